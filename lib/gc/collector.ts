@@ -1,0 +1,77 @@
+/**
+ * What the rest of the VM knows of the collector. All of it runs on Java's thread.
+ *
+ * A *safepoint* is a moment when no WebAssembly frame is on that thread's stack, so that every reference outside the
+ * heap is in a thread's slot stacks or in a root block. Phases change and objects are compacted only at safepoints.
+ */
+import type { Log } from '../logging/log.ts';
+import type { Address, Ref } from '../memory/address-map.ts';
+import type { Memory } from '../memory/memory.ts';
+import type { NativeAllocator } from '../memory/native-allocator.ts';
+import type { VmFlags } from '../flags/vm-flags.ts';
+
+/** What the collector needs from the VM. */
+export interface CollectorHost {
+  readonly memory: Memory;
+  readonly native: NativeAllocator;
+  readonly flags: VmFlags;
+  readonly log: Log;
+  /** The core instance's exports, which include `BARRIER_ROUTINES`. */
+  readonly core: WebAssembly.Exports;
+  /** Asks for `Collector.atSafepoint` to be called soon, even if every Java thread is blocked. */
+  requestSafepoint(): void;
+  /** References have been added to the pending list, so the reference handler thread has work. */
+  referencesPending(): void;
+  /** These owners are unreachable and forgotten, and the collector will not read their classes' records again. */
+  unload(owners: readonly Address[]): void;
+  /** A cycle has ended, and may have cleared weak root slots. */
+  cycleEnded(): void;
+  /** Ends the VM with a report. */
+  fail(reason: string): never;
+}
+
+export interface HeapUsage {
+  readonly initialBytes: number;
+  readonly usedBytes: number;
+  readonly committedBytes: number;
+  readonly maxBytes: number;
+}
+
+export interface Collector {
+  /**
+   * Gives zeroed, aligned memory for one object that does not fit the allocation buffer, and may renew the buffer.
+   * Never pauses, so it can be called from WebAssembly. Returns 0 if a safepoint is needed first.
+   */
+  tryAllocate(bytes: number): Ref;
+  /** At a safepoint: allocates, collecting as hard as it must. Returns 0 if the heap is full. */
+  allocate(bytes: number): Ref;
+
+  /** Called often (about once a millisecond) while Java code runs. True if `atSafepoint` has work to do. */
+  poll(): boolean;
+  /** Does any pause that is due. `running` is the record of the thread that runs next, or 0. */
+  atSafepoint(running: Address): void;
+  /** `System.gc()`. Called at a safepoint; the calling Java thread blocks until the promise is settled. */
+  collectExplicitly(): Promise<void>;
+
+  addThread(record: Address): void;
+  /** After this the collector does not touch the record or its stacks. */
+  removeThread(record: Address): void;
+  /**
+   * Must be called before a thread runs or has its stacks changed, and again after each safepoint: workers scan the
+   * stacks of the others concurrently. The thread's references are then current and need no barrier.
+   */
+  claimThread(record: Address): void;
+
+  /** A permanent owner's blocks are always roots. A new owner survives the cycle in progress. */
+  addOwner(record: Address, permanent: boolean): void;
+  /** An owner whose slots keep nothing alive and are cleared when their objects die, at phantom strength. */
+  addWeakOwner(record: Address): void;
+
+  /** The references that the collector has cleared, linked through `discovered`, or null. Empties the list. */
+  takePendingReferences(): Ref;
+  hasPendingReferences(): boolean;
+
+  usage(): HeapUsage;
+  /** Stops the workers and finishes any report. */
+  shutDown(): void;
+}

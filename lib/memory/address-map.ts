@@ -1,0 +1,50 @@
+/**
+ * The one linear memory, from address 0 up:
+ *
+ *     control block | collection-set map | unwind buffer | native memory | Java heap | more native memory
+ *
+ * Only touched pages cost anything. Native memory holds all that the collector does not move: class data, thread
+ * stacks, the collector's own tables and what `Unsafe` allocates.
+ */
+
+/** An unsigned byte address in the linear memory. */
+export type Address = number;
+
+/** The address of a Java object, or 0 for null. It is good only until the collector next pauses. */
+export type Ref = number;
+
+export const KB = 1024;
+export const MB = 1024 * KB;
+
+export const MEMORY_BYTES = 4096 * MB;
+
+export const CONTROL_BLOCK: Address = 0x100;
+
+/** Words of the control block that the collector lays out for itself. */
+export const COLLECTOR_CONTROL: Address = 0x800;
+
+/**
+ * One byte for each granule of the address space, non-zero while objects there may have moved. The granule is the
+ * smallest region, so that the load barrier's shift is a constant whatever the heap's size.
+ */
+export const COLLECTION_SET_MAP: Address = 0x1000;
+export const GRANULE_SHIFT = 18;
+
+/** Compiled frames write themselves here as they unwind. */
+export const UNWIND_BUFFER: Address = 64 * KB;
+
+export const NATIVE_BASE: Address = 8 * MB;
+
+/** A multiple of the largest region size. */
+export const HEAP_BASE: Address = 128 * MB;
+export const MAX_HEAP_BYTES = 3584 * MB;
+
+/**
+ * The high word of the `long` that Java code sees for a native address. No process address has it, so addresses that
+ * come from C can be told apart whatever their size.
+ */
+export const NATIVE_ADDRESS_TAG = 0x1000_0000;
+
+export function alignUp(value: number, alignment: number): number {
+  return Math.ceil(value / alignment) * alignment;
+}

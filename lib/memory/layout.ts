@@ -1,0 +1,287 @@
+/**
+ * Every record that TypeScript, generated WebAssembly and the collector's workers share, as byte offsets. A field is a
+ * 32-bit word unless it says otherwise.
+ */
+import { CONTROL_BLOCK } from './address-map.ts';
+
+export const WORD_BYTES = 4;
+
+/** Hands out consecutive offsets: `next()` takes a word, `next(n)` takes n, and `next(0)` gives the size so far. */
+export function wordSequence(start = 0): (words?: number) => number {
+  let end = start;
+  return (words = 1) => {
+    const offset = end;
+    end += words * WORD_BYTES;
+    return offset;
+  };
+}
+
+export const OBJECT_ALIGNMENT = 8;
+
+const header = wordSequence();
+export const ObjectHeader = {
+  /** The class record. The collector replaces it with `copy | FORWARDED` in an object that has moved. */
+  type: header(),
+  /** `Mark` bits. Only Java's thread writes them, and only in the current copy, so they need no atomics. */
+  mark: header(),
+  SIZE: header(0),
+} as const;
+
+export const FORWARDED = 1;
+
+export const Mark = {
+  LOCKED: 1,
+  /** Threads are queued to enter this object's monitor, or wait in it. */
+  CONTENDED: 2,
+  /** The identity hash takes the other bits, and is 0 until it is asked for. */
+  HASH_SHIFT: 2,
+} as const;
+
+export const ArrayHeader = {
+  length: ObjectHeader.SIZE,
+  elements: 16,
+} as const;
+
+/** The field that the VM adds to `Class` (its class record) and to `MemberName` (its method record). */
+export const INJECTED_FIELD = ObjectHeader.SIZE;
+
+/** What the collector must know to scan an object. */
+export const Shape = {
+  INSTANCE: 0,
+  /** A `java.lang.Class`, which also keeps alive the owner of the class that it stands for, if it has a record. */
+  MIRROR: 1,
+  /** A `java.lang.ref.Reference`. Its reference offsets leave out `referent` but include `discovered`. */
+  SOFT_REFERENCE: 2,
+  WEAK_REFERENCE: 3,
+  FINAL_REFERENCE: 4,
+  PHANTOM_REFERENCE: 5,
+  PRIMITIVE_ARRAY: 6,
+  REFERENCE_ARRAY: 7,
+} as const;
+
+/** Superclasses down to this depth are found with one load. */
+export const DISPLAY_DEPTH = 8;
+
+const type = wordSequence();
+export const ClassRecord = {
+  shape: type(),
+  /** Bytes of an instance, aligned. For an array, the base-2 logarithm of an element's bytes. */
+  size: type(),
+  /** The address of a list of the offsets of an instance's reference fields, as words, ended by 0. */
+  referenceOffsets: type(),
+  owner: type(),
+  /** A table of `DispatchEntry`, filled as methods are selected, and the mask that turns a hash into an offset in it. */
+  dispatchTable: type(),
+  dispatchMask: type(),
+  /** Where a subtype's record names this class: at its depth in the display, or in `lastSupertype`. */
+  checkOffset: type(),
+  lastSupertype: type(),
+  display: type(DISPLAY_DEPTH),
+  /** The address of a list, ended by 0, of the supertypes that are not in the display. */
+  otherSupertypes: type(),
+  /** For an array, the class of its elements. */
+  component: type(),
+  /** The array class with this class as component, once it exists. */
+  arrayType: type(),
+  /** The address of the root slot that holds the `Class` object. */
+  mirrorSlot: type(),
+  /** `INITIALIZED`, or the record of the thread that is running the initializer, or 0. */
+  initializer: type(),
+  /** `ClassFlag` bits. */
+  flags: type(),
+  /** The class's index in the class table. */
+  id: type(),
+  SIZE: type(0),
+} as const;
+
+export const INITIALIZED = 1;
+
+export const ClassFlag = {
+  INTERFACE: 1,
+  PRIMITIVE: 2,
+  CLONEABLE: 4,
+  HAS_FINALIZER: 8,
+  HIDDEN: 16,
+} as const;
+
+const dispatch = wordSequence();
+export const DispatchEntry = {
+  resolved: dispatch(),
+  selected: dispatch(),
+  SIZE: dispatch(0),
+} as const;
+
+const method = wordSequence();
+export const MethodRecord = {
+  /** The class record of the declaring class. */
+  holder: method(),
+  /** The first cell to run. Until the method is prepared, it is a cell that prepares it. */
+  start: method(),
+  argumentBytes: method(),
+  localBytes: method(),
+  /** Stack that a call needs above its arguments. */
+  frameBytes: method(),
+  /** The table index of compiled code, or 0. */
+  compiled: method(),
+  /** Calls and back edges left until the interpreter reports to the runtime. */
+  countdown: method(),
+  /** A list of `LoopEntry`, or 0. */
+  loopEntries: method(),
+  /** The address of a list of `HandlerRecord`, ended by a 0 word, or 0 if there are none. */
+  handlers: method(),
+  /** Arguments, the receiver included, and bit masks of those that are references and that take two slots. */
+  arity: method(),
+  referenceArguments: method(),
+  wideArguments: method(),
+  /** A `ResultKind`. */
+  result: method(),
+  /** Non-zero for a synchronized method. */
+  locks: method(),
+  /** Spreads methods over dispatch tables: a multiple of `DispatchEntry.SIZE`. */
+  dispatchHash: method(),
+  /** The method's index in the method table. */
+  id: method(),
+  SIZE: method(0),
+} as const;
+
+export const ResultKind = { VOID: 0, WORD: 1, REFERENCE: 2, WIDE: 3 } as const;
+
+const handler = wordSequence();
+export const HandlerRecord = {
+  start: handler(),
+  end: handler(),
+  target: handler(),
+  /** A class record, 0 for any class, or `constantIndex << 1 | 1` until it is resolved. */
+  catchType: handler(),
+  SIZE: handler(0),
+} as const;
+
+const loopEntry = wordSequence();
+/** Compiled code that takes over an interpreter frame at the head of a loop. */
+export const LoopEntry = {
+  next: loopEntry(),
+  pc: loopEntry(),
+  compiled: loopEntry(),
+  SIZE: loopEntry(0),
+} as const;
+
+const slot = wordSequence();
+/**
+ * A slot of a thread's stacks. A reference and a primitive have a half each and the other half is 0, so any stack is
+ * scanned as a flat array, without frames or stack maps. A long or double takes two slots, low word first.
+ */
+export const Slot = {
+  primitive: slot(),
+  reference: slot(),
+  SIZE: slot(0),
+} as const;
+
+const frame = wordSequence();
+export const FrameRecord = {
+  /** The method record, or 0 in an entry frame, through which the runtime or compiled code calls the interpreter. */
+  method: frame(),
+  /** The cell being executed. */
+  pc: frame(),
+  locals: frame(),
+  /** In an entry frame, the method to call. */
+  callee: frame(),
+  SIZE: frame(0),
+} as const;
+
+const stack = wordSequence();
+/** A growable array of `Slot`, in use from `base` up to `top`. */
+export const SlotStack = {
+  base: stack(),
+  top: stack(),
+  limit: stack(),
+  SIZE: stack(0),
+} as const;
+
+const thread = wordSequence();
+/** All of a thread's roots are in its three slot stacks, and in the owners of the methods of its frames. */
+export const ThreadRecord = {
+  /** Locals and operands. The same block holds the frame records, which grow down from `values.limit`. */
+  values: thread(SlotStack.SIZE / WORD_BYTES),
+  /** The monitors held, oldest first. The primitive half is 1 if the thread held the monitor already. */
+  locks: thread(SlotStack.SIZE / WORD_BYTES),
+  /** `ThreadSlot`s, followed by the handles of the runtime's and the natives' calls in progress. */
+  handles: thread(SlotStack.SIZE / WORD_BYTES),
+  /** The newest frame record. */
+  frame: thread(),
+  /** Words that the collector lays out for itself. */
+  collector: thread(4),
+  SIZE: thread(0),
+} as const;
+
+const threadSlot = wordSequence();
+const nextSlot = (): number => threadSlot(Slot.SIZE / WORD_BYTES) + Slot.reference;
+/** The references at the bottom of a thread's handle stack, as offsets from its base. */
+export const ThreadSlot = {
+  /** What `Thread.currentThread` gives, which is the virtual thread while one is mounted. */
+  current: nextSlot(),
+  carrier: nextSlot(),
+  exception: nextSlot(),
+  /** The object whose monitor the thread is entering or waiting in. */
+  monitor: nextSlot(),
+  scopedValueCache: nextSlot(),
+  SIZE: threadSlot(0),
+} as const;
+
+const owner = wordSequence();
+/**
+ * What is unloaded together: the classes of one loader, or one hidden class. Its root blocks hold their mirrors,
+ * static references and resolved constants, and are as alive as any instance, mirror or frame of those classes.
+ */
+export const OwnerRecord = {
+  /** The newest `RootBlock`. */
+  blocks: owner(),
+  /** Words that the collector lays out for itself. */
+  collector: owner(3),
+  SIZE: owner(0),
+} as const;
+
+const block = wordSequence();
+/** Reference slots outside the heap, one word each and 0 if unused. They take the same barriers as fields do. */
+export const RootBlock = {
+  next: block(),
+  capacity: block(),
+  slots: block(0),
+} as const;
+
+const control = wordSequence(CONTROL_BLOCK);
+/** The VM's registers, at fixed addresses. */
+export const Control = {
+  /** A `Pending` value, which compiled code tests after each call. */
+  pending: control(),
+  /** The record of the running thread. */
+  thread: control(),
+  /** The allocation buffer, already zeroed. Green threads share one. */
+  allocationTop: control(),
+  allocationEnd: control(),
+  /** Non-zero while reference stores must tell the collector. */
+  storeBarrier: control(),
+  /** The end of what has been written to the unwind buffer. */
+  unwindTop: control(),
+  /** The state of the generator of identity hashes. */
+  hashSeed: control(),
+  /** Offsets of the class library's fields that WebAssembly reads, set as their classes load. */
+  referentOffset: control(),
+  discoveredOffset: control(),
+  referenceNextOffset: control(),
+  softTimestampOffset: control(),
+  handleFormOffset: control(),
+  formEntryOffset: control(),
+  /** The cells of entry frames and of unprepared methods. */
+  entryCells: control(2),
+  prepareCell: control(),
+} as const;
+
+export const Pending = {
+  NONE: 0,
+  /** The thread's `exception` slot holds a throwable that is looking for its handler. */
+  EXCEPTION: 1,
+  /** Every compiled frame must write itself out and return. */
+  UNWIND: 2,
+  /** An intrinsic met a case that it leaves to the method's own body. */
+  DECLINED: 3,
+} as const;

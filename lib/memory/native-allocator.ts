@@ -1,0 +1,105 @@
+import { type Address, alignUp, HEAP_BASE, KB, MEMORY_BYTES, NATIVE_BASE } from './address-map.ts';
+import type { Memory } from './memory.ts';
+
+/** Every block is preceded by its size, padded so that the block is aligned as `malloc`'s are. */
+const HEADER_BYTES = 16;
+const LARGEST_SMALL_BLOCK = 4 * KB;
+const SMALL_BLOCK_RUN = 64 * KB;
+
+interface Span {
+  start: Address;
+  end: Address;
+}
+
+/**
+ * `malloc` for the memory on both sides of the heap. Small blocks are recycled through a free list for each size.
+ * Large ones come from the lowest span that fits, since a page that was once touched cannot be given back.
+ */
+export class NativeAllocator {
+  /** Free spans in address order. */
+  private readonly spans: Span[];
+  private readonly freeLists = new Uint32Array(LARGEST_SMALL_BLOCK / HEADER_BYTES + 1);
+  private run: Span = { start: 0, end: 0 };
+  /** In each of the two areas, memory from here up has never been handed out and is still zero. */
+  private readonly untouched: [Address, Address];
+  usedBytes = 0;
+
+  constructor(
+    private readonly memory: Memory,
+    heapEnd: Address,
+  ) {
+    // The last page stays unused, so that the end of any block is a 32-bit address.
+    this.spans = [
+      { start: NATIVE_BASE, end: HEAP_BASE },
+      { start: heapEnd + HEADER_BYTES, end: MEMORY_BYTES - 64 * KB },
+    ];
+    this.untouched = [NATIVE_BASE, heapEnd];
+  }
+
+  /** A zeroed block, or 0 if there is no room. */
+  allocate(bytes: number): Address {
+    const size = alignUp(Math.max(bytes, 1), HEADER_BYTES) + HEADER_BYTES;
+    const start = size <= LARGEST_SMALL_BLOCK ? this.takeSmall(size) : this.takeSpan(size);
+    if (start === 0) return 0;
+    this.memory.setWord(start, size);
+    this.usedBytes += size;
+    return start + HEADER_BYTES;
+  }
+
+  /** The bytes that a block can hold. */
+  sizeOf(block: Address): number {
+    return this.memory.word(block - HEADER_BYTES) - HEADER_BYTES;
+  }
+
+  free(block: Address): void {
+    const start = block - HEADER_BYTES;
+    const size = this.memory.word(start);
+    this.usedBytes -= size;
+    if (size > LARGEST_SMALL_BLOCK) {
+      this.releaseSpan(start, start + size);
+      return;
+    }
+    this.memory.setWord(start, this.freeLists[size / HEADER_BYTES]);
+    this.freeLists[size / HEADER_BYTES] = start;
+  }
+
+  private takeSmall(size: number): Address {
+    const recycled = this.freeLists[size / HEADER_BYTES];
+    if (recycled !== 0) {
+      this.freeLists[size / HEADER_BYTES] = this.memory.word(recycled);
+      this.memory.zero(recycled, size);
+      return recycled;
+    }
+    if (this.run.end - this.run.start < size) {
+      const start = this.takeSpan(SMALL_BLOCK_RUN);
+      if (start === 0) return 0;
+      this.run = { start, end: start + SMALL_BLOCK_RUN };
+    }
+    this.run.start += size;
+    return this.run.start - size;
+  }
+
+  private takeSpan(size: number): Address {
+    const index = this.spans.findIndex((span) => span.end - span.start >= size);
+    if (index < 0) return 0;
+    const span = this.spans[index];
+    const { start } = span;
+    span.start += size;
+    if (span.start === span.end) this.spans.splice(index, 1);
+    const area = start < HEAP_BASE ? 0 : 1;
+    const dirtyBytes = Math.min(size, this.untouched[area] - start);
+    if (dirtyBytes > 0) this.memory.zero(start, dirtyBytes);
+    this.untouched[area] = Math.max(this.untouched[area], start + size);
+    return start;
+  }
+
+  private releaseSpan(start: Address, end: Address): void {
+    const { spans } = this;
+    const following = spans.findIndex((span) => span.start >= end);
+    const index = following < 0 ? spans.length : following;
+    const freed = { start, end };
+    if (spans[index]?.start === end) freed.end = spans.splice(index, 1)[0].end;
+    if (spans[index - 1]?.end === start) spans[index - 1].end = freed.end;
+    else spans.splice(index, 0, freed);
+  }
+}

@@ -1,0 +1,180 @@
+/**
+ * Builds WebAssembly modules from routines. A routine is a description that belongs to no module: calling one is all
+ * that it takes to link it in, as a definition if it has a body and as an import if it has none.
+ */
+import { ByteWriter } from './bytes.ts';
+import { type BranchHint, FunctionBuilder, type Local } from './function-builder.ts';
+import { TYPE_CODES, type ValueType } from './opcodes.ts';
+
+export interface Signature {
+  readonly params: readonly ValueType[];
+  readonly result?: ValueType;
+}
+
+export type RoutineBody = (f: FunctionBuilder, ...params: Local[]) => void;
+
+export interface Routine extends Signature {
+  readonly name: string;
+  readonly body?: RoutineBody;
+}
+
+/** A function written in WebAssembly. */
+export function routine(name: string, params: readonly ValueType[], result: ValueType | undefined, body: RoutineBody): Routine {
+  return { name, params, result, body };
+}
+
+/** A function that whoever instantiates the module supplies under that name. */
+export function imported(name: string, params: readonly ValueType[], result?: ValueType): Routine {
+  return { name, params, result };
+}
+
+/** All imports come from this namespace: `memory`, `table` if the module calls through it, and functions by name. */
+export const IMPORT_NAMESPACE = 'vm';
+export const MEMORY_PAGES = 65536;
+
+const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+const Section = { custom: 0, type: 1, import: 2, function: 3, export: 7, code: 10 } as const;
+const ExternalKind = { function: 0, table: 1, memory: 2 } as const;
+const Limits = { minimumOnly: 0, sharedWithMaximum: 3 } as const;
+const FUNCTION_TYPE = 0x60;
+const FUNCTION_REFERENCE = 0x70;
+const FUNCTION_NAMES = 1;
+
+interface Definition {
+  readonly routine: Routine;
+  readonly body: Uint8Array;
+  readonly hints: readonly BranchHint[];
+}
+
+export class ModuleBuilder {
+  private readonly indices = new Map<Routine, number>();
+  private readonly types = new Map<string, { index: number; signature: Signature }>();
+  private readonly defined: Routine[] = [];
+  private readonly exported: Routine[] = [];
+  private usesTable = false;
+
+  /** Imports are numbered before definitions, so they must be known before any code is written. */
+  constructor(private readonly imports: readonly Routine[]) {
+    for (const routine of imports) this.indices.set(routine, this.indices.size);
+  }
+
+  export(routine: Routine): void {
+    this.indexOf(routine);
+    this.exported.push(routine);
+  }
+
+  indexOf(routine: Routine): number {
+    let index = this.indices.get(routine);
+    if (index === undefined) {
+      if (!routine.body) throw new Error(`${routine.name} is not among the module's imports`);
+      index = this.indices.size;
+      this.indices.set(routine, index);
+      this.defined.push(routine);
+    }
+    return index;
+  }
+
+  /** The type index for a call through the table. Only a module that makes one imports the table, which is costly. */
+  tableCallType(signature: Signature): number {
+    this.usesTable = true;
+    return this.typeIndex(signature);
+  }
+
+  build(): Uint8Array<ArrayBuffer> {
+    const definitions: Definition[] = [];
+    // Writing a body can add routines to the list.
+    for (const routine of this.defined) {
+      const builder = new FunctionBuilder(this, routine);
+      routine.body?.(builder, ...builder.params);
+      definitions.push({ routine, ...builder.finish() });
+    }
+    for (const routine of this.indices.keys()) this.typeIndex(routine);
+
+    const module = new ByteWriter(4096);
+    const section = (id: number, write: (out: ByteWriter) => void): void => {
+      const out = new ByteWriter(1024);
+      write(out);
+      module.byte(id);
+      module.sized(out.view());
+    };
+    module.bytes(HEADER);
+    section(Section.type, (out) => this.writeTypes(out));
+    section(Section.import, (out) => this.writeImports(out));
+    section(Section.function, (out) => out.vector(this.defined, (routine) => out.unsigned(this.typeIndex(routine))));
+    section(Section.export, (out) => this.writeExports(out));
+    section(Section.custom, (out) => this.writeHints(out, definitions));
+    section(Section.code, (out) => out.vector(definitions, ({ body }) => out.sized(body)));
+    section(Section.custom, (out) => this.writeNames(out));
+    return module.view().slice();
+  }
+
+  private typeIndex(signature: Signature): number {
+    const key = `${signature.params.join()}:${signature.result}`;
+    let entry = this.types.get(key);
+    if (!entry) {
+      entry = { index: this.types.size, signature };
+      this.types.set(key, entry);
+    }
+    return entry.index;
+  }
+
+  private writeTypes(out: ByteWriter): void {
+    out.vector([...this.types.values()], ({ signature: { params, result } }) => {
+      out.byte(FUNCTION_TYPE);
+      for (const types of [params, result ? [result] : []]) out.vector(types, (type) => out.byte(TYPE_CODES[type]));
+    });
+  }
+
+  private writeImports(out: ByteWriter): void {
+    const begin = (name: string, kind: number): void => {
+      out.name(IMPORT_NAMESPACE);
+      out.name(name);
+      out.byte(kind);
+    };
+    out.unsigned(this.imports.length + (this.usesTable ? 2 : 1));
+    begin('memory', ExternalKind.memory);
+    out.byte(Limits.sharedWithMaximum);
+    out.unsigned(MEMORY_PAGES);
+    out.unsigned(MEMORY_PAGES);
+    if (this.usesTable) {
+      begin('table', ExternalKind.table);
+      out.bytes([FUNCTION_REFERENCE, Limits.minimumOnly, 0]);
+    }
+    for (const routine of this.imports) {
+      begin(routine.name, ExternalKind.function);
+      out.unsigned(this.typeIndex(routine));
+    }
+  }
+
+  private writeExports(out: ByteWriter): void {
+    out.vector(this.exported, (routine) => {
+      out.name(routine.name);
+      out.byte(ExternalKind.function);
+      out.unsigned(this.indexOf(routine));
+    });
+  }
+
+  private writeHints(out: ByteWriter, definitions: readonly Definition[]): void {
+    out.name('metadata.code.branch_hint');
+    out.vector(definitions, ({ routine, hints }) => {
+      out.unsigned(this.indexOf(routine));
+      out.vector(hints, ({ offset, likely }) => {
+        out.unsigned(offset);
+        out.unsigned(1);
+        out.byte(Number(likely));
+      });
+    });
+  }
+
+  /** Profilers and debuggers show these names. */
+  private writeNames(out: ByteWriter): void {
+    const names = new ByteWriter(1024);
+    names.vector(this.defined, (routine) => {
+      names.unsigned(this.indexOf(routine));
+      names.name(routine.name);
+    });
+    out.name('name');
+    out.byte(FUNCTION_NAMES);
+    out.sized(names.view());
+  }
+}
