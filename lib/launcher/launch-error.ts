@@ -1,0 +1,33 @@
+/** The launch ends before any Java code has run. The text is printed as it is, and the exit status is 1. */
+export class LaunchError extends Error {
+  constructor(
+    readonly output: { readonly stdout?: string; readonly stderr?: string },
+    readonly status = 1,
+  ) {
+    super(`${output.stdout ?? ''}${output.stderr ?? ''}`.trimEnd());
+  }
+
+  /** A fault in the launcher's own options, told on standard error. */
+  static of(...lines: string[]): LaunchError {
+    return new LaunchError({ stderr: joinLines(lines) });
+  }
+
+  /** An option that the VM refuses: the lines, and then the launcher's two about not creating the VM. */
+  static badOption(...lines: string[]): LaunchError {
+    return new LaunchError({ stderr: joinLines([...lines, ...COULD_NOT_CREATE]) });
+  }
+
+  /** Options that are well formed but cannot work. HotSpot tells of these on standard output. */
+  static duringInitialization(reason: string): LaunchError {
+    return new LaunchError({ stdout: joinLines(['Error occurred during initialization of VM', reason]) });
+  }
+}
+
+const COULD_NOT_CREATE = [
+  'Error: Could not create the Java Virtual Machine.',
+  'Error: A fatal exception has occurred. Program will exit.',
+];
+
+function joinLines(lines: readonly string[]): string {
+  return lines.map((line) => `${line}\n`).join('');
+}
