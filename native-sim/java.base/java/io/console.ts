@@ -1,0 +1,16 @@
+import type { Native, NativeTable } from '../../../../lib/runtime/native-interface.ts';
+import { ioException, reported } from '../../../host/system-error.ts';
+import { isTerminal, STDERR, STDIN, STDOUT, setEcho } from '../../../host/terminal.ts';
+
+const echo: Native = reported(ioException, (_vm, on: boolean) => setEcho(on));
+
+export const CONSOLE_NATIVES: NativeTable = {
+  'java/io/Console': {
+    'ttyStatus()I': () => [STDIN, STDOUT, STDERR].reduce((bits, fd) => (isTerminal(fd) ? bits | (1 << fd) : bits), 0),
+    'istty()Z': () => isTerminal(STDIN) && isTerminal(STDOUT),
+    // A Unix console has no encoding apart from the locale's.
+    'encoding()Ljava/lang/String;': () => null,
+    'echo(Z)Z': echo,
+  },
+  'jdk/internal/io/JdkConsoleImpl': { 'echo(Z)Z': echo },
+};

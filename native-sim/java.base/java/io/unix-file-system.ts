@@ -1,0 +1,130 @@
+/** `java.io.File`, which answers false or 0 for most failures. */
+import fs from 'node:fs';
+import { posix } from 'node:path';
+import type { JavaObject, Native, NativeInterface, NativeTable } from '../../../../lib/runtime/native-interface.ts';
+import { nonNull } from '../../../host/arguments.ts';
+import { listDirectory } from '../../../host/directories.ts';
+import { setPathTimes } from '../../../host/file-times.ts';
+import { NAME_MAX } from '../../../host/linux/abi.ts';
+import { Errno } from '../../../host/linux/errno.ts';
+import { HostLocale } from '../../../host/locale.ts';
+import { errnoFrom, errnoOf, ioException, succeeds, unlessRefused } from '../../../host/system-error.ts';
+
+const Attribute = { exists: 1, regular: 2, directory: 4 } as const;
+/** By the value of `SPACE_TOTAL`, `SPACE_FREE` and `SPACE_USABLE`. */
+const SPACE_KINDS = ['blocks', 'bfree', 'bavail'] as const;
+const NANOS_PER_MILLI = 1_000_000n;
+const WRITE_BITS = 0o222;
+
+function pathOf(vm: NativeInterface, file: JavaObject | null): string | Buffer {
+  return vm.state(HostLocale).encode(nonNull(nonNull(file).getObject('path')).text);
+}
+
+function statOf(path: string | Buffer): fs.Stats | undefined {
+  return unlessRefused(() => fs.statSync(path, { throwIfNoEntry: false }));
+}
+
+function changeMode(path: string | Buffer, change: (mode: number) => number): boolean {
+  return succeeds(() => fs.chmodSync(path, change(fs.statSync(path).mode & 0o7777)));
+}
+
+/** Resolves the longest part of the path that exists, and tidies the rest. */
+function canonicalize(locale: HostLocale, path: string): string {
+  for (let end = path.length; end > 0; end = path.lastIndexOf('/', end - 1)) {
+    try {
+      const resolved = locale.decode(fs.realpathSync.native(locale.encode(path.slice(0, end)), 'buffer'));
+      return posix.join(resolved, path.slice(end));
+    } catch (error) {
+      const errno = errnoOf(error);
+      const mayResolveShorter =
+        end === path.length || errno === Errno.ENOENT || errno === Errno.ENOTDIR || errno === Errno.EACCES;
+      if (!mayResolveShorter) throw ioException(errno);
+    }
+  }
+  return posix.normalize(path);
+}
+
+/** Natives whose names have a `0` at the end on 25, and none on 17. */
+const RENAMED: Record<string, Native> = {
+  // Java's access bits are those of `access`, and of the permissions for others.
+  'checkAccess(Ljava/io/File;I)Z': (vm, _self: JavaObject, file: JavaObject | null, access: number) =>
+    succeeds(() => fs.accessSync(pathOf(vm, file), access)),
+
+  'getLength(Ljava/io/File;)J': (vm, _self: JavaObject, file: JavaObject | null) =>
+    BigInt(statOf(pathOf(vm, file))?.size ?? 0),
+
+  'getLastModifiedTime(Ljava/io/File;)J': (vm, _self: JavaObject, file: JavaObject | null) =>
+    unlessRefused(() => fs.statSync(pathOf(vm, file), { bigint: true, throwIfNoEntry: false }))?.mtimeMs ?? 0n,
+
+  'setLastModifiedTime(Ljava/io/File;J)Z': (vm, _self: JavaObject, file: JavaObject | null, millis: bigint) =>
+    succeeds(() => {
+      const path = pathOf(vm, file);
+      const accessed = (fs.statSync(path, { bigint: true }).atimeNs / 1000n) * 1000n;
+      setPathTimes(path, { accessed, modified: millis * NANOS_PER_MILLI }, true);
+    }),
+
+  'setPermission(Ljava/io/File;IZZ)Z': (
+    vm,
+    _self: JavaObject,
+    file: JavaObject | null,
+    access: number,
+    enable: boolean,
+    ownerOnly: boolean,
+  ) => {
+    const bits = access * (ownerOnly ? 0o100 : 0o111);
+    return changeMode(pathOf(vm, file), (mode) => (enable ? mode | bits : mode & ~bits));
+  },
+
+  'setReadOnly(Ljava/io/File;)Z': (vm, _self: JavaObject, file: JavaObject | null) =>
+    changeMode(pathOf(vm, file), (mode) => mode & ~WRITE_BITS),
+
+  'createDirectory(Ljava/io/File;)Z': (vm, _self: JavaObject, file: JavaObject | null) =>
+    succeeds(() => fs.mkdirSync(pathOf(vm, file))),
+
+  'createFileExclusively(Ljava/lang/String;)Z': (vm, _self: JavaObject, name: JavaObject | null) => {
+    const { text } = nonNull(name);
+    if (text === '/') return false;
+    const errno = errnoFrom(() => fs.closeSync(fs.openSync(vm.state(HostLocale).encode(text), 'wx+')));
+    if (errno !== 0 && errno !== Errno.EEXIST) throw ioException(errno);
+    return errno === 0;
+  },
+
+  'list(Ljava/io/File;)[Ljava/lang/String;': (vm, _self: JavaObject, file: JavaObject | null) => {
+    const locale = vm.state(HostLocale);
+    const names = unlessRefused(() => listDirectory(pathOf(vm, file)))?.map((name) => locale.decode(name));
+    return names ? vm.newArray('java/lang/String', names) : null;
+  },
+
+  'getSpace(Ljava/io/File;I)J': (vm, _self: JavaObject, file: JavaObject | null, kind: number) => {
+    const store = unlessRefused(() => fs.statfsSync(pathOf(vm, file), { bigint: true }));
+    return store ? store.bsize * store[SPACE_KINDS[kind]] : 0n;
+  },
+};
+
+export const UNIX_FILE_SYSTEM_NATIVES: NativeTable = {
+  'java/io/UnixFileSystem': {
+    ...RENAMED,
+    ...Object.fromEntries(Object.entries(RENAMED).map(([method, native]) => [method.replace('(', '0('), native])),
+
+    'canonicalize0(Ljava/lang/String;)Ljava/lang/String;': (vm, _self: JavaObject, path: JavaObject | null) =>
+      canonicalize(vm.state(HostLocale), nonNull(path).text),
+
+    'getBooleanAttributes0(Ljava/io/File;)I': (vm, _self: JavaObject, file: JavaObject | null) => {
+      const stats = statOf(pathOf(vm, file));
+      if (!stats) return 0;
+      return (
+        Attribute.exists | (stats.isFile() ? Attribute.regular : 0) | (stats.isDirectory() ? Attribute.directory : 0)
+      );
+    },
+
+    'delete0(Ljava/io/File;)Z': (vm, _self: JavaObject, file: JavaObject | null) => {
+      const path = pathOf(vm, file);
+      return succeeds(() => fs.unlinkSync(path)) || succeeds(() => fs.rmdirSync(path));
+    },
+
+    'rename0(Ljava/io/File;Ljava/io/File;)Z': (vm, _self: JavaObject, from: JavaObject | null, to: JavaObject | null) =>
+      succeeds(() => fs.renameSync(pathOf(vm, from), pathOf(vm, to))),
+
+    'getNameMax0(Ljava/lang/String;)J': () => BigInt(NAME_MAX),
+  },
+};

@@ -1,0 +1,104 @@
+/**
+ * `System.loadLibrary`. The JDK's libraries whose natives are in native-sim count as linked into the VM, so their
+ * files need not exist. Loading any other library fails.
+ */
+import { JavaException, type JavaObject, type NativeTable } from '../../../../../lib/runtime/native-interface.ts';
+import { nonNull } from '../../../../host/arguments.ts';
+
+const BUILT_IN = [
+  'java',
+  'nio',
+  'net',
+  'zip',
+  'jimage',
+  'extnet',
+  'prefs',
+  'jaas',
+  'rmi',
+  'instrument',
+  'management',
+  'management_ext',
+  'management_agent',
+];
+
+/** The JDK's other libraries, with the feature that each provides. */
+const UNSUPPORTED: Readonly<Record<string, string | undefined>> = {
+  awt: 'AWT',
+  fontmanager: 'AWT font rendering',
+  javajpeg: 'the JPEG codec of AWT',
+  lcms: 'the colour management of AWT',
+  mlib_image: 'the image operations of AWT',
+  splashscreen: 'the splash screen of AWT',
+  jsound: 'Java Sound',
+  attach: 'attaching to other virtual machines',
+  saproc: 'the HotSpot serviceability agent',
+  sctp: 'SCTP',
+  j2gss: 'native GSS-API providers',
+  j2pcsc: 'smart cards',
+  j2pkcs11: 'PKCS #11 providers',
+};
+
+const JNI_VERSION_1_8 = 0x0001_0008;
+/** The handle of the built-in libraries. It need only differ from 0. */
+const BUILT_IN_HANDLE = 1n;
+
+function unsatisfiedLink(message: string): JavaException {
+  return new JavaException('java/lang/UnsatisfiedLinkError', message);
+}
+
+function load(library: JavaObject, name: JavaObject, isBuiltIn: boolean, mustLoad: boolean): boolean {
+  if (isBuiltIn) {
+    library.set('handle', BUILT_IN_HANDLE);
+    library.set('jniVersion', JNI_VERSION_1_8);
+  } else if (mustLoad) {
+    throw unsatisfiedLink(`${name.text}: tsjava does not support JNI libraries`);
+  }
+  return isBuiltIn;
+}
+
+/** Built-in natives are bound by the VM, and have no addresses. */
+const noEntry = (): bigint => 0n;
+/** Only built-in libraries are ever loaded, and they hold nothing. */
+const unload = (): void => {};
+
+export const NATIVE_LIBRARIES_NATIVES: NativeTable = {
+  'jdk/internal/loader/NativeLibraries': {
+    'findBuiltinLib(Ljava/lang/String;)Ljava/lang/String;': (_vm, fileName: JavaObject | null) => {
+      const name = nonNull(fileName).text.match(/^lib(.+)\.so$/)?.[1] ?? '';
+      if (Object.hasOwn(UNSUPPORTED, name))
+        throw unsatisfiedLink(`no ${name} library: tsjava does not support ${UNSUPPORTED[name]}`);
+      return BUILT_IN.includes(name) ? name : null;
+    },
+    'load(Ljdk/internal/loader/NativeLibraries$NativeLibraryImpl;Ljava/lang/String;ZZZ)Z': (
+      _vm,
+      library: JavaObject,
+      name: JavaObject,
+      isBuiltIn: boolean,
+      _isJni: boolean,
+      mustLoad: boolean,
+    ) => load(library, name, isBuiltIn, mustLoad),
+    'load(Ljdk/internal/loader/NativeLibraries$NativeLibraryImpl;Ljava/lang/String;ZZ)Z': (
+      _vm,
+      library: JavaObject,
+      name: JavaObject,
+      isBuiltIn: boolean,
+      mustLoad: boolean,
+    ) => load(library, name, isBuiltIn, mustLoad),
+    'unload(Ljava/lang/String;ZZJ)V': unload,
+    'unload(Ljava/lang/String;ZJ)V': unload,
+    'findEntry0(Ljdk/internal/loader/NativeLibraries$NativeLibraryImpl;Ljava/lang/String;)J': noEntry,
+  },
+
+  'jdk/internal/loader/NativeLibrary': { 'findEntry0(JLjava/lang/String;)J': noEntry },
+
+  'jdk/internal/loader/RawNativeLibraries': {
+    'load0(Ljdk/internal/loader/RawNativeLibraries$RawNativeLibraryImpl;Ljava/lang/String;)Z': (
+      _vm,
+      _library: JavaObject,
+      name: JavaObject,
+    ) => {
+      throw unsatisfiedLink(`${name.text}: tsjava does not support foreign libraries`);
+    },
+    'unload0(Ljava/lang/String;J)V': unload,
+  },
+};

@@ -1,0 +1,86 @@
+/** The system properties that describe the host. */
+
+import { lazy } from '../../../../../lib/host/lazy.ts';
+import { JavaException, type NativeInterface, type NativeTable } from '../../../../../lib/runtime/native-interface.ts';
+import { HostLocale } from '../../../../host/locale.ts';
+import { unlessRefused } from '../../../../host/system-error.ts';
+import { isTerminal, STDERR, STDIN, STDOUT } from '../../../../host/terminal.ts';
+
+const os = lazy<typeof import('node:os')>('node:os');
+
+const RAW = 'jdk/internal/util/SystemProps$Raw';
+
+/** Values by the name of their index in `SystemProps.Raw`. */
+type Properties = Record<string, string | undefined>;
+
+const ARCHITECTURES: Properties = { x64: 'amd64', arm64: 'aarch64', ppc64: 'ppc64le', loong64: 'loongarch64' };
+/** What the modifier in a name such as `sr_RS@latin` stands for. */
+const SCRIPTS: Properties = { arabic: 'Arab', cyrillic: 'Cyrl', devanagari: 'Deva', iqtelif: 'Latn', latin: 'Latn' };
+const VARIANTS: Properties = { nynorsk: 'NY', valencia: 'valencia' };
+
+function localeProperties(category: 'display' | 'format', locale: string): Properties {
+  const name = locale === 'C' || locale === 'POSIX' ? 'en_US' : locale;
+  const [, language, country, modifier = ''] = name.match(/^([^_.@]*)(?:_([^.@]*))?[^@]*(?:@(.*))?$/) ?? [];
+  return {
+    [`${category}_language`]: language === 'C' ? 'en' : language,
+    [`${category}_country`]: country,
+    [`${category}_script`]: SCRIPTS[modifier],
+    [`${category}_variant`]: VARIANTS[modifier],
+  };
+}
+
+function encodingProperties(release: number, codeset: string): Properties {
+  const encoding = codeset === 'EUC-JP' ? 'EUC-JP-LINUX' : codeset;
+  const ofStream = (fd: number): string | undefined => (isTerminal(fd) ? encoding : undefined);
+  const byRelease =
+    release === 17
+      ? { file_encoding: encoding, sun_stdout_encoding: ofStream(STDOUT), sun_stderr_encoding: ofStream(STDERR) }
+      : {
+          native_encoding: encoding,
+          stdin_encoding: ofStream(STDIN),
+          stdout_encoding: ofStream(STDOUT),
+          stderr_encoding: ofStream(STDERR),
+        };
+  return { sun_jnu_encoding: encoding, sun_io_unicode_encoding: 'UnicodeLittle', ...byRelease };
+}
+
+function hostProperties(vm: NativeInterface): Properties {
+  const locale = vm.state(HostLocale);
+  const workingDirectory = unlessRefused(() => process.cwd());
+  if (workingDirectory === undefined) {
+    throw new JavaException('java/lang/Error', 'Properties init: Could not determine current working directory.');
+  }
+  const user = unlessRefused(() => os().userInfo({ encoding: 'buffer' }));
+  const home = user && locale.decode(user.homedir);
+  const fallsBackOnEnvironment = vm.release > 17 && (home ?? '').length < 2;
+  return {
+    ...localeProperties('display', locale.display),
+    ...localeProperties('format', locale.format),
+    ...encodingProperties(vm.release, locale.encoding),
+    file_separator: '/',
+    path_separator: ':',
+    line_separator: '\n',
+    java_io_tmpdir: '/tmp',
+    os_name: os().type(),
+    os_version: os().release(),
+    os_arch: ARCHITECTURES[process.arch] ?? process.arch,
+    sun_arch_data_model: '64',
+    sun_cpu_endian: 'little',
+    user_name: user ? locale.decode(user.username) : '?',
+    user_home: (fallsBackOnEnvironment ? process.env.HOME : home) || '?',
+    user_dir: locale.decode(Buffer.from(workingDirectory)),
+  };
+}
+
+export const SYSTEM_PROPS_NATIVES: NativeTable = {
+  [RAW]: {
+    'platformProperties()[Ljava/lang/String;': (vm) => {
+      const indexes = vm.statics(RAW);
+      const values = new Array<string | null>(indexes.getInt('FIXED_LENGTH')).fill(null);
+      for (const [name, value] of Object.entries(hostProperties(vm))) {
+        values[indexes.getInt(`_${name}_NDX`)] = value ?? null;
+      }
+      return vm.newArray('java/lang/String', values);
+    },
+  },
+};

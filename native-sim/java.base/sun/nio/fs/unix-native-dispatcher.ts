@@ -1,0 +1,250 @@
+/** The system calls behind `java.nio.file`. Paths arrive as bytes, so no encoding is involved. */
+import fs from 'node:fs';
+import type { JavaObject, Native, NativeInterface, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
+import { type AccountKind, accountId, accountName } from '../../../../host/accounts.ts';
+import { read, write } from '../../../../host/blocking-io.ts';
+import { DescriptorTable } from '../../../../host/descriptor-table.ts';
+import { DirectoryReader } from '../../../../host/directories.ts';
+import { setDescriptorTimes, setPathTimes, splitTime } from '../../../../host/file-times.ts';
+import { HandleTable } from '../../../../host/handle-table.ts';
+import { At } from '../../../../host/linux/abi.ts';
+import { Errno, errorText } from '../../../../host/linux/errno.ts';
+import { hasLibc, nulTerminated, systemCall } from '../../../../host/linux/libc.ts';
+import { descriptorPath, hasDescriptorPaths } from '../../../../host/linux/procfs.ts';
+import { andThen, errnoFrom, errnoOf, reporting, SystemError, unlessRefused } from '../../../../host/system-error.ts';
+import { pathAt, unixException } from './unix-exception.ts';
+
+const OPENAT = 1 << 1;
+const BIRTH_TIME = 1 << 16;
+/** `futimes`, `futimens`, `lutimes` and extended attributes on 17; on 25 only the last is optional. */
+const OTHER_CAPABILITIES_17 = 0b11_1100;
+const OTHER_CAPABILITIES_25 = 0b1000;
+
+const NANOS_PER_MICRO = 1000n;
+
+/** A stream that was made from a descriptor closes it too. */
+class DirectoryStreams extends HandleTable<{ reader: DirectoryReader; fd?: number }> {}
+
+/** Node has no `openat` and its kin, but a path through the directory's descriptor has the same effect. */
+function pathIn(vm: NativeInterface, directory: number, address: bigint): Buffer {
+  const path = pathAt(vm, address);
+  if (directory === At.currentDirectory || path.indexOf('/') === 0) return path;
+  return Buffer.concat([Buffer.from(`${descriptorPath(directory)}/`), path]);
+}
+
+function fillAttributes(vm: NativeInterface, attributes: JavaObject, stats: fs.BigIntStats): void {
+  attributes.set('st_mode', Number(stats.mode));
+  attributes.set('st_ino', BigInt.asIntN(64, stats.ino));
+  attributes.set('st_dev', stats.dev);
+  attributes.set('st_rdev', stats.rdev);
+  attributes.set('st_nlink', Number(stats.nlink));
+  attributes.set('st_uid', Number(stats.uid) | 0);
+  attributes.set('st_gid', Number(stats.gid) | 0);
+  attributes.set('st_size', stats.size);
+  const hasBirthTime = stats.birthtimeNs !== 0n;
+  setTime(attributes, 'st_atime_sec', 'st_atime_nsec', stats.atimeNs);
+  setTime(attributes, 'st_mtime_sec', 'st_mtime_nsec', stats.mtimeNs);
+  setTime(attributes, 'st_ctime_sec', 'st_ctime_nsec', stats.ctimeNs);
+  setTime(attributes, 'st_birthtime_sec', 'st_birthtime_nsec', hasBirthTime ? stats.birthtimeNs : stats.mtimeNs);
+  if (vm.release > 17) attributes.set('birthtime_available', hasBirthTime);
+}
+
+function setTime(attributes: JavaObject, secondsField: string, nanosField: string, time: bigint): void {
+  const [seconds, nanos] = splitTime(time);
+  attributes.set(secondsField, seconds);
+  attributes.set(nanosField, nanos);
+}
+
+/** Fills in the attributes, or gives the error number. */
+function stat(vm: NativeInterface, path: Buffer, followLinks: boolean, attributes: JavaObject): number {
+  try {
+    const stats = (followLinks ? fs.statSync : fs.lstatSync)(path, { bigint: true, throwIfNoEntry: false });
+    // Node is silent about both a missing file and a parent that is no directory. `access` tells which it was.
+    if (!stats) return errnoFrom(() => fs.accessSync(path)) === Errno.ENOTDIR ? Errno.ENOTDIR : Errno.ENOENT;
+    fillAttributes(vm, attributes, stats);
+    return 0;
+  } catch (error) {
+    return errnoOf(error);
+  }
+}
+
+function check(errno: number): void {
+  if (errno !== 0) throw new SystemError(errno);
+}
+
+/** Node takes -1 for "unchanged", and otherwise an unsigned number. */
+function ownerId(id: number): number {
+  return id === -1 ? id : id >>> 0;
+}
+
+function nameOf(kind: AccountKind): Native {
+  return (vm, id: number) => {
+    const name = accountName(kind, id);
+    if (!name) throw new SystemError(Errno.ENOENT);
+    return vm.newBytes(name);
+  };
+}
+
+function idOf(kind: AccountKind): Native {
+  return (vm, name: bigint) => accountId(kind, pathAt(vm, name)) ?? -1;
+}
+
+function cString(vm: NativeInterface, address: bigint): Buffer {
+  return nulTerminated(vm.nativeMemory.cString(address));
+}
+
+function bufferAt(vm: NativeInterface, address: bigint, length: number): Buffer | null {
+  return length === 0 ? null : vm.nativeMemory.view(address, length);
+}
+
+const fstat: Native = (vm, fd: number, attributes: JavaObject) =>
+  fillAttributes(vm, attributes, fs.fstatSync(fd, { bigint: true }));
+const fchmod: Native = (_vm, fd: number, mode: number) => fs.fchmodSync(fd, mode);
+const fchown: Native = (_vm, fd: number, user: number, group: number) =>
+  fs.fchownSync(fd, ownerId(user), ownerId(group));
+const futimens: Native = (_vm, fd: number, accessed: bigint, modified: bigint) =>
+  setDescriptorTimes(fd, { accessed, modified });
+
+function settingMicros(followLinks: boolean): Native {
+  return (vm, path: bigint, accessed: bigint, modified: bigint) =>
+    setPathTimes(
+      pathAt(vm, path),
+      { accessed: accessed * NANOS_PER_MICRO, modified: modified * NANOS_PER_MICRO },
+      followLinks,
+    );
+}
+
+const readInto: Native = (vm, fd: number, address: bigint, length: number) => {
+  const result = read(vm, vm.state(DescriptorTable).get(fd), () => vm.nativeMemory.view(address, length));
+  return andThen(result, (count) => Math.max(count, 0));
+};
+
+const writeFrom: Native = (vm, fd: number, address: bigint, length: number) =>
+  write(vm, vm.state(DescriptorTable).get(fd), length, (written) =>
+    vm.nativeMemory.view(address, length).subarray(written),
+  );
+
+const readDirectory: Native = (vm, handle: bigint) => {
+  const { reader } = vm.state(DirectoryStreams).get(handle);
+  const name = reader.peek();
+  // The allocation may have this native run again, so the reader moves on only after it.
+  const bytes = name && vm.newBytes(name);
+  reader.advance();
+  return bytes;
+};
+
+export const UNIX_NATIVE_DISPATCHER_NATIVES: NativeTable = {
+  'sun/nio/fs/UnixNativeDispatcher': reporting(unixException, {
+    'init()I': (vm) =>
+      (hasDescriptorPaths() ? OPENAT : 0) |
+      BIRTH_TIME |
+      (vm.release === 17 ? OTHER_CAPABILITIES_17 : OTHER_CAPABILITIES_25),
+    'getcwd()[B': (vm) => vm.newBytes(fs.realpathSync.native('.', 'buffer')),
+    'strerror(I)[B': (vm, errno: number) => vm.newBytes(Buffer.from(errorText(errno))),
+
+    'open0(JII)I': (vm, path: bigint, flags: number, mode: number) =>
+      vm.state(DescriptorTable).open(pathAt(vm, path), flags, mode),
+    'openat0(IJII)I': (vm, directory: number, path: bigint, flags: number, mode: number) =>
+      vm.state(DescriptorTable).open(pathIn(vm, directory, path), flags, mode),
+    // Only the descriptors of directories are duplicated, and they have no offset to share.
+    'dup(I)I': (vm, fd: number) => vm.state(DescriptorTable).open(descriptorPath(fd), fs.constants.O_RDONLY, 0),
+    'close0(I)V': (vm, fd: number) => vm.state(DescriptorTable).close(fd),
+    'read(IJI)I': readInto,
+    'read0(IJI)I': readInto,
+    'write(IJI)I': writeFrom,
+    'write0(IJI)I': writeFrom,
+
+    'stat0(JLsun/nio/fs/UnixFileAttributes;)I': (vm, path: bigint, attributes: JavaObject) =>
+      stat(vm, pathAt(vm, path), true, attributes),
+    'stat0(JLsun/nio/fs/UnixFileAttributes;)V': (vm, path: bigint, attributes: JavaObject) =>
+      check(stat(vm, pathAt(vm, path), true, attributes)),
+    'lstat0(JLsun/nio/fs/UnixFileAttributes;)V': (vm, path: bigint, attributes: JavaObject) =>
+      check(stat(vm, pathAt(vm, path), false, attributes)),
+    'fstatat0(IJILsun/nio/fs/UnixFileAttributes;)V': (
+      vm,
+      directory: number,
+      path: bigint,
+      flags: number,
+      attributes: JavaObject,
+    ) => check(stat(vm, pathIn(vm, directory, path), (flags & At.noFollow) === 0, attributes)),
+    'fstat(ILsun/nio/fs/UnixFileAttributes;)V': fstat,
+    'fstat0(ILsun/nio/fs/UnixFileAttributes;)V': fstat,
+    'stat1(J)I': (vm, path: bigint) =>
+      unlessRefused(() => fs.statSync(pathAt(vm, path), { throwIfNoEntry: false }))?.mode ?? 0,
+    'exists0(J)Z': (vm, path: bigint) => fs.existsSync(pathAt(vm, path)),
+    'access0(JI)V': (vm, path: bigint, mode: number) => fs.accessSync(pathAt(vm, path), mode),
+    'access0(JI)I': (vm, path: bigint, mode: number) => errnoFrom(() => fs.accessSync(pathAt(vm, path), mode)),
+    'statvfs0(JLsun/nio/fs/UnixFileStoreAttributes;)V': (vm, path: bigint, attributes: JavaObject) => {
+      const store = fs.statfsSync(pathAt(vm, path), { bigint: true });
+      attributes.set('f_frsize', store.bsize);
+      attributes.set('f_blocks', store.blocks);
+      attributes.set('f_bfree', store.bfree);
+      attributes.set('f_bavail', store.bavail);
+    },
+
+    'mkdir0(JI)V': (vm, path: bigint, mode: number) => void fs.mkdirSync(pathAt(vm, path), mode),
+    'mknod0(JIJ)V': (vm, path: bigint, mode: number, device: bigint) =>
+      void systemCall('mknod', cString(vm, path), mode, device),
+    'rmdir0(J)V': (vm, path: bigint) => fs.rmdirSync(pathAt(vm, path)),
+    'unlink0(J)V': (vm, path: bigint) => fs.unlinkSync(pathAt(vm, path)),
+    'unlinkat0(IJI)V': (vm, directory: number, path: bigint, flags: number) =>
+      (flags & At.removeDirectory ? fs.rmdirSync : fs.unlinkSync)(pathIn(vm, directory, path)),
+    'rename0(JJ)V': (vm, from: bigint, to: bigint) => fs.renameSync(pathAt(vm, from), pathAt(vm, to)),
+    'renameat0(IJIJ)V': (vm, fromDirectory: number, from: bigint, toDirectory: number, to: bigint) =>
+      fs.renameSync(pathIn(vm, fromDirectory, from), pathIn(vm, toDirectory, to)),
+    'link0(JJ)V': (vm, existing: bigint, path: bigint) => fs.linkSync(pathAt(vm, existing), pathAt(vm, path)),
+    'symlink0(JJ)V': (vm, target: bigint, path: bigint) => fs.symlinkSync(pathAt(vm, target), pathAt(vm, path)),
+    'readlink0(J)[B': (vm, path: bigint) => vm.newBytes(fs.readlinkSync(pathAt(vm, path), 'buffer')),
+    'realpath0(J)[B': (vm, path: bigint) => vm.newBytes(fs.realpathSync.native(pathAt(vm, path), 'buffer')),
+
+    'chmod0(JI)V': (vm, path: bigint, mode: number) => fs.chmodSync(pathAt(vm, path), mode),
+    'fchmod(II)V': fchmod,
+    'fchmod0(II)V': fchmod,
+    'fchmodat0(IJII)V': (vm, directory: number, path: bigint, mode: number) =>
+      fs.chmodSync(pathIn(vm, directory, path), mode),
+    'fchmodatNoFollowSupported0()Z': () => false,
+    'chown0(JII)V': (vm, path: bigint, user: number, group: number) =>
+      fs.chownSync(pathAt(vm, path), ownerId(user), ownerId(group)),
+    'lchown0(JII)V': (vm, path: bigint, user: number, group: number) =>
+      fs.lchownSync(pathAt(vm, path), ownerId(user), ownerId(group)),
+    'fchown(III)V': fchown,
+    'fchown0(III)V': fchown,
+
+    'utimes0(JJJ)V': settingMicros(true),
+    'lutimes0(JJJ)V': settingMicros(false),
+    'futimes(IJJ)V': (_vm, fd: number, accessed: bigint, modified: bigint) =>
+      setDescriptorTimes(fd, { accessed: accessed * NANOS_PER_MICRO, modified: modified * NANOS_PER_MICRO }),
+    'futimens(IJJ)V': futimens,
+    'futimens0(IJJ)V': futimens,
+    'utimensat0(IJJJI)V': (vm, directory: number, path: bigint, accessed: bigint, modified: bigint, flags: number) =>
+      setPathTimes(pathIn(vm, directory, path), { accessed, modified }, (flags & At.noFollow) === 0),
+
+    'opendir0(J)J': (vm, path: bigint) =>
+      vm.state(DirectoryStreams).add({ reader: new DirectoryReader(pathAt(vm, path)) }),
+    'fdopendir(I)J': (vm, fd: number) =>
+      vm.state(DirectoryStreams).add({ reader: new DirectoryReader(descriptorPath(fd)), fd }),
+    'readdir(J)[B': readDirectory,
+    'readdir0(J)[B': readDirectory,
+    'closedir(J)V': (vm, handle: bigint) => {
+      const { reader, fd } = vm.state(DirectoryStreams).remove(handle);
+      reader.close();
+      if (fd !== undefined) vm.state(DescriptorTable).close(fd);
+    },
+
+    'getpwuid(I)[B': nameOf('user'),
+    'getgrgid(I)[B': nameOf('group'),
+    'getpwnam0(J)I': idOf('user'),
+    'getgrnam0(J)I': idOf('group'),
+
+    'fgetxattr0(IJJI)I': (vm, fd: number, name: bigint, value: bigint, length: number) =>
+      systemCall('fgetxattr', fd, cString(vm, name), bufferAt(vm, value, length), length),
+    'fsetxattr0(IJJI)V': (vm, fd: number, name: bigint, value: bigint, length: number) =>
+      void systemCall('fsetxattr', fd, cString(vm, name), bufferAt(vm, value, length), length, 0),
+    'fremovexattr0(IJ)V': (vm, fd: number, name: bigint) => void systemCall('fremovexattr', fd, cString(vm, name)),
+    // Copying a file with its attributes lists them, and must work without koffi: then there are none to be had.
+    'flistxattr(IJI)I': (vm, fd: number, list: bigint, length: number) => {
+      if (!hasLibc()) throw new SystemError(Errno.EOPNOTSUPP);
+      return systemCall('flistxattr', fd, bufferAt(vm, list, length), length);
+    },
+  }),
+};
