@@ -13,6 +13,8 @@ export interface VmOptions {
   readonly log: Log;
   readonly assertions: Assertions;
   readonly enablePreview: boolean;
+  /** False under `--finalization=disabled`. */
+  readonly enableFinalization: boolean;
   readonly agents: readonly JavaAgent[];
 }
 

@@ -2,14 +2,19 @@
  * `npm run build [-- --out DIR]`. Everything that can be done ahead of a launch is done here:
  *
  *     lib/launcher/main.ts   ->  tsjava.cjs        the command
+ *     lib/index.ts           ->  index.cjs         the Node API, for `import` and `require` alike
  *     NAME-worker.ts         ->  NAME-worker.cjs   a worker thread's entry
  *     NAME.wasm.ts           ->  NAME.wasm         the bytes that its default export returns
+ *     NAME.tsv               ->  NAME.tsv          a table that is read on demand
+ *
+ * A build into dist/ also brings the option lists of the manual page up to date.
  */
-import { existsSync, mkdirSync, readdirSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { build } from 'esbuild';
+import { updateManual } from './manual.ts';
 
 const root = resolve(import.meta.dirname, '../..');
 
@@ -28,29 +33,25 @@ function publish(file: string, content: Uint8Array): void {
   renameSync(staging, file);
 }
 
-async function bundle(out: string): Promise<void> {
-  const workers = sourcesEndingIn('-worker.ts').map((file) => ({ in: file, out: basename(file, '.ts') }));
+async function bundle(entry: string, name: string, out: string): Promise<void> {
   const { outputFiles } = await build({
-    entryPoints: [{ in: join(root, 'lib/launcher/main.ts'), out: 'tsjava' }, ...workers],
+    entryPoints: [entry],
     absWorkingDir: root,
-    outdir: out,
-    outExtension: { '.js': '.cjs' },
     bundle: true,
     packages: 'external',
     platform: 'node',
     target: 'node20',
     format: 'cjs',
     define: { 'import.meta.filename': '__filename', 'import.meta.dirname': '__dirname' },
+    logLevel: 'silent',
     write: false,
   });
-  for (const { path, contents } of outputFiles) publish(path, contents);
+  publish(join(out, `${name}.cjs`), outputFiles[0].contents);
 }
 
-async function generateWasm(out: string): Promise<void> {
-  for (const file of sourcesEndingIn('.wasm.ts')) {
-    const generator: { default: () => Uint8Array } = await import(pathToFileURL(file).href);
-    publish(join(out, basename(file, '.ts')), generator.default());
-  }
+async function generateWasm(file: string, out: string): Promise<void> {
+  const generator: { default: () => Uint8Array } = await import(pathToFileURL(file).href);
+  publish(join(out, basename(file, '.ts')), generator.default());
 }
 
 /** A build outside the project still has to find the packages that it loads. */
@@ -63,5 +64,19 @@ const { values } = parseArgs({ options: { out: { type: 'string' } } });
 const out = resolve(values.out ?? join(root, 'dist'));
 mkdirSync(out, { recursive: true });
 linkPackages(out);
-await bundle(out);
-await generateWasm(out);
+for (const file of sourcesEndingIn('.tsv')) publish(join(out, basename(file)), readFileSync(file));
+if (values.out === undefined) updateManual(join(root, 'man/tsjava.1'));
+
+// One step's failure does not hold up the others, so a run shows every fault.
+const results = await Promise.allSettled([
+  bundle(join(root, 'lib/launcher/main.ts'), 'tsjava', out),
+  bundle(join(root, 'lib/index.ts'), 'index', out),
+  ...sourcesEndingIn('-worker.ts').map((file) => bundle(file, basename(file, '.ts'), out)),
+  ...sourcesEndingIn('.wasm.ts').map((file) => generateWasm(file, out)),
+]);
+for (const result of results) {
+  if (result.status === 'fulfilled') continue;
+  const isBundleError = 'errors' in result.reason;
+  console.error(isBundleError ? result.reason.message : result.reason);
+  process.exitCode = 1;
+}

@@ -47,5 +47,7 @@ export const RUNTIME_FLAGS = {
   PrintFlagsInitial: booleanFlag(false, 'Print every flag with its default, and exit.'),
   PrintCommandLineFlags: booleanFlag(false, 'Print the flags that differ from their defaults, on one line.'),
   PrintVMOptions: booleanFlag(false, 'Print each -XX option as it is read.'),
+  PrintGC: booleanFlag(false, 'An old form of -Xlog:gc.'),
+  PrintGCDetails: booleanFlag(false, 'An old form of -Xlog:gc*.'),
   PrintWarnings: booleanFlag(true, "Print the VM's warnings."),
 } satisfies FlagTable;

@@ -1,4 +1,4 @@
-/** The launch ends before any Java code has run. The text is printed as it is, and the exit status is 1. */
+/** The launch ends before any Java code has run. The text is printed as it is. */
 export class LaunchError extends Error {
   constructor(
     readonly output: { readonly stdout?: string; readonly stderr?: string },
@@ -15,6 +15,16 @@ export class LaunchError extends Error {
   /** An option that the VM refuses: the lines, and then the launcher's two about not creating the VM. */
   static badOption(...lines: string[]): LaunchError {
     return new LaunchError({ stderr: joinLines([...lines, ...COULD_NOT_CREATE]) });
+  }
+
+  /** An option that the VM knows and no longer supports. HotSpot tells of these on standard output. */
+  static unsupported(...lines: string[]): LaunchError {
+    return new LaunchError({ stdout: joinLines(lines), stderr: joinLines(COULD_NOT_CREATE) });
+  }
+
+  /** No fault: an option such as `-Xlog:help` has its answer, and the launch has nothing more to do. */
+  static answer(text: string): LaunchError {
+    return new LaunchError({ stdout: text }, 0);
   }
 
   /** Options that are well formed but cannot work. HotSpot tells of these on standard output. */

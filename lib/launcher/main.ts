@@ -1,4 +1,18 @@
-import { STDERR, writeFully } from '../host/write-fully.ts';
+/** The entry point of the `tsjava` command. */
+import { runVm } from '../assemble.ts';
+import { launch } from './launch.ts';
+import { printOwnError } from './own-error.ts';
 
-writeFully(STDERR, 'tsjava: the launcher is not built yet\n');
-process.exitCode = 1;
+/** Node opens a debugging port on SIGUSR1. Adding a listener and removing it restores the default, which ends `java` too. */
+function disarmInspector(): void {
+  const listener = (): void => {};
+  process.on('SIGUSR1', listener).off('SIGUSR1', listener);
+}
+
+async function reportBug(error: unknown): Promise<number> {
+  await printOwnError(`this is a bug in tsjava, not in the program\n${error instanceof Error ? error.stack : error}`);
+  return 1;
+}
+
+disarmInspector();
+launch(process.argv.slice(2), process.env, runVm).catch(reportBug).then(process.exit);

@@ -1,0 +1,21 @@
+/** The listings of flags, in HotSpot's columns, since scripts pick values out of them. */
+import type { FlagState } from './flag-settings.ts';
+
+/** For `PrintFlagsFinal` and `PrintFlagsInitial`. */
+export function flagTable(flags: readonly FlagState[]): string {
+  const rows = flags.map(({ type, name, text, kind = 'product', origin }) => {
+    const declaration = `${type.padStart(9)} ${name.padEnd(39)} `;
+    return `${declaration} = ${text.replaceAll('\n', ' ').padEnd(30)} ${`{${kind}}`.padStart(20)} {${origin}}\n`;
+  });
+  return `[Global flags]\n${rows.join('')}`;
+}
+
+/** For `PrintCommandLineFlags`. */
+export function changedFlagsLine(flags: readonly FlagState[]): string {
+  const options = flags
+    .filter(({ origin }) => origin !== 'default')
+    .map(({ type, name, text }) =>
+      type === 'bool' ? `-XX:${text === 'true' ? '+' : '-'}${name} ` : `-XX:${name}=${text} `,
+    );
+  return `${options.join('')}\n`;
+}

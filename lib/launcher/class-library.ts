@@ -1,0 +1,114 @@
+/** Finds the class library: the data files of a JDK or JRE. Its programs and native libraries are never used. */
+import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { artifactPath } from '../host/artifacts.ts';
+import { describeSystemError } from '../host/system-error.ts';
+import { JImage } from '../image/jimage.ts';
+import { Version } from '../version.ts';
+import type { ClassLibrary } from '../vm-options.ts';
+import { OwnError } from './own-error.ts';
+
+const HOW_TO_CHOOSE = 'Name the home folder of a JDK or JRE 17 or 25 with --java-home DIR or TSJAVA_JAVA_HOME.';
+
+/** Where `npm pack` puts the library, beside dist/. */
+export function bundledHome(): string {
+  return artifactPath('../runtime');
+}
+
+/** The library in a folder. Throws `OwnError`, with the reason alone, if there is none that tsjava supports. */
+export function inspectLibrary(folder: string): ClassLibrary {
+  if (!existsSync(folder)) throw new OwnError(`${folder} does not exist`);
+  const version = releaseVersion(folder);
+  // Releases up to 8 call themselves 1.8.
+  const feature = Number.parseInt(version?.replace(/^1\./, '') ?? '', 10);
+  if (version === undefined) throw new OwnError(`${folder} has no release file that names a Java version`);
+  if (feature !== 17 && feature !== 25) throw new OwnError(`${folder} holds Java ${version}, which is not supported`);
+  if (!existsSync(join(folder, 'lib/modules'))) throw new OwnError(`${folder} has no lib/modules file`);
+  return { home: realpathSync.native(folder), feature, version };
+}
+
+function releaseVersion(folder: string): string | undefined {
+  try {
+    return /^JAVA_VERSION="?([^"\r\n]+)/m.exec(readFileSync(join(folder, 'release'), 'latin1'))?.[1];
+  } catch {
+    return undefined;
+  }
+}
+
+/** A library that is asked for must be usable. In a search, one that is not is passed over. */
+export function findLibrary(javaHomeOption: string | undefined, env: NodeJS.ProcessEnv): ClassLibrary {
+  const chosen = javaHomeOption ?? (env.TSJAVA_JAVA_HOME || undefined);
+  const passedOver = new Set<string>();
+  for (const home of chosen === undefined ? searchOrder(env) : [chosen]) {
+    try {
+      return inspectLibrary(home);
+    } catch (error) {
+      if (!(error instanceof OwnError)) throw error;
+      passedOver.add(error.message);
+    }
+  }
+  const source = javaHomeOption === undefined ? 'TSJAVA_JAVA_HOME' : '--java-home';
+  const problem =
+    chosen === undefined ? 'found no Java class library to run on' : `cannot use the library that ${source} names`;
+  throw new OwnError([problem, ...[...passedOver].map((reason) => `  ${reason}`), HOW_TO_CHOOSE].join('\n'));
+}
+
+function* searchOrder(env: NodeJS.ProcessEnv): Generator<string> {
+  if (existsSync(bundledHome())) yield bundledHome();
+  if (env.JAVA_HOME) yield env.JAVA_HOME;
+  yield* homesOnPath(env);
+  yield* newestFirst(installedHomes(env)).map(({ home }) => home);
+  yield* installedHomes(env);
+}
+
+function* homesOnPath(env: NodeJS.ProcessEnv): Generator<string> {
+  for (const folder of (env.PATH ?? '').split(delimiter).filter(Boolean)) {
+    const java = join(folder, 'java');
+    if (existsSync(java)) yield dirname(dirname(realpathSync.native(java)));
+  }
+}
+
+/** What the usual install folders hold, whatever the release. */
+function installedHomes(env: NodeJS.ProcessEnv): string[] {
+  const personal = env.HOME ? ['.sdkman/candidates/java', '.jdks'].map((path) => join(env.HOME ?? '', path)) : [];
+  const roots = ['/usr/lib/jvm', '/usr/lib64/jvm', '/usr/java', '/opt/java', '/Library/Java/JavaVirtualMachines'];
+  return [...roots, ...personal]
+    .flatMap(foldersIn)
+    .flatMap((folder) => [folder, join(folder, 'Contents/Home')])
+    .filter((home) => existsSync(join(home, 'release')));
+}
+
+function foldersIn(root: string): string[] {
+  try {
+    return readdirSync(root).map((name) => join(root, name));
+  } catch {
+    return [];
+  }
+}
+
+function newestFirst(homes: readonly string[]): ClassLibrary[] {
+  const usable = homes.flatMap((home) => {
+    try {
+      const library = inspectLibrary(home);
+      return [{ library, version: Version.parse(library.version) }];
+    } catch {
+      return [];
+    }
+  });
+  return usable.sort((a, b) => b.version.compareTo(a.version)).map(({ library }) => library);
+}
+
+/** Every supported library on this machine, the newest first, apart from the bundled one. */
+export function localLibraries(env: NodeJS.ProcessEnv): ClassLibrary[] {
+  const named = [env.TSJAVA_JAVA_HOME, env.JAVA_HOME].filter((home) => home !== undefined);
+  return newestFirst([...named, ...homesOnPath(env), ...installedHomes(env)]);
+}
+
+export function openImage({ home }: ClassLibrary): JImage {
+  const path = join(home, 'lib/modules');
+  try {
+    return JImage.open(path);
+  } catch (error) {
+    throw new OwnError(`cannot use the class library\n  ${path}: ${describeSystemError(error)}\n${HOW_TO_CHOOSE}`);
+  }
+}

@@ -1,0 +1,24 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { delimiter } from 'node:path';
+
+/** Replaces each entry `FOLDER/*` by the folder's jars. One that matches nothing stays as it is. */
+export function expandWildcards(classPath: string): string {
+  if (!classPath.includes('*')) return classPath;
+  return classPath.split(delimiter).flatMap(expandEntry).join(delimiter);
+}
+
+function expandEntry(entry: string): string[] {
+  const isWildcard = (entry === '*' || entry.endsWith('/*')) && !existsSync(entry);
+  const jars = isWildcard ? jarsIn(entry.slice(0, -1)) : [];
+  return jars.length > 0 ? jars : [entry];
+}
+
+function jarsIn(prefix: string): string[] {
+  try {
+    return readdirSync(prefix || '.')
+      .filter((name) => /\.(jar|JAR)$/.test(name) && !name.includes(delimiter))
+      .map((name) => prefix + name);
+  } catch {
+    return [];
+  }
+}

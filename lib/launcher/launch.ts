@@ -1,0 +1,88 @@
+/**
+ * The `java` command, from its arguments to its exit status:
+ *
+ *     argument-expansion   JDK_JAVA_OPTIONS and @files
+ *     command-line         the launcher's options, the program and its arguments
+ *     class-library        which JDK's data files to use
+ *     configure-vm         the VM's options and flags
+ *     java-main            on Java's main thread: load the main class and call it
+ */
+import { STDERR, STDOUT, writeFully } from '../host/write-fully.ts';
+import { ImageClassPath } from '../image/boot-class-path.ts';
+import { readManifest } from '../image/manifest.ts';
+import { DamagedArchiveError } from '../image/zip-archive.ts';
+import type { NativeInterface, Task } from '../runtime/native-interface.ts';
+import type { VmOptions } from '../vm-options.ts';
+import { expandArguments } from './argument-expansion.ts';
+import { findLibrary, openImage } from './class-library.ts';
+import { CommandLine } from './command-line.ts';
+import { configureVm } from './configure-vm.ts';
+import { extraHelp, standardHelp } from './help.ts';
+import { createJavaHome } from './java-home.ts';
+import { entryPointOf, javaMain } from './java-main.ts';
+import { LaunchError } from './launch-error.ts';
+import { readLibraryBuild } from './library-build.ts';
+import { OwnError, printOwnError } from './own-error.ts';
+import { fullVersionText, versionText } from './version-text.ts';
+
+export type RunVm = (options: VmOptions, main: (vm: NativeInterface) => Task<number>) => Promise<number>;
+
+export async function launch(args: readonly string[], env: NodeJS.ProcessEnv, runVm: RunVm): Promise<number> {
+  try {
+    return await carryOut(new CommandLine(expandArguments(args, env), env), env, runVm);
+  } catch (error) {
+    if (error instanceof LaunchError) {
+      writeFully(STDOUT, error.output.stdout ?? '');
+      writeFully(STDERR, error.output.stderr ?? '');
+      return error.status;
+    }
+    if (!(error instanceof OwnError)) throw error;
+    await printOwnError(error.message);
+    return 1;
+  }
+}
+
+function print(stream: number, text: string, status = 0): number {
+  writeFully(stream, text);
+  return status;
+}
+
+function carryOut(line: CommandLine, env: NodeJS.ProcessEnv, runVm: RunVm): number | Promise<number> {
+  const { action, program } = line;
+  if (action?.kind === 'help') return print(action.stream, standardHelp());
+  if (action?.kind === 'extra help') return print(action.stream, extraHelp());
+  if (!action && !program && line.vmArguments.length === 0 && !line.settingsOption && !line.versionStream) {
+    return print(STDERR, standardHelp(), 1);
+  }
+  if (program?.kind === 'jar') checkJar(program.name);
+
+  const library = findLibrary(line.javaHome, env);
+  if (action?.kind === 'full version') {
+    const build = readLibraryBuild(new ImageClassPath(openImage(library)));
+    return print(action.stream, fullVersionText(build, action.stream));
+  }
+  if (action?.kind === 'create java home') return print(STDOUT, `${createJavaHome(action.folder, library)}\n`);
+
+  const entryPoint = program && entryPointOf(program, library.feature);
+  const options = configureVm(
+    library,
+    line.vmArguments,
+    entryPoint && [entryPoint.name, ...entryPoint.args].join(' '),
+    env,
+  );
+  // Wrappers ask for the version before every run. With no option that a boot could find fault with, none is needed.
+  if (action?.kind === 'version' && options.inputArguments.length === 0 && line.settingsOption === undefined) {
+    return print(action.stream, versionText(options, action.stream));
+  }
+  return runVm(options, (vm) => javaMain(vm, line));
+}
+
+/** The class library reads the manifest again, and tells of any fault but these two. */
+function checkJar(jar: string): void {
+  try {
+    readManifest(jar);
+  } catch (error) {
+    const problem = error instanceof DamagedArchiveError ? 'Invalid or corrupt' : 'Unable to access';
+    throw LaunchError.of(`Error: ${problem} jarfile ${jar}`);
+  }
+}

@@ -1,0 +1,53 @@
+import { delimiter, join } from 'node:path';
+import type { VmFlags } from '../flags/vm-flags.ts';
+import { PRODUCT_VERSION, VM_NAME } from '../product.ts';
+import type { ClassLibrary } from '../vm-options.ts';
+import type { VmSettings } from './vm-settings.ts';
+
+const SYSTEM_LIBRARY_PATH = ['/usr/java/packages/lib', '/usr/lib64', '/lib64', '/lib', '/usr/lib'];
+
+export function executionMode(flags: VmFlags): string {
+  if (!flags.UseCompiler) return 'interpreted mode';
+  return flags.UseInterpreter ? 'mixed mode' : 'compiled mode';
+}
+
+/** The properties that the VM hands to the class library, which adds those of the platform. */
+export function systemProperties(
+  library: ClassLibrary,
+  settings: VmSettings,
+  command: string | undefined,
+  env: NodeJS.ProcessEnv,
+): Map<string, string> {
+  const flags = settings.flags.values;
+  const defaults = {
+    'java.home': library.home,
+    'java.class.path': '',
+    'java.library.path': [env.LD_LIBRARY_PATH, ...SYSTEM_LIBRARY_PATH].filter(Boolean).join(delimiter),
+    'sun.java.launcher': 'SUN_STANDARD',
+  };
+  // -D cannot change these.
+  const fixed = {
+    'java.vm.specification.name': 'Java Virtual Machine Specification',
+    'java.vm.specification.vendor': 'Oracle Corporation',
+    'java.vm.specification.version': String(library.feature),
+    'java.vm.name': VM_NAME,
+    'java.vm.vendor': 'tsjava',
+    'java.vm.version': PRODUCT_VERSION,
+    'java.vm.info': executionMode(flags),
+    'jdk.debug': 'release',
+    'jdk.boot.class.path.append': settings.appendedBootPath.join(delimiter),
+    // What -D gives for this one is added to it.
+    'sun.boot.library.path': [join(library.home, 'lib'), settings.properties.get('sun.boot.library.path')]
+      .filter(Boolean)
+      .join(delimiter),
+  };
+  const properties = new Map([...Object.entries(defaults), ...settings.properties, ...Object.entries(fixed)]);
+  if (command !== undefined) properties.set('sun.java.command', command);
+  if (flags.UseCompiler) properties.set('sun.management.compiler', 'tsjava WebAssembly compiler');
+  if (settings.flags.wasSet('MaxDirectMemorySize')) {
+    properties.set('sun.nio.MaxDirectMemorySize', String(Math.min(flags.MaxDirectMemorySize, Number.MAX_SAFE_INTEGER)));
+  } else {
+    properties.delete('sun.nio.MaxDirectMemorySize');
+  }
+  return properties;
+}
