@@ -19,10 +19,16 @@ function signalNumbers(): Readonly<Record<string, number | undefined>> {
   return os().constants.signals;
 }
 
+/** Node forgets which signals were ignored when it started, but shells record the command that they ran in `_`. */
+function wasStartedByNohup(): boolean {
+  return /(^|\/)nohup$/.test(process.env._ ?? '');
+}
+
 class SignalHandlers {
   private readonly installed = new Map<string, { handler: bigint; listener: () => void }>();
 
   constructor(private readonly vm: NativeInterface) {
+    if (wasStartedByNohup()) this.replace('SIGHUP', Handler.ignore);
     vm.atExit(() => {
       for (const [name, { listener }] of this.installed) process.off(name, listener);
     });
@@ -32,12 +38,20 @@ class SignalHandlers {
   install(number: number, handler: bigint): bigint {
     const name = Object.entries(signalNumbers()).find(([, known]) => known === number)?.[0];
     if (!name || RESERVED.includes(name)) return Handler.refused;
-    if (this.vm.options.flags.ReduceSignalUsage && SHUTDOWN_SIGNALS.includes(name)) return Handler.refused;
+    if (SHUTDOWN_SIGNALS.includes(name)) {
+      if (this.vm.options.flags.ReduceSignalUsage) return Handler.refused;
+      // As on `java`, these stay ignored once they are.
+      if (this.installed.get(name)?.handler === Handler.ignore) return Handler.ignore;
+    }
+    return this.replace(name, handler);
+  }
+
+  private replace(name: string, handler: bigint): bigint {
     const previous = this.installed.get(name);
     this.installed.delete(name);
     if (handler !== Handler.default) {
       const listener = (): void => {
-        if (handler === Handler.java) this.dispatch(number);
+        if (handler === Handler.java) this.dispatch(signalNumbers()[name] as number);
       };
       process.on(name, listener);
       this.installed.set(name, { handler, listener });
