@@ -21,9 +21,9 @@ const WHAT_TO_INSTALL =
   'a JDK 17 or 25 is needed. Install one (on Debian or Ubuntu, openjdk-17-jdk-headless), or name its folder in TSJAVA_JAVA_HOME.';
 
 /** Runs a script of the project's, which returns its exit status, and reports an `OwnError` with no stack trace. */
-export async function runScript(script: () => number): Promise<void> {
+export async function runScript(script: () => number | Promise<number>): Promise<void> {
   try {
-    process.exitCode = script();
+    process.exitCode = await script();
   } catch (error) {
     if (!(error instanceof OwnError)) throw error;
     await printOwnError(error.message);

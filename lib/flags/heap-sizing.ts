@@ -24,6 +24,7 @@ export function machineMemory(): MachineMemory {
 }
 
 export function settleHeapSizes(draft: FlagDraft, machine: MachineMemory): void {
+  applyFractions(draft);
   const { values } = draft;
   const limit = values.UseContainerSupport ? machine.containerLimitBytes : undefined;
   const memory = values.MaxRAM || Math.min(machine.physicalBytes, limit ?? machine.physicalBytes);
@@ -42,6 +43,15 @@ export function settleHeapSizes(draft: FlagDraft, machine: MachineMemory): void 
   draft.derive('MaxHeapSize', max);
   draft.derive('InitialHeapSize', initial);
   draft.derive('MinHeapSize', fit(values.MinHeapSize || Math.min(DEFAULT_MIN_HEAP_BYTES, initial)));
+}
+
+/** 17 still takes `MaxRAMFraction=4` for `MaxRAMPercentage=25`, and so on. */
+function applyFractions(draft: FlagDraft): void {
+  for (const bound of ['Max', 'Min', 'Initial'] as const) {
+    const fraction = draft.ignoredValue(`${bound}RAMFraction`);
+    const percentage = `${bound}RAMPercentage` as const;
+    if (typeof fraction === 'number' && !draft.wasSet(percentage)) draft.derive(percentage, 100 / fraction);
+  }
 }
 
 function defaultMaxHeap(draft: FlagDraft, memory: number): number {

@@ -82,8 +82,9 @@ function reportFlags({ flags, log, inputArguments, ignoredOptions }: VmSettings)
   const channel = log.channel('arguments');
   if (!channel.isEnabled()) return;
   channel.info(`jvm_args: ${inputArguments.join(' ')}`);
-  for (const name of flags.ignored.keys()) channel.info(`Ignored, as it has no effect in tsjava: ${name}`);
-  for (const word of ignoredOptions) channel.info(`Ignored, as it has no effect in tsjava: ${word}`);
+  const ignoredFlags = [...flags.ignored.keys()].filter((name) => !name.endsWith('RAMFraction'));
+  for (const name of [...ignoredFlags, ...ignoredOptions])
+    channel.info(`Ignored, as it has no effect in tsjava: ${name}`);
 }
 
 function checkAgents({ agents, release }: VmSettings): void {

@@ -58,7 +58,7 @@ function carryOut(line: CommandLine, env: NodeJS.ProcessEnv, runVm: RunVm): numb
 
   const library = findLibrary(line.javaHome, env);
   if (action?.kind === 'full version') {
-    const build = readLibraryBuild(new ImageClassPath(openImage(library)));
+    const build = readLibraryBuild(library, new ImageClassPath(openImage(library)));
     return print(action.stream, fullVersionText(build, action.stream));
   }
   if (action?.kind === 'create java home') return print(STDOUT, `${createJavaHome(action.folder, library)}\n`);

@@ -6,8 +6,8 @@ import { type LibraryBuild, readLibraryBuild } from './library-build.ts';
 import { executionMode } from './system-properties.ts';
 
 /** Two lines about the class library, and one about the VM. */
-export function versionText({ bootClassPath, flags }: VmOptions, stream: number): string {
-  const { launcherName, runtimeName, vendorVersion, version, releaseDate } = readLibraryBuild(bootClassPath);
+export function versionText({ library, bootClassPath, flags }: VmOptions, stream: number): string {
+  const { launcherName, runtimeName, vendorVersion, version, releaseDate } = readLibraryBuild(library, bootClassPath);
   const shown = stream === STDERR ? `version "${version.toShortString()}"` : version.toShortString();
   const lines = [
     [launcherName, shown, releaseDate, version.isLongTermSupport && 'LTS'],

@@ -1,0 +1,94 @@
+/** Runs the programs in test/cases/ on a real `java` and on tsjava, and compares them. docs/testing.md has the format. */
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import { jdks, RELEASES } from './jdks.ts';
+import { hasDebianPackage, NODE_APPS } from './packages.ts';
+import { cleanEnvironment, execute, scratchFolder, TSJAVA } from './processes.ts';
+
+const ROOT = resolve(import.meta.dirname, '../cases');
+
+/** `npm test` runs the cases in these folders, on the oldest release that each has. `npm run test:full` runs the rest. */
+const QUICK_FOLDERS = ['vm/', 'threads/', 'launcher/', 'modules/'];
+
+/** The cases whose names start with one of the prefixes, or all. `CASES="vm/ launcher/jar"` narrows them further. */
+export function loadCases(prefixes = ['']) {
+  const startsWithAny = (name, list) => list.some((prefix) => name.startsWith(prefix));
+  return readdirSync(ROOT, { recursive: true })
+    .filter((name) => /\.(java|sh)$/.test(name) && !name.split('/').includes('data'))
+    .filter((name) => startsWithAny(name, prefixes) && startsWithAny(name, (process.env.CASES ?? '').split(' ')))
+    .sort()
+    .map((name) => {
+      const file = join(ROOT, name);
+      const text = readFileSync(file, 'utf8');
+      const header = (key) => new RegExp(`^(?://|#) ${key}: *(.*)$`, 'm').exec(text)?.[1].split(/\s+/) ?? [];
+      const releases = header('jdk').length > 0 ? header('jdk').map(Number) : RELEASES;
+      return { name, file, header, releases };
+    });
+}
+
+export function isQuick({ name, header, releases }, release) {
+  const needsMore = header('timeout').length + header('apt').length + header('npm').length > 0;
+  const oldest = jdks.find(({ feature }) => releases.includes(feature))?.feature ?? releases[0];
+  return release === oldest && !needsMore && QUICK_FOLDERS.some((folder) => name.startsWith(folder));
+}
+
+/** Adds a subtest for each case and release that `include` lets through. `flags` go to tsjava alone. */
+export function testCases(t, cases, { include = () => true, flags = [] } = {}) {
+  t.jobs = availableParallelism();
+  for (const testCase of cases) {
+    for (const release of testCase.releases.filter((each) => include(testCase, each))) {
+      const jdk = jdks.find(({ feature }) => feature === release);
+      const skip = jdk ? missingPackage(testCase) : `JDK ${release} is not installed`;
+      const title = [testCase.name, 'on', release, ...flags].join(' ');
+      t.test(title, { skip, timeout: 0 }, (t) => compare(t, testCase, jdk, flags));
+    }
+  }
+}
+
+function missingPackage({ header }) {
+  const missing =
+    header('apt').find((name) => !hasDebianPackage(name)) ??
+    header('npm').find((spec) => !existsSync(join(NODE_APPS, spec.replace(/(?<=.)@.*/, ''))));
+  return missing !== undefined && `${missing} is not installed`;
+}
+
+async function compare(t, testCase, jdk, flags) {
+  const work = scratchFolder(t);
+  const { file, header } = testCase;
+  let command = () => ['bash', file];
+  if (file.endsWith('.java')) {
+    const classes = join(work, 'classes');
+    const options = ['-J-XX:TieredStopAtLevel=1', '-encoding', 'UTF-8', '-nowarn', ...header('javac')];
+    const javac = await execute(join(jdk.home, 'bin/javac'), [...options, '-d', classes, file]);
+    if (javac.status !== 0) return t.fail('the case compiles', javac);
+    command = (java) => [java, ...header('flags'), '-cp', classes, basename(file, '.java'), ...header('args')];
+  }
+
+  const wanted = await observe(testCase, jdk, join(work, 'a'), [join(jdk.home, 'bin/java')], command);
+  t.equal(wanted.status, Number(header('exit')[0] ?? 0), 'java ends as the case says');
+  t.not(wanted.stdout, '', 'java prints something');
+  const found = await observe(testCase, jdk, join(work, 'b'), [process.execPath, TSJAVA, ...flags], command);
+  t.strictSame(found, wanted, 'tsjava does the same');
+}
+
+/** Runs a case in a new folder, with `$JAVA` a script that stands for the launcher's words. */
+async function observe({ file, header }, jdk, folder, launcher, command) {
+  const cwd = join(folder, 'cwd');
+  const java = join(folder, 'java');
+  mkdirSync(cwd, { recursive: true });
+  writeFileSync(java, `#!/bin/sh\nexec ${launcher.map((word) => `'${word}'`).join(' ')} "$@"\n`, { mode: 0o755 });
+  const env = cleanEnvironment({
+    JAVA: java,
+    JDK: jdk.home,
+    FEATURE: String(jdk.feature),
+    TSJAVA_JAVA_HOME: jdk.home,
+    DATA: join(dirname(file), 'data'),
+    NODE_APPS,
+  });
+  const [program, ...args] = command(java);
+  const seconds = Number(header('timeout')[0] ?? 120);
+  const { status, stdout, stderr } = await execute(program, args, { cwd, env, seconds, encoding: 'latin1' });
+  const neutral = (text) => text.replaceAll(cwd, '<cwd>');
+  return { status, stdout: neutral(stdout), stderr: header('stderr')[0] === 'ignore' ? '' : neutral(stderr) };
+}
