@@ -1,24 +1,61 @@
 /**
  * The barrier layer: every access to a reference in the heap or in a root block goes through this file. The
  * interpreter and the JIT emit the fast paths inline; TypeScript calls the routines through the core instance.
+ *
+ * The load barrier keeps one rule: Java code only ever holds an object's current copy. So reads and writes of primitive
+ * fields, locks, hashes and `==` need no barrier at all.
+ *
+ * A store that initialises a fresh object may NOT skip the store barrier. A new object is never scanned, so in
+ * traversal mode that barrier is all that marks the value. Only a store of null into a fresh object can be left out.
  */
-import { COLLECTION_SET_MAP, GRANULE_SHIFT } from '../memory/address-map.ts';
-import { Control } from '../memory/layout.ts';
-import { type Expr, load, type Operand, word, i32 } from '../wasm/expression.ts';
+import { HEAP_BASE } from '../memory/address-map.ts';
+import { Control, ObjectHeader, WORD_BYTES } from '../memory/layout.ts';
+import { type Expr, i32, type Operand, word } from '../wasm/expression.ts';
 import type { FunctionBuilder, Local } from '../wasm/function-builder.ts';
 import { type Routine, routine } from '../wasm/module-builder.ts';
+import { shapeOf, strengthNeededBy } from './kernel/clearing.ts';
+import { COPYING_IMPORTS, evacuate } from './kernel/evacuation.ts';
+import { shade } from './kernel/marking.ts';
+import { emitForEachSlot, emitResolve, mayHaveMoved, strengthOf, WORD_SHIFT, zeroMemory } from './kernel/objects.ts';
+import { Context, Gc, StoreBarrier, Strength } from './shared-state.ts';
 
-/** True if the object may have moved. Null never has. */
-export const mayHaveMoved = (reference: Expr): Expr => load('u8', reference.shrU(GRANULE_SHIFT), COLLECTION_SET_MAP);
+export { mayHaveMoved };
+
+/** A loop copies up to this many references faster than `memory.copy`, which calls out to C. */
+const LONGEST_LOOP_COPY = 16;
+
+/** Java's thread has the first context. */
+const javaContext = (): Expr => word(Gc.contexts);
+
+const isIncremental = (): Expr => word(Control.storeBarrier).eq(StoreBarrier.INCREMENTAL);
+const isCollecting = (): Expr => word(Control.storeBarrier).or(word(Gc.isMoving));
 
 /** `(slot) → reference`: the slow path of a load. Gives the current copy, making it if need be, and heals the slot. */
 export const healReference = routine('healReference', ['i32'], 'i32', (f, slot) => {
-  f.return(word(slot));
+  const stale = f.let(word(slot));
+  // A worker may have updated the slot since the fast path read it.
+  f.returnIf(mayHaveMoved(stale).isZero(), stale);
+  const current = f.let(stale);
+  emitResolve(f, current);
+  f.if(current.eq(stale), () => {
+    f.store('atomic32', javaContext(), Context.isCopying, 1);
+    current.set(f.call(evacuate, javaContext(), stale));
+    f.store('atomic32', javaContext(), Context.isCopying, 0);
+  });
+  // A plain store will do: all that a worker could write here is the same copy.
+  f.setWord(slot, 0, current);
+  f.return(current);
 });
 
 /** `(slot, value)`: a store with whatever barrier the phase calls for. */
 export const storeReference = routine('storeReference', ['i32', 'i32'], undefined, (f, slot, value) => {
+  const kept = f.let(word(slot));
   f.setWord(slot, 0, value);
+  f.returnIf(word(Control.storeBarrier).isZero());
+  f.if(isIncremental(), () => kept.set(value));
+  f.returnIf(kept.isZero());
+  emitResolve(f, kept);
+  f.run(shade, javaContext(), kept);
 });
 
 /** Loads the reference at `base + offset` into `target`. `base` may be evaluated twice, and must not use `target`. */
@@ -37,29 +74,80 @@ export function emitStoreReference(f: FunctionBuilder, base: Operand, offset: nu
 }
 
 /** `(slot, expected, value) → witness`: compare-and-exchange, which succeeded if the witness is `expected`. */
-export const exchangeReference = routine('exchangeReference', ['i32', 'i32', 'i32'], 'i32', (f, slot, expected, value) => {
-  const witness = f.local('i32');
-  emitLoadReference(f, witness, slot, 0);
-  f.if(witness.eq(expected), () => emitStoreReference(f, slot, 0, value));
-  f.return(witness);
-});
+export const exchangeReference = routine(
+  'exchangeReference',
+  ['i32', 'i32', 'i32'],
+  'i32',
+  (f, slot, expected, value) => {
+    const witness = f.local('i32');
+    emitLoadReference(f, witness, slot, 0);
+    f.if(witness.eq(expected), () => emitStoreReference(f, slot, 0, value));
+    f.return(witness);
+  },
+);
 
 /** `(targetSlot, sourceSlot, count)`: copies references, which may overlap, without checking their types. */
-export const copyReferences = routine('copyReferences', ['i32', 'i32', 'i32'], undefined, (f, target, source, count) => {
-  f.copy(target, source, count.shl(2));
-});
+export const copyReferences = routine(
+  'copyReferences',
+  ['i32', 'i32', 'i32'],
+  undefined,
+  (f, target, source, count) => {
+    const bytes = f.let(count.shl(WORD_SHIFT));
+    f.if(count.gtU(LONGEST_LOOP_COPY).and(isCollecting().isZero()), () => {
+      f.copy(target, source, bytes);
+      f.return();
+    });
+    const step = f.let(WORD_BYTES);
+    f.if(target.sub(source).ltU(bytes), () => {
+      step.set(-WORD_BYTES);
+      target.increment(bytes.sub(WORD_BYTES));
+      source.increment(bytes.sub(WORD_BYTES));
+    });
+    const value = f.local('i32');
+    f.while(count, () => {
+      emitLoadReference(f, value, source, 0);
+      emitStoreReference(f, target, 0, value);
+      target.increment(step);
+      source.increment(step);
+      count.increment(-1);
+    });
+  },
+);
 
 /** `(copy)`: called after the fields of another object were copied bit for bit into this new one. */
-export const afterClone = routine('afterClone', ['i32'], undefined, () => {});
+export const afterClone = routine('afterClone', ['i32'], undefined, (f, copy) => {
+  f.returnIf(isIncremental().or(word(Gc.isMoving)).isZero());
+  const value = f.local('i32');
+  emitForEachSlot(f, copy, f.let(word(copy, ObjectHeader.type)), (slot) => {
+    emitLoadReference(f, value, slot, 0);
+    f.if(isIncremental(), () => f.run(shade, javaContext(), value));
+  });
+});
+
+/** `(slot) → reference`: what a weak slot holds, perhaps not its current copy, or null if it is about to be cleared. */
+const peekWeak = routine('peekWeak', ['i32'], 'i32', (f, slot) => {
+  const object = f.let(word(slot));
+  f.returnIf(object.isZero().or(word(Gc.isClearing).isZero()), object);
+  const needed = f.let(Strength.FINALIZABLE);
+  const isInHeap = slot.sub(HEAP_BASE).shrU(word(Gc.regionShift)).ltU(word(Gc.regionCount));
+  f.if(isInHeap, () => needed.set(strengthNeededBy(shapeOf(slot.sub(word(Control.referentOffset))))));
+  f.returnIf(f.call(strengthOf, object).ltU(needed), 0);
+  f.return(object);
+});
 
 /** `(slot) → reference`: reads a `referent` field or a weak root slot, and keeps the object alive. Null if it is dead. */
 export const loadWeak = routine('loadWeak', ['i32'], 'i32', (f, slot) => {
-  f.return(word(slot));
+  const object = f.let(f.call(peekWeak, slot));
+  f.rarely(mayHaveMoved(object), () => object.set(f.call(healReference, slot)));
+  f.rarely(word(Control.storeBarrier), () => f.run(shade, javaContext(), object));
+  f.return(object);
 });
 
 /** `(slot, object) → boolean`: whether a `referent` field or a weak root slot names the object. Keeps nothing alive. */
 export const weakRefersTo = routine('weakRefersTo', ['i32', 'i32'], 'i32', (f, slot, object) => {
-  f.return(word(slot).eq(object));
+  const held = f.let(f.call(peekWeak, slot));
+  emitResolve(f, held);
+  f.return(held.eq(object));
 });
 
 /** `(slot)`: clears a `referent` field or a weak root slot without keeping its object alive. */
@@ -77,7 +165,8 @@ export const BARRIER_ROUTINES: readonly Routine[] = [
   loadWeak,
   weakRefersTo,
   clearWeak,
+  zeroMemory,
 ];
 
-/** Functions that the routines above import. `createCollector` supplies them. */
-export const BARRIER_IMPORTS: readonly Routine[] = [];
+/** Functions that the routines above import. `createCollector` supplies them, as methods of the same names. */
+export const BARRIER_IMPORTS: readonly Routine[] = COPYING_IMPORTS;

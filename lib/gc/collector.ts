@@ -4,11 +4,12 @@
  * A *safepoint* is a moment when no WebAssembly frame is on that thread's stack, so that every reference outside the
  * heap is in a thread's slot stacks or in a root block. Phases change and objects are compacted only at safepoints.
  */
+
+import type { VmFlags } from '../flags/vm-flags.ts';
 import type { Log } from '../logging/log.ts';
 import type { Address, Ref } from '../memory/address-map.ts';
 import type { Memory } from '../memory/memory.ts';
 import type { NativeAllocator } from '../memory/native-allocator.ts';
-import type { VmFlags } from '../flags/vm-flags.ts';
 
 /** What the collector needs from the VM. */
 export interface CollectorHost {
@@ -37,13 +38,42 @@ export interface HeapUsage {
   readonly maxBytes: number;
 }
 
+/** Counts and times for one of the two collector beans, "Shenandoah Cycles" and "Shenandoah Pauses". */
+export interface CollectionTotals {
+  readonly count: number;
+  readonly millis: number;
+}
+
+export interface CollectorStatistics {
+  readonly cycles: CollectionTotals;
+  readonly pauses: CollectionTotals;
+  /** Since the VM started. */
+  readonly allocatedBytes: number;
+  /** Since the VM started, or since `resetPeakUsage`. */
+  readonly peakUsage: HeapUsage;
+  /** The latest cycle, with its times as milliseconds of uptime. */
+  readonly lastCycle?: {
+    readonly startMillis: number;
+    readonly endMillis: number;
+    readonly before: HeapUsage;
+    readonly after: HeapUsage;
+  };
+}
+
+/**
+ * The host's `referencesPending`, `unload` and `cycleEnded` are called only from `atSafepoint`, `allocate` and
+ * `collectExplicitly`, and must not allocate in the heap.
+ *
+ * An owner that is unreachable may be found dead some time before `unload` says so. Code that walks the VM's own
+ * tables of classes must not put what it reads from such an owner's blocks anywhere that Java code can reach.
+ */
 export interface Collector {
   /**
    * Gives zeroed, aligned memory for one object that does not fit the allocation buffer, and may renew the buffer.
    * Never pauses, so it can be called from WebAssembly. Returns 0 if a safepoint is needed first.
    */
   tryAllocate(bytes: number): Ref;
-  /** At a safepoint: allocates, collecting as hard as it must. Returns 0 if the heap is full. */
+  /** At a safepoint: allocates, collecting as hard as it must. Returns 0 if the heap is full. Claims `Control.thread`. */
   allocate(bytes: number): Ref;
 
   /** Called often (about once a millisecond) while Java code runs. True if `atSafepoint` has work to do. */
@@ -71,7 +101,15 @@ export interface Collector {
   takePendingReferences(): Ref;
   hasPendingReferences(): boolean;
 
+  /** `Runtime.totalMemory` is the committed size, and `freeMemory` is that less the used. */
   usage(): HeapUsage;
+  statistics(): CollectorStatistics;
+  resetPeakUsage(): void;
+
+  /** `BARRIER_IMPORTS`. Only the barriers call these. */
+  renewCopyBuffer(bytes: number): boolean;
+  stopCopying(): void;
+
   /** Stops the workers and finishes any report. */
   shutDown(): void;
 }

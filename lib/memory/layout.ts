@@ -248,6 +248,17 @@ export const RootBlock = {
   slots: block(0),
 } as const;
 
+const profile = wordSequence();
+/** The receivers that a call site has seen: the first two classes with their counts, and the count of all others. */
+export const ReceiverProfile = {
+  firstType: profile(),
+  firstCount: profile(),
+  secondType: profile(),
+  secondCount: profile(),
+  otherCount: profile(),
+  SIZE: profile(0),
+} as const;
+
 const control = wordSequence(CONTROL_BLOCK);
 /** The VM's registers, at fixed addresses. */
 export const Control = {
@@ -269,11 +280,16 @@ export const Control = {
   discoveredOffset: control(),
   referenceNextOffset: control(),
   softTimestampOffset: control(),
+  /** The address of the static `long` field `SoftReference.clock`, which the collector advances, or 0. */
+  softClockAddress: control(),
   handleFormOffset: control(),
   formEntryOffset: control(),
-  /** The cells of entry frames and of unprepared methods. */
-  entryCells: control(2),
+  /** The cells of entry frames, for calls from the runtime and from compiled code, and that of unprepared methods. */
+  runtimeEntry: control(2),
+  compiledEntry: control(2),
   prepareCell: control(),
+  /** Entry frames of the running thread that compiled code made. */
+  nesting: control(),
 } as const;
 
 export const Pending = {
@@ -282,6 +298,4 @@ export const Pending = {
   EXCEPTION: 1,
   /** Every compiled frame must write itself out and return. */
   UNWIND: 2,
-  /** An intrinsic met a case that it leaves to the method's own body. */
-  DECLINED: 3,
 } as const;

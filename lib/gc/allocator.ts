@@ -1,0 +1,112 @@
+/**
+ * Allocation for Java code. The allocation buffer is a window that slides over one region, and is zeroed a piece at a
+ * time, so that the lines are still in the cache when objects are put in them.
+ */
+import { type Address, KB, type Ref } from '../memory/address-map.ts';
+import { Control } from '../memory/layout.ts';
+import type { CollectorHost } from './collector.ts';
+import { type Heap, NO_REGION } from './heap.ts';
+import { Gc } from './shared-state.ts';
+
+const BUFFER_BYTES = 64 * KB;
+
+type ZeroMemory = (address: Address, bytes: number) => void;
+
+export class Allocator {
+  private region = NO_REGION;
+  /** A region that has never been used is zero already. */
+  private isPristine = false;
+  /** All that was allocated outside the current region, less what that held when allocation in it began. */
+  private earlierBytes = 0;
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly host: CollectorHost,
+  ) {}
+
+  /** Bytes allocated since the VM started. */
+  get allocatedBytes(): number {
+    return this.earlierBytes + this.currentBytes;
+  }
+
+  get usedBytes(): number {
+    return this.heap.get(Gc.retiredBytes) + this.currentBytes;
+  }
+
+  /** Zeroed memory, or 0 if the free regions that are not reserved will not do. */
+  allocate(bytes: number): Ref {
+    const { heap } = this;
+    const { memory } = heap;
+    if (bytes > heap.regionBytes) return this.allocateHumongous(bytes);
+    const fits = this.region !== NO_REGION && this.currentBytes + bytes <= heap.regionBytes;
+    if (!fits && !this.openRegion()) return 0;
+
+    const object = memory.word(Control.allocationTop);
+    const zeroedEnd = memory.word(Control.allocationEnd);
+    if (object + bytes > zeroedEnd) {
+      const end = Math.min(object + bytes + BUFFER_BYTES, heap.bottom(this.region + 1));
+      if (!this.isPristine) this.zero(zeroedEnd, end - zeroedEnd);
+      memory.setWord(Control.allocationEnd, end);
+    }
+    memory.setWord(Control.allocationTop, object + bytes);
+    return object;
+  }
+
+  /** Gives up the current region. Pauses do so whenever the stamp changes, so that a region has objects of one age. */
+  retire(): void {
+    if (this.region === NO_REGION) return;
+    this.earlierBytes += this.currentBytes;
+    this.heap.retire(this.region, this.heap.memory.word(Control.allocationTop));
+    this.moveTo(NO_REGION, 0);
+  }
+
+  /** Goes on in the region that compaction left partly filled. */
+  resumeIn(region: number): void {
+    this.earlierBytes -= this.heap.usedBytes(region);
+    this.heap.reopen(region);
+    this.isPristine = false;
+    this.moveTo(region, this.heap.top(region));
+  }
+
+  private get currentBytes(): number {
+    if (this.region === NO_REGION) return 0;
+    return this.heap.memory.word(Control.allocationTop) - this.heap.bottom(this.region);
+  }
+
+  private openRegion(): boolean {
+    const region = this.take(1);
+    if (region === NO_REGION) return false;
+    this.retire();
+    this.isPristine = this.heap.touch(region + 1) <= region;
+    this.moveTo(region, this.heap.bottom(region));
+    return true;
+  }
+
+  private allocateHumongous(bytes: number): Ref {
+    const { heap } = this;
+    const length = heap.regionsFor(bytes);
+    const first = this.take(length);
+    if (first === NO_REGION) return 0;
+    const object = heap.bottom(first);
+    const dirtyBytes = Math.min(bytes, heap.bottom(heap.touch(first + length)) - object);
+    if (dirtyBytes > 0) this.zero(object, dirtyBytes);
+    heap.retireHumongous(first, bytes);
+    this.earlierBytes += bytes;
+    return object;
+  }
+
+  private take(length: number): number {
+    const { heap } = this;
+    return length * heap.regionBytes > heap.unreservedBytes ? NO_REGION : heap.take(length, heap.get(Gc.stamp));
+  }
+
+  private moveTo(region: number, top: Address): void {
+    this.region = region;
+    this.heap.memory.setWord(Control.allocationTop, top);
+    this.heap.memory.setWord(Control.allocationEnd, top);
+  }
+
+  private zero(address: Address, bytes: number): void {
+    (this.host.core.zeroMemory as ZeroMemory)(address, bytes);
+  }
+}

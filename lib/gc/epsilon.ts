@@ -1,0 +1,73 @@
+import type { Address, Ref } from '../memory/address-map.ts';
+import { Allocator } from './allocator.ts';
+import type { Collector, CollectorHost, CollectorStatistics, HeapUsage } from './collector.ts';
+import { createHeap } from './heap-setup.ts';
+import { Journal } from './journal.ts';
+
+/** `-XX:+UseEpsilonGC`: allocates until the heap is full. It never collects, so it keeps no track of roots. */
+export class Epsilon implements Collector {
+  private readonly allocator: Allocator;
+  private readonly journal: Journal;
+
+  constructor(private readonly host: CollectorHost) {
+    const heap = createHeap(host);
+    this.allocator = new Allocator(heap, host);
+    this.journal = new Journal(host, heap, this.allocator);
+    this.journal.initialized('Epsilon', []);
+  }
+
+  tryAllocate(bytes: number): Ref {
+    return this.allocator.allocate(bytes >>> 0);
+  }
+
+  allocate(bytes: number): Ref {
+    return this.allocator.allocate(bytes);
+  }
+
+  poll(): boolean {
+    return false;
+  }
+
+  async collectExplicitly(): Promise<void> {
+    this.journal.note('GC request for "System.gc()" is ignored');
+  }
+
+  atSafepoint(_running: Address): void {}
+  addThread(_record: Address): void {}
+  removeThread(_record: Address): void {}
+  claimThread(_record: Address): void {}
+  addOwner(_record: Address, _permanent: boolean): void {}
+  addWeakOwner(_record: Address): void {}
+
+  takePendingReferences(): Ref {
+    return 0;
+  }
+
+  hasPendingReferences(): boolean {
+    return false;
+  }
+
+  usage(): HeapUsage {
+    return this.journal.usage();
+  }
+
+  statistics(): CollectorStatistics {
+    return this.journal.statistics();
+  }
+
+  resetPeakUsage(): void {
+    this.journal.resetPeakUsage();
+  }
+
+  renewCopyBuffer(): never {
+    this.stopCopying();
+  }
+
+  stopCopying(): never {
+    this.host.fail('a barrier tried to copy an object, though there is no collector');
+  }
+
+  shutDown(): void {
+    this.journal.exited();
+  }
+}

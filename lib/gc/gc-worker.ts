@@ -1,0 +1,38 @@
+/** A collector thread. It never returns to its event loop: all that it is told and tells goes through the memory. */
+import { workerData } from 'node:worker_threads';
+import { Memory } from '../memory/memory.ts';
+import { CopySpace } from './copy-space.ts';
+import { Heap } from './heap.ts';
+import { JobBoard } from './job-board.ts';
+import { instantiateKernel } from './kernel/kernel.ts';
+import { Laborer } from './laborer.ts';
+import { RegionSurvey } from './region-survey.ts';
+import { Roots } from './roots.ts';
+import { FAILURE_TEXT, FAILURE_TEXT_BYTES, Gc } from './shared-state.ts';
+import type { WorkerSetup } from './worker-pool.ts';
+
+const NAP_MILLIS = 0.1;
+
+function work(heap: Heap, { kernelModule, context, flags }: WorkerSetup): never {
+  const nap = (address: number, value: number): void => void heap.await(address, value, NAP_MILLIS);
+  const copySpace = new CopySpace(heap, context, flags.ShenandoahOOMDuringEvacALot, nap);
+  const kernel = instantiateKernel(kernelModule, heap.memory, copySpace);
+  const laborer = new Laborer(heap, new Roots(heap), new RegionSurvey(heap, flags), kernel, context);
+  const board = new JobBoard(heap);
+  heap.add(Gc.readyWorkers, 1);
+  for (;;) {
+    if (!laborer.workSlice()) board.sleepUntilWork();
+    else if (heap.get(Gc.sleepers) > 0 && board.hasListedWork) board.wakeWorkers();
+  }
+}
+
+const setup = workerData as WorkerSetup;
+const heap = new Heap(new Memory(setup.memory));
+try {
+  work(heap, setup);
+} catch (error) {
+  const report = error instanceof Error ? (error.stack ?? error.message) : String(error);
+  heap.set(Gc.failureBytes, heap.memory.view(FAILURE_TEXT, FAILURE_TEXT_BYTES).write(report));
+  heap.add(Gc.idleSignal, 1);
+  heap.notify(Gc.idleSignal);
+}

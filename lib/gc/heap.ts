@@ -1,0 +1,233 @@
+/**
+ * The heap as an array of equal regions, and the set of free ones. A `Heap` is only a view of the shared memory, so each
+ * thread makes its own. Regions are taken by compare-and-swap, lowest first, because a page that has been touched cannot
+ * be given back to the system.
+ */
+import { type Address, COLLECTION_SET_MAP, GRANULE_SHIFT, HEAP_BASE } from '../memory/address-map.ts';
+import { WORD_BYTES } from '../memory/layout.ts';
+import type { Memory } from '../memory/memory.ts';
+import { Context, Gc, HEAP_BYTES_PER_MARK_BYTE, Region, RegionState } from './shared-state.ts';
+
+const { FREE, ALLOCATING, REGULAR, HUMONGOUS, HUMONGOUS_TAIL, CHOSEN, EVACUATED } = RegionState;
+
+/** The states that each state may lead to. */
+const SUCCESSORS: Readonly<Record<number, readonly number[]>> = {
+  [ALLOCATING]: [REGULAR, HUMONGOUS, HUMONGOUS_TAIL],
+  [REGULAR]: [FREE, CHOSEN, ALLOCATING],
+  [HUMONGOUS]: [FREE],
+  [HUMONGOUS_TAIL]: [FREE],
+  [CHOSEN]: [FREE, REGULAR, EVACUATED],
+  [EVACUATED]: [FREE],
+};
+
+export const NO_REGION = -1;
+
+export class Heap {
+  readonly regionShift: number;
+  readonly regionBytes: number;
+  readonly regionCount: number;
+  readonly capacityBytes: number;
+  /** The address of the first region's record. */
+  readonly table: Address;
+  /** What the biased tables are indexed with for the first region. */
+  private readonly firstNumber: number;
+
+  constructor(readonly memory: Memory) {
+    this.regionShift = memory.word(Gc.regionShift);
+    this.regionBytes = 2 ** this.regionShift;
+    this.regionCount = memory.word(Gc.regionCount);
+    this.capacityBytes = this.regionCount * this.regionBytes;
+    this.firstNumber = HEAP_BASE >>> this.regionShift;
+    this.table = memory.word(Gc.regions) + this.firstNumber * Region.SIZE;
+  }
+
+  /** Reads a word that other threads write. */
+  get(address: Address): number {
+    return Atomics.load(this.memory.words, address >>> 2);
+  }
+
+  set(address: Address, value: number): void {
+    Atomics.store(this.memory.words, address >>> 2, value);
+  }
+
+  /** Gives the word's old value. */
+  add(address: Address, amount: number): number {
+    return Atomics.add(this.memory.words, address >>> 2, amount);
+  }
+
+  exchange(address: Address, value: number): number {
+    return Atomics.exchange(this.memory.words, address >>> 2, value);
+  }
+
+  /** True if the word held what was expected, and now holds the value. */
+  swap(address: Address, expected: number, value: number): boolean {
+    return Atomics.compareExchange(this.memory.words, address >>> 2, expected, value) === expected;
+  }
+
+  /** Sleeps while the word holds `expected`. False if the time ran out. */
+  await(address: Address, expected: number, timeoutMillis: number): boolean {
+    return Atomics.wait(this.memory.signedWords, address >>> 2, expected, timeoutMillis) !== 'timed-out';
+  }
+
+  notify(address: Address): void {
+    Atomics.notify(this.memory.signedWords, address >>> 2);
+  }
+
+  /** The `Context` of each collecting thread, starting with Java's. */
+  contexts(): Address[] {
+    const first = this.get(Gc.contexts);
+    return Array.from({ length: this.get(Gc.contextCount) }, (_, index) => first + index * Context.SIZE);
+  }
+
+  bottom(region: number): Address {
+    return HEAP_BASE + region * this.regionBytes;
+  }
+
+  regionAt(address: Address): number {
+    return (address >>> this.regionShift) - this.firstNumber;
+  }
+
+  regionsFor(bytes: number): number {
+    return Math.ceil(bytes / this.regionBytes);
+  }
+
+  state(region: number): number {
+    return this.get(this.field(region, Region.state));
+  }
+
+  top(region: number): Address {
+    return this.memory.word(this.field(region, Region.top));
+  }
+
+  usedBytes(region: number): number {
+    return this.top(region) - this.bottom(region);
+  }
+
+  birth(region: number): number {
+    return this.memory.word(this.field(region, Region.birth));
+  }
+
+  /** Whether it was taken after the latest marking began, so that nothing in it has been marked or counted. */
+  isNew(region: number): boolean {
+    return this.birth(region) >= this.memory.word(Gc.markStamp);
+  }
+
+  liveBytes(region: number): number {
+    return this.memory.word(this.field(region, Region.liveBytes));
+  }
+
+  setLiveBytes(region: number, bytes: number): void {
+    this.memory.setWord(this.field(region, Region.liveBytes), bytes);
+  }
+
+  /** The address of the word in which a thread counts a region's live bytes. */
+  liveCounter(context: Address, region: number): Address {
+    return this.memory.word(context + Context.liveBytes) + (this.firstNumber + region) * WORD_BYTES;
+  }
+
+  /** The address of a region's first word in the bitmap that the given word of `Gc` names. */
+  marksOf(bitmap: Address, region: number): Address {
+    return this.memory.word(bitmap) + this.bottom(region) / HEAP_BYTES_PER_MARK_BYTE;
+  }
+
+  /** The number of regions that the humongous object starting in this one takes. */
+  humongousLength(first: number): number {
+    let length = 1;
+    while (first + length < this.regionCount && this.state(first + length) === HUMONGOUS_TAIL) length++;
+    return length;
+  }
+
+  /** Free space that Java code may take. */
+  get unreservedBytes(): number {
+    return Math.max(0, this.get(Gc.freeRegions) - this.get(Gc.reservedRegions)) * this.regionBytes;
+  }
+
+  /** The size of all the regions that are not free. */
+  get occupiedBytes(): number {
+    return (this.regionCount - this.get(Gc.freeRegions)) * this.regionBytes;
+  }
+
+  /** Takes the lowest run of free regions of this length. Gives its first region, or `NO_REGION`. */
+  take(length: number, birth: number, lowest = 0): number {
+    const { words } = this.memory;
+    let run = 0;
+    for (let region = lowest; region < this.regionCount; region++) {
+      run = words[this.field(region, Region.state) >>> 2] === FREE ? run + 1 : 0;
+      if (run < length) continue;
+      const first = region + 1 - length;
+      if (this.claimRun(first, length, birth)) return first;
+      run = 0;
+    }
+    return NO_REGION;
+  }
+
+  /** Records that the regions below this one may be written. Gives the first that never had been. */
+  touch(limit: number): number {
+    for (;;) {
+      const touched = this.get(Gc.touchedRegions);
+      if (touched >= limit || this.swap(Gc.touchedRegions, touched, limit)) return touched;
+    }
+  }
+
+  /** Ends allocation in a region. */
+  retire(region: number, top: Address, state: number = REGULAR): void {
+    const bytes = top - this.bottom(region);
+    this.memory.setWord(this.field(region, Region.top), top);
+    this.setLiveBytes(region, bytes);
+    this.add(Gc.retiredBytes, bytes);
+    this.changeState(region, state);
+  }
+
+  /** Makes a run of regions that was just taken hold one object. */
+  retireHumongous(first: number, bytes: number): void {
+    const end = this.bottom(first) + bytes;
+    // The head goes last, since a thread that sees it looks for the tail.
+    for (let region = this.regionAt(end - 1); region >= first; region--) {
+      this.retire(region, Math.min(end, this.bottom(region + 1)), region === first ? HUMONGOUS : HUMONGOUS_TAIL);
+    }
+  }
+
+  /** Lets allocation go on in a retired region. Only in a pause. */
+  reopen(region: number): void {
+    this.add(Gc.retiredBytes, -this.usedBytes(region));
+    this.changeState(region, ALLOCATING);
+  }
+
+  release(region: number): void {
+    this.setMapped(COLLECTION_SET_MAP, region, false);
+    this.add(Gc.retiredBytes, -this.usedBytes(region));
+    this.changeState(region, FREE);
+    this.add(Gc.freeRegions, 1);
+  }
+
+  changeState(region: number, state: number): void {
+    const current = this.state(region);
+    if (!SUCCESSORS[current]?.includes(state)) {
+      throw new Error(`region ${region} cannot go from state ${current} to state ${state}`);
+    }
+    this.set(this.field(region, Region.state), state);
+  }
+
+  /** Enters a region in a collection-set map, or takes it out. */
+  setMapped(map: Address, region: number, isMapped: boolean): void {
+    const start = map + (this.bottom(region) >>> GRANULE_SHIFT);
+    this.memory.bytes.fill(Number(isMapped), start, start + (this.regionBytes >>> GRANULE_SHIFT));
+  }
+
+  private claimRun(first: number, length: number, birth: number): boolean {
+    for (let region = first; region < first + length; region++) {
+      if (this.swap(this.field(region, Region.state), FREE, ALLOCATING)) {
+        this.set(this.field(region, Region.birth), birth);
+        continue;
+      }
+      while (--region >= first) this.set(this.field(region, Region.state), FREE);
+      return false;
+    }
+    this.add(Gc.freeRegions, -length);
+    return true;
+  }
+
+  private field(region: number, offset: number): Address {
+    return this.table + region * Region.SIZE + offset;
+  }
+}

@@ -1,0 +1,108 @@
+/** Copying objects out of the collection set, and pointing references at the copies. */
+import { FORWARDED, OBJECT_ALIGNMENT, ObjectHeader, WORD_BYTES } from '../../memory/layout.ts';
+import { atomicUpdate, type Expr, load, word } from '../../wasm/expression.ts';
+import type { FunctionBuilder, Local } from '../../wasm/function-builder.ts';
+import { imported, routine } from '../../wasm/module-builder.ts';
+import { Context, Copying, Gc } from '../shared-state.ts';
+import {
+  allMarks,
+  emitCopyObject,
+  emitForEachMarked,
+  emitForEachSlot,
+  emitResolve,
+  emitSizeOf,
+  mayHaveMoved,
+} from './objects.ts';
+
+/** `(bytes) → boolean`: makes room for that many bytes in the calling thread's copy buffer. */
+export const renewCopyBuffer = imported('renewCopyBuffer', ['i32'], 'i32');
+
+/** `()`: forbids all further copying, and returns once no thread is in the middle of a copy. */
+export const stopCopying = imported('stopCopying', []);
+
+export const COPYING_IMPORTS = [renewCopyBuffer, stopCopying];
+
+/**
+ * `(context, object) → object`: the one copy of an object in the collection set, made here if there is none yet.
+ * Threads may race to copy it; the first to swap the header wins, and the others take their copies back. If space has
+ * run out, the object stays where it is. The caller has set `Context.isCopying`.
+ */
+export const evacuate = routine('evacuate', ['i32', 'i32'], 'i32', (f, context, object) => {
+  const type = f.let(load('atomic32', object, ObjectHeader.type));
+  f.returnIf(type.and(FORWARDED), type.xor(FORWARDED));
+  f.block((noSpace) => {
+    f.brIf(load('atomic32', Gc.copying), noSpace, false);
+    const size = emitSizeOf(f, object, type);
+    const room = word(context, Context.copyEnd).sub(word(context, Context.copyTop));
+    f.rarely(size.gtU(room), () => f.brIf(f.call(renewCopyBuffer, size).isZero(), noSpace));
+    const copy = f.let(word(context, Context.copyTop));
+    emitCopyObject(f, copy, object, size);
+    const witness = f.let(atomicUpdate('compareExchange', 'i32', object, type, copy.or(FORWARDED)));
+    f.rarely(witness.ne(type), () => f.return(witness.xor(FORWARDED)));
+    f.setWord(context, Context.copyTop, copy.add(size));
+    f.return(copy);
+  });
+  f.if(load('atomic32', Gc.copying).ne(Copying.STOPPED), () => f.run(stopCopying));
+  emitResolve(f, object);
+  f.return(object);
+});
+
+/** Java may store to the slot at the same moment, and its value must win. */
+export function emitRedirect(f: FunctionBuilder, slot: Expr, stale: Expr, current: Expr): void {
+  f.drop(atomicUpdate('compareExchange', 'i32', slot, stale, current));
+}
+
+/** Reads a slot, and first points it at its object's copy if that is in the collection set. */
+export function emitLoadCurrent(f: FunctionBuilder, context: Expr, slot: Expr): Local {
+  const reference = f.let(word(slot));
+  f.if(mayHaveMoved(reference), () => {
+    const stale = f.let(reference);
+    reference.set(f.call(evacuate, context, stale));
+    emitRedirect(f, slot, stale, reference);
+  });
+  return reference;
+}
+
+/** `(context, start, end)`: copies the marked objects of a range. */
+export const evacuateRange = routine('evacuateRange', ['i32', 'i32', 'i32'], undefined, (f, context, start, end) => {
+  emitForEachMarked(f, allMarks, start, end, (object) => {
+    const copy = f.let(f.call(evacuate, context, object));
+    f.returnIf(copy.eq(object));
+    return emitSizeOf(f, copy, f.let(word(copy, ObjectHeader.type)));
+  });
+});
+
+function emitUpdateSlot(f: FunctionBuilder, slot: Expr): void {
+  const stale = f.let(word(slot));
+  f.if(mayHaveMoved(stale), () => {
+    const header = f.let(word(stale, ObjectHeader.type));
+    f.if(header.and(FORWARDED), () => emitRedirect(f, slot, stale, header.xor(FORWARDED)));
+  });
+}
+
+function emitUpdateObject(f: FunctionBuilder, object: Expr): Local {
+  const type = f.let(word(object, ObjectHeader.type));
+  emitForEachSlot(f, object, type, (slot) => emitUpdateSlot(f, slot));
+  return emitSizeOf(f, object, type);
+}
+
+/** `(start, end)`: updates a range of slots, once evacuation is over. */
+export const updateSlots = routine('updateSlots', ['i32', 'i32'], undefined, (f, start, end) => {
+  f.forRange(start, end, WORD_BYTES, (slot) => emitUpdateSlot(f, slot));
+});
+
+/** `(start, end)`: updates the marked objects that start in a range. */
+export const updateMarked = routine('updateMarked', ['i32', 'i32'], undefined, (f, start, end) => {
+  emitForEachMarked(f, allMarks, start, end, (object) => emitUpdateObject(f, object));
+});
+
+/** `(start, end)`: updates every object of a range. Memory that was allocated but never used is zero. */
+export const updateAll = routine('updateAll', ['i32', 'i32'], undefined, (f, at, end) => {
+  f.while(at.ltU(end), () =>
+    f.rarely(
+      word(at, ObjectHeader.type).isZero(),
+      () => at.increment(OBJECT_ALIGNMENT),
+      () => at.increment(emitUpdateObject(f, at)),
+    ),
+  );
+});

@@ -1,0 +1,64 @@
+/**
+ * A mode is a generator of steps, and only says what comes in which order. The same steps run beside Java code or, if
+ * the cycle degenerates, all in one pause.
+ */
+import type { JobKind } from '../job-board.ts';
+
+/** Where a cycle stood when it degenerated, as the log names it. */
+export type Stage = 'Outside of Cycle' | 'Mark' | 'Roots' | 'Evacuation' | 'Update Refs' | 'Traversal';
+
+export interface Pause {
+  readonly kind: 'pause';
+  readonly name: string;
+  readonly stage: Stage;
+  /** Runs at a safepoint, with no job posted. It may give a note for the log. */
+  run(): string | undefined;
+}
+
+export interface ConcurrentPhase {
+  readonly kind: 'concurrent';
+  readonly name: string;
+  readonly stage: Stage;
+  /** Each job ends before the next is asked for. The code between them runs on Java's thread, but not at a safepoint. */
+  readonly jobs: Iterator<JobKind, void>;
+  /** Whether the log shows the heap's size before and after it. */
+  readonly freesMemory: boolean;
+}
+
+export type Step = Pause | ConcurrentPhase;
+export type Steps = Generator<Step, void>;
+export type Jobs = Generator<JobKind, void>;
+
+export function pause(name: string, stage: Stage, action: () => void): Pause {
+  const run = (): undefined => void action();
+  return { kind: 'pause', name, stage, run };
+}
+
+export function concurrent(name: string, stage: Stage, jobs: Jobs): ConcurrentPhase {
+  return { kind: 'concurrent', name, stage, jobs, freesMemory: false };
+}
+
+export function cleanup(stage: Stage, jobs: Jobs): ConcurrentPhase {
+  return { ...concurrent('Concurrent cleanup', stage, jobs), freesMemory: true };
+}
+
+/**
+ * A concurrent phase and the pause that ends it. The pause does only a bounded amount of marking: if `tryToFinish`
+ * leaves some undone, both are repeated.
+ */
+export function* untilFinished(
+  phase: (isFirst: boolean) => ConcurrentPhase,
+  name: string,
+  stage: Stage,
+  tryToFinish: () => boolean,
+): Steps {
+  let isFinished = false;
+  const run = (): string | undefined => {
+    isFinished = tryToFinish();
+    return isFinished ? undefined : 'incomplete';
+  };
+  for (let isFirst = true; !isFinished; isFirst = false) {
+    yield phase(isFirst);
+    yield { kind: 'pause', name, stage, run };
+  }
+}

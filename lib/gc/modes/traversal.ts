@@ -1,0 +1,38 @@
+/**
+ * Traversal: the collection set is chosen first, and one walk then marks, evacuates and updates. Only copies are ever
+ * marked, so at the end the regions of the set are as empty as those in which everything died.
+ */
+import { Job } from '../job-board.ts';
+import type { Phases } from '../phases.ts';
+import { StoreBarrier } from '../shared-state.ts';
+import { cleanup, concurrent, type Jobs, pause, type Steps, untilFinished } from './steps.ts';
+
+/** The part of the free space that may be allocated during the walk. */
+const TRAVERSAL_SHARE = 0.7;
+
+export function* traversalCycle(phases: Phases): Steps {
+  function* prepare(): Jobs {
+    yield* phases.reset();
+    yield Job.PLAN_AHEAD;
+  }
+  const start = (): void => {
+    phases.startMarking(StoreBarrier.INCREMENTAL);
+    phases.publishCollectionSet();
+    phases.reserveForCopies();
+    phases.paceMarking(TRAVERSAL_SHARE);
+  };
+  const tryToFinish = (): boolean => {
+    if (!phases.revisitThreads() || !phases.tryToFinishMarking()) return false;
+    phases.finishEvacuation();
+    return true;
+  };
+
+  phases.paceMarking(TRAVERSAL_SHARE);
+  yield concurrent('Concurrent reset', 'Outside of Cycle', prepare());
+  yield pause('Pause Init Traversal', 'Outside of Cycle', start);
+  const walk = (isFirst: boolean) => concurrent('Concurrent traversal', 'Traversal', phases.mark(isFirst));
+  yield* untilFinished(walk, 'Pause Final Traversal', 'Traversal', tryToFinish);
+  yield concurrent('Concurrent weak references', 'Traversal', phases.clear());
+  yield cleanup('Traversal', phases.sweep());
+  phases.stopMoving();
+}

@@ -1,0 +1,48 @@
+/**
+ * Keeps allocation from outrunning a cycle. Each phase may see a share of the free space allocated, which is released
+ * in step with the phase's progress. When Java code is ahead of that, its thread does collector work until it is not.
+ */
+import { OBJECT_ALIGNMENT } from '../memory/layout.ts';
+import type { Allocator } from './allocator.ts';
+import type { Heap } from './heap.ts';
+import { Gc } from './shared-state.ts';
+
+/** The part of a phase's allowance that is there from its start. */
+const ADVANCE = 0.2;
+/** A cycle may overshoot the working size by this factor before Java code is slowed for it. */
+const WORKING_SIZE_TOLERANCE = 1.2;
+/** A heap that is over its working size still lets this part of it be allocated. */
+const LEAST_ROOM = 0.15;
+/** A phase that turns out longer than expected goes on releasing space, up to this part of all that is free. */
+const GREATEST_SHARE = 0.9;
+
+export class Pacer {
+  private startBytes = 0;
+  private startProgress = 0;
+  private expectedWorkBytes = 1;
+  private allowanceBytes = Number.POSITIVE_INFINITY;
+  private limitBytes = Number.POSITIVE_INFINITY;
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly allocator: Pick<Allocator, 'allocatedBytes'>,
+  ) {}
+
+  beginPhase(expectedWorkBytes: number, share: number): void {
+    const { heap } = this;
+    const workingBytes = heap.get(Gc.workingRegions) * heap.regionBytes;
+    const room = Math.max(workingBytes * WORKING_SIZE_TOLERANCE - heap.occupiedBytes, workingBytes * LEAST_ROOM);
+    this.startBytes = this.allocator.allocatedBytes;
+    this.startProgress = heap.get(Gc.progress);
+    this.expectedWorkBytes = Math.max(expectedWorkBytes, 1);
+    this.allowanceBytes = Math.min(room, heap.unreservedBytes) * share;
+    this.limitBytes = heap.unreservedBytes * GREATEST_SHARE;
+  }
+
+  /** Whether allocating this much more would be ahead of the collector. */
+  isAhead(bytes: number): boolean {
+    const doneBytes = ((this.heap.get(Gc.progress) - this.startProgress) >>> 0) * OBJECT_ALIGNMENT;
+    const released = this.allowanceBytes * (ADVANCE + ((1 - ADVANCE) * doneBytes) / this.expectedWorkBytes);
+    return this.allocator.allocatedBytes + bytes - this.startBytes > Math.min(released, this.limitBytes);
+  }
+}

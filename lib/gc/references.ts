@@ -1,0 +1,54 @@
+/** Java's side of reference processing: the pending list, and how long soft references last. */
+import { type Address, MB, type Ref } from '../memory/address-map.ts';
+import { Control } from '../memory/layout.ts';
+import type { CollectorHost } from './collector.ts';
+import type { Heap } from './heap.ts';
+import { Gc } from './shared-state.ts';
+
+const END_OF_TIME = 2n ** 63n - 1n;
+
+export class References {
+  /** What `SoftReference.clock` holds: the uptime in milliseconds when references were last processed. */
+  private clockMillis = 0;
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly host: CollectorHost,
+  ) {}
+
+  get hasPending(): boolean {
+    return this.heap.get(Gc.pendingReferences) !== 0;
+  }
+
+  takePending(): Ref {
+    const heal = this.host.core.healReference as (slot: Address) => number;
+    const store = this.host.core.storeReference as (slot: Address, value: Ref) => void;
+    const first = heal(Gc.pendingReferences) >>> 0;
+    store(Gc.pendingReferences, 0);
+    return first;
+  }
+
+  /** Before marking. The more of the heap is free, the longer a soft reference may go unused. */
+  setSoftPolicy(clearsAll: boolean): void {
+    const { heap } = this;
+    const { flags } = this.host;
+    const freeMegabytes = Math.floor((heap.capacityBytes - heap.get(Gc.markedBytes)) / MB);
+    const deadline = Math.max(this.clockMillis - freeMegabytes * flags.SoftRefLRUPolicyMSPerMB, 0);
+    const isUnconditional = clearsAll || flags.ShenandoahAlwaysClearSoftRefs;
+    heap.memory.data.setBigInt64(Gc.softDeadline, isUnconditional ? END_OF_TIME : BigInt(deadline), true);
+  }
+
+  /** After clearing: moves what was cleared to the pending list, and gives how many that was. */
+  enqueueCleared(): number {
+    const { heap } = this;
+    const first = heap.exchange(Gc.firstCleared, 0);
+    if (first !== 0) {
+      const link = heap.get(Gc.lastCleared) + heap.get(Control.discoveredOffset);
+      heap.set(link, heap.exchange(Gc.pendingReferences, first));
+    }
+    this.clockMillis = Math.floor(performance.now());
+    const clock = heap.get(Control.softClockAddress);
+    if (clock !== 0) heap.memory.data.setBigInt64(clock, BigInt(this.clockMillis), true);
+    return heap.exchange(Gc.clearedCount, 0);
+  }
+}

@@ -1,0 +1,116 @@
+/** The passes over the region table: choosing the collection set and freeing regions. They run outside pauses. */
+import type { VmFlags } from '../flags/vm-flags.ts';
+import type { Address } from '../memory/address-map.ts';
+import type { Heap } from './heap.ts';
+import { type Candidate, chooseCollectionSet } from './heuristics/collection-set.ts';
+import { Gc, RegionState } from './shared-state.ts';
+
+const { FREE, ALLOCATING, REGULAR, HUMONGOUS, HUMONGOUS_TAIL, CHOSEN, EVACUATED } = RegionState;
+
+export class RegionSurvey {
+  private readonly contexts: readonly Address[];
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly flags: VmFlags,
+  ) {
+    this.contexts = heap.contexts();
+  }
+
+  forgetCounts(region: number): void {
+    for (const context of this.contexts) this.heap.memory.setWord(this.heap.liveCounter(context, region), 0);
+  }
+
+  /** The last pause of marking adds so little to the counts that the set can be chosen just before it. */
+  plan(): void {
+    const { heap } = this;
+    const candidates: Candidate[] = [];
+    let immediateBytes = 0;
+    this.forEachCounted((region, length, liveBytes) => {
+      if (heap.state(region) === CHOSEN) heap.changeState(region, REGULAR);
+      if (liveBytes === 0) immediateBytes += length * heap.regionBytes;
+      else if (heap.state(region) === REGULAR) candidates.push(this.candidate(region, liveBytes, true));
+    });
+    this.choose(candidates, immediateBytes);
+  }
+
+  /** Traversal chooses before it marks. A region that the last cycle did not count is charged as wholly live. */
+  planAhead(): void {
+    const { heap } = this;
+    const candidates: Candidate[] = [];
+    for (let region = 0; region < heap.get(Gc.touchedRegions); region++) {
+      if (heap.state(region) !== REGULAR) continue;
+      candidates.push(this.candidate(region, heap.liveBytes(region), !heap.isNew(region)));
+    }
+    this.choose(candidates, 0);
+  }
+
+  /** Records what marking counted, and frees the regions where it found nothing. */
+  sweep(): void {
+    const { heap } = this;
+    let markedBytes = 0;
+    this.forEachCounted((first, length, liveBytes) => {
+      for (let region = first + length - 1; region >= first; region--) {
+        if (liveBytes === 0) {
+          heap.release(region);
+          continue;
+        }
+        // An object that was finalizable before it was found to be strong has been counted twice.
+        heap.setLiveBytes(region, Math.min(liveBytes, heap.usedBytes(region)));
+        if (length > 1) heap.setLiveBytes(region, heap.usedBytes(region));
+        markedBytes += heap.liveBytes(region);
+      }
+    });
+    heap.set(Gc.markedBytes, markedBytes);
+  }
+
+  recycle(): void {
+    const { heap } = this;
+    for (let region = 0; region < heap.get(Gc.touchedRegions); region++) {
+      if (heap.state(region) === EVACUATED) heap.release(region);
+    }
+  }
+
+  /** Visits each region, or humongous run, that marking has covered. New ones have no counts but are not empty. */
+  private forEachCounted(visit: (first: number, length: number, liveBytes: number) => void): void {
+    const { heap } = this;
+    for (let region = 0; region < heap.get(Gc.touchedRegions); region++) {
+      const state = heap.state(region);
+      if (state === FREE || state === ALLOCATING || state === HUMONGOUS_TAIL || heap.isNew(region)) continue;
+      let liveBytes = 0;
+      for (const context of this.contexts) liveBytes += heap.get(heap.liveCounter(context, region));
+      visit(region, state === HUMONGOUS ? heap.humongousLength(region) : 1, liveBytes);
+    }
+  }
+
+  private candidate(region: number, countedBytes: number, isCounted: boolean): Candidate {
+    const { heap } = this;
+    const liveBytes = Math.min(countedBytes, heap.usedBytes(region));
+    return { region, liveBytes, garbageBytes: heap.regionBytes - liveBytes, isCounted, birth: heap.birth(region) };
+  }
+
+  private choose(candidates: Candidate[], immediateBytes: number): void {
+    const { heap } = this;
+    const chosen = chooseCollectionSet(candidates, this.flags, {
+      regionBytes: heap.regionBytes,
+      capacityBytes: heap.get(Gc.workingRegions) * heap.regionBytes,
+      occupiedBytes: heap.occupiedBytes,
+      freeBytes: heap.get(Gc.freeRegions) * heap.regionBytes,
+      immediateBytes,
+      copyingThreads: this.contexts.length,
+    });
+    for (const { region } of chosen) heap.changeState(region, CHOSEN);
+    const map = heap.get(Gc.plannedMap);
+    for (let region = 0; region < heap.get(Gc.touchedRegions); region++) {
+      const state = heap.state(region);
+      heap.setMapped(map, region, state === CHOSEN || state === EVACUATED);
+    }
+    const sum = (regions: readonly Candidate[], field: 'liveBytes' | 'garbageBytes'): number =>
+      regions.reduce((total, region) => total + region[field], 0);
+    heap.set(Gc.chosenRegions, chosen.length);
+    heap.set(Gc.chosenLiveBytes, sum(chosen, 'liveBytes'));
+    heap.set(Gc.chosenGarbageBytes, sum(chosen, 'garbageBytes'));
+    heap.set(Gc.immediateGarbageBytes, immediateBytes);
+    heap.set(Gc.totalGarbageBytes, immediateBytes + sum(candidates, 'garbageBytes'));
+  }
+}

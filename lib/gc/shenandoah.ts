@@ -1,0 +1,214 @@
+/** The collector as the VM sees it. docs/gc.md tells how it works; controller.ts is where its decisions are made. */
+import type { Address, Ref } from '../memory/address-map.ts';
+import { Control } from '../memory/layout.ts';
+import { Allocator } from './allocator.ts';
+import type { Collector, CollectorHost, CollectorStatistics, HeapUsage } from './collector.ts';
+import { Controller } from './controller.ts';
+import { CopySpace } from './copy-space.ts';
+import type { Heap } from './heap.ts';
+import { allocateTable, createHeap } from './heap-setup.ts';
+import { workingSize } from './heuristics/working-size.ts';
+import { Journal } from './journal.ts';
+import { restoreReserve } from './phases.ts';
+import { PAGE_BYTES, TableEntry } from './record-table.ts';
+import { References } from './references.ts';
+import { BEING_VISITED, OwnerKind, Roots } from './roots.ts';
+import { Context, Gc, StoreBarrier } from './shared-state.ts';
+import { WorkerPool } from './worker-pool.ts';
+
+const MODE_NAMES: Readonly<Record<string, string>> = {
+  satb: 'Snapshot-At-The-Beginning (SATB)',
+  traversal: 'Traversal',
+  passive: 'Passive',
+};
+
+/** For `ShenandoahAllocFailureALot`, at each renewal of the allocation buffer. */
+const STRESS_FAILURE_CHANCE = 1 / 300;
+
+/** A paced allocation may see a cycle through all its pauses. */
+const MOST_PAUSES_IN_AN_ALLOCATION = 5;
+
+const IDLE_CHECKS_PER_INTERVAL = 10;
+const LONGEST_TIMER_MILLIS = 2 ** 31 - 1;
+
+export class Shenandoah implements Collector {
+  private readonly heap: Heap;
+  private readonly allocator: Allocator;
+  private readonly roots: Roots;
+  private readonly references: References;
+  private readonly journal: Journal;
+  private readonly workers: WorkerPool;
+  private readonly copySpace: CopySpace;
+  private readonly controller: Controller;
+  private idleTimer: NodeJS.Timeout | undefined;
+  /** When Java code was told to stop for a safepoint. A pause counts from then, so it includes the unwinding. */
+  private stoppedMillis: number | undefined;
+  private isFailureInjected = false;
+
+  constructor(private readonly host: CollectorHost) {
+    const { flags } = host;
+    const heap = createHeap(host);
+    heap.set(Gc.workingRegions, heap.regionsFor(workingSize(flags, 0)));
+    restoreReserve(heap, host);
+    this.heap = heap;
+    this.allocator = new Allocator(heap, host);
+    this.roots = new Roots(heap);
+    this.references = new References(heap, host);
+    this.journal = new Journal(host, heap, this.allocator);
+    this.workers = new WorkerPool(heap, host, () => this.controller.wake());
+    this.copySpace = new CopySpace(heap, heap.get(Gc.contexts), flags.ShenandoahOOMDuringEvacALot, this.workers.nap);
+    const { allocator, roots, references, journal, workers, copySpace } = this;
+    this.controller = new Controller({ host, heap, allocator, roots, references, journal, workers, copySpace });
+
+    journal.initialized('Shenandoah', [
+      `Mode: ${MODE_NAMES[flags.ShenandoahGCMode]}`,
+      `Heuristics: ${this.controller.heuristics.name}`,
+      `Concurrent Workers: ${flags.ConcGCThreads}`,
+    ]);
+    if (flags.ShenandoahGuaranteedGCInterval > 0) {
+      const millis = Math.min(flags.ShenandoahGuaranteedGCInterval / IDLE_CHECKS_PER_INTERVAL, LONGEST_TIMER_MILLIS);
+      this.idleTimer = setInterval(this.controller.wake, millis).unref();
+    }
+  }
+
+  tryAllocate(signedBytes: number): Ref {
+    const { controller } = this;
+    const bytes = signedBytes >>> 0;
+    controller.advance(bytes);
+    controller.pace(bytes);
+    if (this.host.flags.ShenandoahAllocFailureALot) this.isFailureInjected ||= Math.random() < STRESS_FAILURE_CHANCE;
+    const object = controller.isPauseDue || this.isFailureInjected ? 0 : this.allocator.allocate(bytes);
+    if (object === 0) this.stoppedMillis ??= performance.now();
+    return object;
+  }
+
+  allocate(bytes: number): Ref {
+    const { controller } = this;
+    const running = this.heap.get(Control.thread);
+    let sinceMillis = this.stoppedMillis ?? performance.now();
+    for (let pauses = 0; pauses < MOST_PAUSES_IN_AN_ALLOCATION && controller.isPauseDue; pauses++) {
+      this.atSafepoint(running);
+      controller.pace(bytes);
+      sinceMillis = performance.now();
+    }
+    this.stoppedMillis = undefined;
+    let object = this.isFailureInjected ? 0 : this.allocator.allocate(bytes);
+    this.isFailureInjected = false;
+    if (object !== 0) return object;
+    object = controller.recover(bytes, sinceMillis);
+    this.resume(running);
+    controller.tellHost();
+    return object;
+  }
+
+  poll(): boolean {
+    this.controller.advance();
+    if (!this.controller.needsSafepoint) return false;
+    this.stoppedMillis ??= performance.now();
+    return true;
+  }
+
+  atSafepoint(running: Address): void {
+    const { controller } = this;
+    controller.runDuePause(this.stoppedMillis ?? performance.now(), () => this.resume(running));
+    this.stoppedMillis = undefined;
+    this.resume(running);
+    controller.tellHost();
+    controller.watch();
+  }
+
+  collectExplicitly(): Promise<void> {
+    if (this.host.flags.DisableExplicitGC) return Promise.resolve();
+    return new Promise((resolve) => {
+      this.controller.requestCycle(resolve);
+      this.atSafepoint(this.heap.get(Control.thread));
+    });
+  }
+
+  addThread(record: Address): void {
+    this.roots.addThread(record, this.newPage);
+    this.noteChange(record);
+  }
+
+  removeThread(record: Address): void {
+    this.claimThread(record);
+    this.controller.machinery?.phases.changedThreads.delete(record);
+    this.roots.removeThread(record);
+  }
+
+  claimThread(record: Address): void {
+    const { heap, roots } = this;
+    const laborer = this.controller.machinery?.laborer;
+    if (!laborer) return;
+    this.noteChange(record);
+    const entry = roots.entryOfThread(record);
+    if (roots.isVisited(entry)) return;
+    for (;;) {
+      heap.set(laborer.context + Context.isCopying, 1);
+      const isClaimed = roots.claimThread(entry, laborer.visitThread);
+      // The worker that has the stack may be waiting for this thread to stop copying.
+      heap.set(laborer.context + Context.isCopying, 0);
+      if (isClaimed) return;
+      this.workers.nap(entry + TableEntry.state, BEING_VISITED);
+    }
+  }
+
+  addOwner(record: Address, permanent: boolean): void {
+    const isPermanent = permanent || !this.host.flags.ClassUnloading;
+    this.roots.addOwner(record, isPermanent ? OwnerKind.PERMANENT : OwnerKind.UNLOADABLE, this.newPage);
+  }
+
+  addWeakOwner(record: Address): void {
+    this.roots.addOwner(record, OwnerKind.WEAK, this.newPage);
+  }
+
+  takePendingReferences(): Ref {
+    return this.references.takePending();
+  }
+
+  hasPendingReferences(): boolean {
+    return this.references.hasPending;
+  }
+
+  usage(): HeapUsage {
+    return this.journal.usage();
+  }
+
+  statistics(): CollectorStatistics {
+    return this.journal.statistics();
+  }
+
+  resetPeakUsage(): void {
+    this.journal.resetPeakUsage();
+  }
+
+  renewCopyBuffer(bytes: number): boolean {
+    return this.copySpace.renew(bytes);
+  }
+
+  stopCopying(): void {
+    this.copySpace.stopCopying();
+  }
+
+  shutDown(): void {
+    clearInterval(this.idleTimer);
+    this.controller.stop();
+    this.workers.stop();
+    this.journal.exited();
+  }
+
+  private readonly newPage = (): Address => allocateTable(this.host, PAGE_BYTES);
+
+  private noteChange(thread: Address): void {
+    if (this.heap.memory.word(Control.storeBarrier) !== StoreBarrier.INCREMENTAL) return;
+    this.controller.machinery?.phases.changedThreads.add(thread);
+  }
+
+  /** Claims the thread that runs next, and hands the workers what its stack holds. */
+  private resume(running: Address): void {
+    const laborer = this.controller.machinery?.laborer;
+    if (!laborer || !this.roots.hasThread(running)) return;
+    this.claimThread(running);
+    if (this.heap.get(Gc.isMarking) !== 0) laborer.kernel.publishGrey(laborer.context);
+  }
+}
