@@ -124,7 +124,10 @@ export const afterClone = routine('afterClone', ['i32'], undefined, (f, copy) =>
   });
 });
 
-/** `(slot) → reference`: what a weak slot holds, perhaps not its current copy, or null if it is about to be cleared. */
+/**
+ * `(slot) → reference`: what a weak slot holds, or null if it is about to be cleared. Just after a two-phase marking it
+ * can be two copies behind: the object left the last collection set for a region that is in the new one.
+ */
 const peekWeak = routine('peekWeak', ['i32'], 'i32', (f, slot) => {
   const object = f.let(word(slot));
   f.returnIf(object.isZero().or(word(Gc.isClearing).isZero()), object);
@@ -138,7 +141,10 @@ const peekWeak = routine('peekWeak', ['i32'], 'i32', (f, slot) => {
 /** `(slot) → reference`: reads a `referent` field or a weak root slot, and keeps the object alive. Null if it is dead. */
 export const loadWeak = routine('loadWeak', ['i32'], 'i32', (f, slot) => {
   const object = f.let(f.call(peekWeak, slot));
-  f.rarely(mayHaveMoved(object), () => object.set(f.call(healReference, slot)));
+  f.rarely(mayHaveMoved(object), () => {
+    f.run(healReference, slot);
+    object.set(f.call(healReference, slot));
+  });
   f.rarely(word(Control.storeBarrier), () => f.run(shade, javaContext(), object));
   f.return(object);
 });
@@ -146,6 +152,7 @@ export const loadWeak = routine('loadWeak', ['i32'], 'i32', (f, slot) => {
 /** `(slot, object) → boolean`: whether a `referent` field or a weak root slot names the object. Keeps nothing alive. */
 export const weakRefersTo = routine('weakRefersTo', ['i32', 'i32'], 'i32', (f, slot, object) => {
   const held = f.let(f.call(peekWeak, slot));
+  emitResolve(f, held);
   emitResolve(f, held);
   f.return(held.eq(object));
 });

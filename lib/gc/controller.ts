@@ -99,7 +99,7 @@ export class Controller {
     }
     const conditions = this.conditions(wantedBytes);
     this.heuristics.observe(conditions);
-    if (runner?.isRunning || this.isPauseDue || this.hasEndedCycle) return;
+    if (runner?.isRunning || this.isPauseDue) return;
     const trigger = this.callers.waiting.length > 0 ? EXPLICIT : this.heuristics.trigger(conditions);
     if (trigger === undefined) return;
     this.assemble();
@@ -197,13 +197,13 @@ export class Controller {
   readonly wake = (): void => {
     if (this.isStopped) return;
     this.advance();
-    if (this.needsSafepoint) this.parts.host.requestSafepoint();
-    else this.watch();
+    this.watch();
   };
 
   /** Sees to it that the cycle goes on even if no Java code runs. */
   watch(): void {
     const runner = this.machinery?.runner;
+    if (this.needsSafepoint) this.parts.host.requestSafepoint();
     if (this.isWatching || !runner?.isRunning) return;
     const { heap } = this.parts;
     const signal = heap.get(Gc.idleSignal);

@@ -13,11 +13,14 @@ import type { WorkerSetup } from './worker-pool.ts';
 
 const NAP_MILLIS = 0.1;
 
-function work(heap: Heap, { kernelModule, context, flags }: WorkerSetup): never {
+function hire(heap: Heap, { kernelModule, context, flags }: WorkerSetup): Laborer {
   const nap = (address: number, value: number): void => void heap.await(address, value, NAP_MILLIS);
   const copySpace = new CopySpace(heap, context, flags.ShenandoahOOMDuringEvacALot, nap);
   const kernel = instantiateKernel(kernelModule, heap.memory, copySpace);
-  const laborer = new Laborer(heap, new Roots(heap), new RegionSurvey(heap, flags), kernel, context);
+  return new Laborer(heap, new Roots(heap), new RegionSurvey(heap, flags), kernel, context);
+}
+
+function work(heap: Heap, laborer: Laborer): never {
   const board = new JobBoard(heap);
   heap.add(Gc.readyWorkers, 1);
   for (;;) {
@@ -26,13 +29,19 @@ function work(heap: Heap, { kernelModule, context, flags }: WorkerSetup): never 
   }
 }
 
-const setup = workerData as WorkerSetup;
-const heap = new Heap(new Memory(setup.memory));
-try {
-  work(heap, setup);
-} catch (error) {
-  const report = error instanceof Error ? (error.stack ?? error.message) : String(error);
-  heap.set(Gc.failureBytes, heap.memory.view(FAILURE_TEXT, FAILURE_TEXT_BYTES).write(report));
+function reportDeath(heap: Heap, reason: string): void {
+  if (heap.get(Gc.failureBytes) !== 0) return;
+  heap.set(Gc.failureBytes, heap.memory.view(FAILURE_TEXT, FAILURE_TEXT_BYTES).write(reason));
   heap.add(Gc.idleSignal, 1);
   heap.notify(Gc.idleSignal);
+}
+
+const setup = workerData as WorkerSetup;
+const heap = new Heap(new Memory(setup.memory));
+const laborer = hire(heap, setup);
+process.on('exit', (status) => reportDeath(heap, `it exited with status ${status}`));
+try {
+  work(heap, laborer);
+} catch (error) {
+  reportDeath(heap, error instanceof Error ? (error.stack ?? error.message) : String(error));
 }

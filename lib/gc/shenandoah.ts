@@ -98,6 +98,7 @@ export class Shenandoah implements Collector {
     object = controller.recover(bytes, sinceMillis);
     this.resume(running);
     controller.tellHost();
+    controller.watch();
     return object;
   }
 
