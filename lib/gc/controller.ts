@@ -252,6 +252,7 @@ export class Controller {
       nowMillis: performance.now(),
       capacityBytes,
       freeBytes: Math.max(0, roomBytes - wantedBytes),
+      copyBytes: heap.get(Gc.wantedCopyBytes),
       allocatedBytes: allocator.allocatedBytes,
     };
   }

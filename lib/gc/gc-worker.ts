@@ -24,7 +24,7 @@ function work(heap: Heap, laborer: Laborer): never {
   const board = new JobBoard(heap);
   heap.add(Gc.readyWorkers, 1);
   for (;;) {
-    if (!laborer.workSlice()) board.sleepUntilWork();
+    if (!laborer.workSlice()) board.restUntilWork();
     else if (heap.get(Gc.sleepers) > 0 && board.hasListedWork) board.wakeWorkers();
   }
 }

@@ -65,6 +65,9 @@ const ONE_INSIDE = 2;
 const INSIDE_MASK = 0xfe;
 const ONE_ENTRY = 0x100;
 
+const DOZES = 40;
+const DOZE_MILLIS = 0.1;
+
 export class JobBoard {
   constructor(private readonly heap: Heap) {}
 
@@ -142,14 +145,22 @@ export class JobBoard {
     if (this.heap.get(Gc.sleepers) > 0) this.heap.notify(Gc.workSignal);
   }
 
-  /** A worker's rest. It tells Java's thread, since the job may be over. */
-  sleepUntilWork(): void {
+  /**
+   * A worker's rest. It tells Java's thread, since the job may be over. The next job is seldom far off, so it dozes
+   * before it sleeps: waking a sleeper takes a system call, which would be the longest part of a pause.
+   */
+  restUntilWork(): void {
     const { heap } = this;
     const signal = heap.get(Gc.workSignal);
-    heap.add(Gc.sleepers, 1);
+    const hasNews = (): boolean => heap.get(Gc.workSignal) !== signal || (this.isOpen && this.hasWork);
     heap.add(Gc.idleSignal, 1);
     heap.notify(Gc.idleSignal);
-    if (!(this.isOpen && this.hasWork)) heap.await(Gc.workSignal, signal, Number.POSITIVE_INFINITY);
+    for (let doze = 0; doze < DOZES; doze++) {
+      if (hasNews()) return;
+      heap.await(Gc.workSignal, signal, DOZE_MILLIS);
+    }
+    heap.add(Gc.sleepers, 1);
+    if (!hasNews()) heap.await(Gc.workSignal, signal, Number.POSITIVE_INFINITY);
     heap.add(Gc.sleepers, -1);
   }
 }

@@ -5,12 +5,11 @@
 import { OBJECT_ALIGNMENT } from '../memory/layout.ts';
 import type { Allocator } from './allocator.ts';
 import type { Heap } from './heap.ts';
+import { WORKING_SIZE_TOLERANCE } from './heuristics/working-size.ts';
 import { Gc } from './shared-state.ts';
 
 /** The part of a phase's allowance that is there from its start. */
 const ADVANCE = 0.2;
-/** A cycle may overshoot the working size by this factor before Java code is slowed for it. */
-const WORKING_SIZE_TOLERANCE = 1.2;
 /** A heap that is over its working size still lets this part of it be allocated. */
 const LEAST_ROOM = 0.15;
 /** A phase that turns out longer than expected goes on releasing space, up to this part of all that is free. */
@@ -28,14 +27,16 @@ export class Pacer {
     private readonly allocator: Pick<Allocator, 'allocatedBytes'>,
   ) {}
 
-  beginPhase(expectedWorkBytes: number, share: number): void {
+  /** `copyBytes` of the free space will be wanted for copies, and are left for them if they can be spared. */
+  beginPhase(expectedWorkBytes: number, share: number, copyBytes = 0): void {
     const { heap } = this;
     const workingBytes = heap.get(Gc.workingRegions) * heap.regionBytes;
     const room = Math.max(workingBytes * WORKING_SIZE_TOLERANCE - heap.occupiedBytes, workingBytes * LEAST_ROOM);
     this.startBytes = this.allocator.allocatedBytes;
     this.startProgress = heap.get(Gc.progress);
     this.expectedWorkBytes = Math.max(expectedWorkBytes, 1);
-    this.allowanceBytes = Math.min(room, heap.unreservedBytes) * share;
+    const freeBytes = Math.min(room, heap.unreservedBytes);
+    this.allowanceBytes = Math.max(freeBytes - copyBytes, freeBytes / 2) * share;
     this.limitBytes = heap.unreservedBytes * GREATEST_SHARE;
   }
 

@@ -66,7 +66,9 @@ export class Phases {
 
   paceMarking(share: number): void {
     const { heap } = this;
-    this.parts.pacer.beginPhase(heap.get(Gc.markedBytes) || heap.occupiedBytes, share);
+    // Once there is a collection set, the space for its copies is reserved.
+    const copyBytes = heap.get(Gc.isMarking) === 0 ? heap.get(Gc.wantedCopyBytes) : 0;
+    this.parts.pacer.beginPhase(heap.get(Gc.markedBytes) || heap.occupiedBytes, share, copyBytes);
   }
 
   *reset(): Jobs {

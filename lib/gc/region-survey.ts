@@ -2,7 +2,7 @@
 import type { VmFlags } from '../flags/vm-flags.ts';
 import type { Address } from '../memory/address-map.ts';
 import type { Heap } from './heap.ts';
-import { type Candidate, chooseCollectionSet } from './heuristics/collection-set.ts';
+import { type Candidate, chooseCollectionSet, wantedCopyBytes } from './heuristics/collection-set.ts';
 import { Gc, RegionState } from './shared-state.ts';
 
 const { FREE, ALLOCATING, REGULAR, HUMONGOUS, HUMONGOUS_TAIL, CHOSEN, EVACUATED } = RegionState;
@@ -91,14 +91,16 @@ export class RegionSurvey {
 
   private choose(candidates: Candidate[], immediateBytes: number): void {
     const { heap } = this;
-    const chosen = chooseCollectionSet(candidates, this.flags, {
+    const space = {
       regionBytes: heap.regionBytes,
       capacityBytes: heap.get(Gc.workingRegions) * heap.regionBytes,
       occupiedBytes: heap.occupiedBytes,
       freeBytes: heap.get(Gc.freeRegions) * heap.regionBytes,
       immediateBytes,
       copyingThreads: this.contexts.length,
-    });
+    };
+    const chosen = chooseCollectionSet(candidates, this.flags, space);
+    heap.set(Gc.wantedCopyBytes, wantedCopyBytes(candidates, this.flags, space));
     for (const { region } of chosen) heap.changeState(region, CHOSEN);
     const map = heap.get(Gc.plannedMap);
     for (let region = 0; region < heap.get(Gc.touchedRegions); region++) {

@@ -95,6 +95,8 @@ export const Gc = {
   chosenRegions: contended(),
   chosenLiveBytes: contended(),
   chosenGarbageBytes: contended(),
+  /** The space for copies that the plan could have made good use of. */
+  wantedCopyBytes: contended(),
   immediateGarbageBytes: contended(),
   totalGarbageBytes: contended(),
   markedBytes: contended(),

@@ -15,6 +15,7 @@ const at = (nowMillis, freeMegabytes, allocatedMegabytes) => ({
   nowMillis,
   capacityBytes: 1000 * MB,
   freeBytes: freeMegabytes * MB,
+  copyBytes: 0,
   allocatedBytes: allocatedMegabytes * MB,
 });
 

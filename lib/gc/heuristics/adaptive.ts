@@ -71,8 +71,9 @@ export class AdaptiveHeuristics extends Heuristics {
     return `Learning ${this.learntCycles + 1} of ${steps}. ${shortage}`;
   }
 
-  private triggerOnRate({ capacityBytes, freeBytes }: Conditions): string | undefined {
-    const headroom = Math.max(0, freeBytes - percentOf(capacityBytes, this.flags.ShenandoahAllocSpikeFactor));
+  private triggerOnRate({ capacityBytes, freeBytes, copyBytes }: Conditions): string | undefined {
+    const spikeBytes = percentOf(capacityBytes, this.flags.ShenandoahAllocSpikeFactor);
+    const headroom = Math.max(0, freeBytes - copyBytes - spikeBytes);
     const cycleMillis = this.cycleTimes.average + this.margin * this.cycleTimes.deviation;
     const averageRate = this.rate.upperBound(this.margin);
     const isRateTooHigh = cycleMillis * averageRate > headroom;

@@ -7,6 +7,8 @@ export interface Conditions {
   /** The working size, which is what percentages refer to. */
   readonly capacityBytes: number;
   readonly freeBytes: number;
+  /** The part of the free space that the next cycle is expected to want for copies. */
+  readonly copyBytes: number;
   /** Since the VM started. */
   readonly allocatedBytes: number;
 }

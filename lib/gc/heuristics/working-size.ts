@@ -5,6 +5,9 @@ import { MB } from '../../memory/address-map.ts';
 const BASE_BYTES = 128 * MB;
 const BYTES_PER_LIVE_BYTE = 3;
 
+/** A cycle may overshoot the working size by this factor, with its copies and what is allocated while it runs. */
+export const WORKING_SIZE_TOLERANCE = 1.2;
+
 /**
  * The size that the heap tries to stay within. Memory that was once touched stays resident, so the heuristics measure
  * free space against this and not against `-Xmx`. It is no limit: an allocation fails only at `-Xmx`.
