@@ -2,7 +2,17 @@
  * Run by `npm pack`: copies the data files of a local JDK to runtime/, where an installed tsjava looks for its library.
  * The JDK is the one that `TSJAVA_JAVA_HOME` names, or else the newest. `--remove` takes the copy away again.
  */
-import { chmodSync, closeSync, copyFileSync, mkdirSync, openSync, readdirSync, rmSync, statSync } from 'node:fs';
+import {
+  chmodSync,
+  closeSync,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { readAt } from '../host/read-at.ts';
 import { writeCommands } from '../launcher/java-home.ts';
@@ -10,7 +20,9 @@ import { developmentLibrary, runScript } from './development-library.ts';
 
 const runtime = resolve(import.meta.dirname, '../../runtime');
 
-const COPIED = ['release', 'NOTICE', 'conf', 'legal', 'lib'];
+const COPIED = ['release', 'NOTICE', 'conf', 'legal', 'lib', 'docs/copyright'];
+/** Debian's JDK has its notices in docs/copyright, and leaves the licence's text to the system. */
+const DEBIAN_LICENCE = '/usr/share/common-licenses/GPL-2';
 /** What only HotSpot and its launcher read, and the sources. */
 const LEFT_OUT = /^lib\/(server|client|src\.zip|classlist|jvm\.cfg.*|jar\.binfmt)$|\.(debuginfo|diz)$/;
 /** The first bytes of ELF and Mach-O files. */
@@ -50,6 +62,11 @@ await runScript(() => {
   if (process.argv.includes('--remove')) return 0;
   const library = developmentLibrary();
   for (const path of COPIED) copyData(library.home, path);
+  const licence = join(runtime, 'legal/java.base/LICENSE');
+  if (!existsSync(licence) && existsSync(DEBIAN_LICENCE)) {
+    mkdirSync(dirname(licence), { recursive: true });
+    copyFileSync(DEBIAN_LICENCE, licence);
+  }
   writeCommands(join(runtime, 'bin'), library, RELOCATABLE_START);
   console.error(`Bundling the class library of Java ${library.version} from ${library.home}`);
   return 0;
