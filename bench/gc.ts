@@ -1,0 +1,92 @@
+/**
+ * Pauses and resident memory, beside HotSpot's Shenandoah on the same class library. docs/gc.md has the figures.
+ *
+ *     npm run build && npx tsx bench/gc.ts [pauses] [large] [footprint]
+ */
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { jdks, jdkTool } from '../test/support/jdks.ts';
+import { cleanEnvironment, TSJAVA } from '../test/support/processes.ts';
+
+const [jdk] = jdks;
+const work = mkdtempSync(join(tmpdir(), 'tsjava-bench-'));
+const log = join(work, 'gc.log');
+
+const LAUNCHERS: Record<string, string[]> = {
+  HotSpot: [join(jdk.home, 'bin/java'), '-XX:+UseShenandoahGC'],
+  'tsjava, default': [process.execPath, TSJAVA],
+  'three-phase': [process.execPath, TSJAVA, '-XX:ShenandoahUpdateRefsEarly=on'],
+  'two-phase': [process.execPath, TSJAVA, '-XX:ShenandoahUpdateRefsEarly=off'],
+  traversal: [process.execPath, TSJAVA, '-XX:ShenandoahGCMode=traversal'],
+};
+
+/** Runs a program that prints `name=number` pairs. */
+function run([command, ...flags]: string[], args: string[]): Record<string, number> {
+  const env = cleanEnvironment({ TSJAVA_JAVA_HOME: jdk.home });
+  const logging = `-Xlog:gc:file=${log}::filecount=0`;
+  rmSync(log, { force: true });
+  const output = execFileSync(command, [...flags, logging, '-cp', work, ...args], { env, encoding: 'utf8' });
+  return Object.fromEntries([...output.matchAll(/(\S+)=(\d+)/g)].map(([, name, value]) => [name, Number(value)]));
+}
+
+function measurePauses(launcher: string[], args: string[]): Record<string, number> {
+  const results = run(launcher, args);
+  const pauses = [...readFileSync(log, 'utf8').matchAll(/ Pause (.*) ([\d.]+)ms$/gm)];
+  const lengths = pauses.map(([, , millis]) => Number(millis)).sort((a, b) => a - b);
+  const percentile = (share: number): number => lengths[Math.ceil(share * lengths.length) - 1];
+  return {
+    Pauses: lengths.length,
+    'Median, ms': percentile(0.5),
+    '95%, ms': percentile(0.95),
+    'Longest, ms': percentile(1),
+    'Degenerated or full': pauses.filter(([, name]) => /Degenerated|Full/.test(name)).length,
+    'Longest stall, ms': results.max_us / 1000,
+    'Operations, millions': results.ops / 1e6,
+  };
+}
+
+function measureFootprint(launcher: string[]): Record<string, number> {
+  const results = run(launcher, ['Footprint', '50', '20']);
+  return { 'Peak resident, MB': results.peak_kb / 1024, Seconds: results.millis / 1000 };
+}
+
+const BENCHMARKS: Record<string, (launcher: string[]) => Record<string, number>> = {
+  pauses: (launcher) => measurePauses(launcher, ['-Xmx1g', 'Latency', '256', '10']),
+  large: (launcher) => measurePauses(launcher, ['-Xmx3g', 'Latency', '1000', '20']),
+  footprint: measureFootprint,
+};
+
+const shown = (value: number): string => String(Number(value.toPrecision(3)));
+const printRow = (cells: string[]): void => console.log(`| ${cells.join(' | ')} |`);
+
+/** Prints a Markdown table, with each figure's ratio to HotSpot's in brackets. */
+function compare(name: string): void {
+  let reference: Record<string, number> | undefined;
+  for (const [label, launcher] of Object.entries(LAUNCHERS)) {
+    const figures = BENCHMARKS[name](launcher);
+    if (!reference) {
+      printRow([name, ...Object.keys(figures)]);
+      printRow(Array(Object.keys(figures).length + 1).fill('---'));
+    }
+    const ratio = (key: string): string => (reference?.[key] ? ` (${shown(figures[key] / reference[key])}×)` : '');
+    printRow([label, ...Object.keys(figures).map((key) => shown(figures[key]) + ratio(key))]);
+    reference ??= figures;
+  }
+  console.log();
+}
+
+try {
+  const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+  const unknown = names.find((name) => !(name in BENCHMARKS));
+  if (unknown) throw new Error(`there is no benchmark named ${unknown}`);
+  jdkTool(jdk, 'javac', [
+    '-d',
+    work,
+    ...['Latency', 'Footprint'].map((name) => join(import.meta.dirname, `gc/${name}.java`)),
+  ]);
+  for (const name of names) compare(name);
+} finally {
+  rmSync(work, { recursive: true });
+}
