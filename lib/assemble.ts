@@ -1,6 +1,30 @@
-import type { NativeInterface, Task } from './runtime/native-interface.ts';
+/** The one place where the runtime, the compiler and the natives meet. */
+import { ALL_NATIVES } from '../native-sim/index.ts';
+import { boot } from './runtime/boot.ts';
+import { CRASH_STATUS, reportCrash } from './runtime/crash-report.ts';
+import type { JavaObject, NativeInterface, Task } from './runtime/native-interface.ts';
+import { destroyVm, endThread, fieldHolder, runReporting, stackBytes } from './runtime/threads/lifecycle.ts';
+import { Abort, Vm } from './runtime/vm.ts';
 import type { VmOptions } from './vm-options.ts';
 
-export function runVm(_options: VmOptions, _main: (vm: NativeInterface) => Task<number>): Promise<number> {
-  throw new Error('the VM is not assembled yet');
+const FAILURE = 1;
+
+/** Boots a VM, runs `main` on its main thread, and gives the exit status when the VM has ended. */
+export async function runVm(options: VmOptions, main: (vm: NativeInterface) => Task<number>): Promise<number> {
+  const vm = new Vm(options, ALL_NATIVES);
+  vm.scheduler.start(stackBytes(vm), function* (thread) {
+    if (!(yield* boot(vm))) yield* vm.halt(FAILURE);
+    const group = fieldHolder(vm, thread.object as JavaObject).requireObject('group');
+    const status = yield* runReporting(vm, main(vm));
+    yield* endThread(vm);
+    destroyVm(vm, status ?? FAILURE, group);
+  });
+  const status = await vm.scheduler.run().catch((error: unknown) => {
+    if (error instanceof Abort) return error.status;
+    reportCrash(vm, error);
+    return CRASH_STATUS;
+  });
+  for (const action of vm.exitActions) await action();
+  vm.collector.shutDown();
+  return status;
 }

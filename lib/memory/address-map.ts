@@ -30,6 +30,15 @@ export const COLLECTOR_CONTROL: Address = 0x800;
 export const COLLECTION_SET_MAP: Address = 0x1000;
 export const GRANULE_SHIFT = 18;
 
+/** The method record of each intrinsic, a word each, for when one leaves a case to the method's own body. */
+export const INTRINSIC_METHODS: Address = 0x5000;
+
+/** Arguments on their way from compiled code to the interpreter, 64 bits each. */
+export const OUTGOING_ARGUMENTS: Address = 0x6000;
+
+/** Room for intrinsics' working values. Nothing in it outlives a call. */
+export const SCRATCH: Address = 0x7000;
+
 /** Compiled frames write themselves here as they unwind. */
 export const UNWIND_BUFFER: Address = 64 * KB;
 

@@ -102,6 +102,8 @@ export const ClassFlag = {
   CLONEABLE: 4,
   HAS_FINALIZER: 8,
   HIDDEN: 16,
+  /** No instance can be made: interfaces, array classes and primitive classes count too. */
+  ABSTRACT: 32,
 } as const;
 
 const dispatch = wordSequence();

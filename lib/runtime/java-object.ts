@@ -44,7 +44,6 @@ export abstract class FieldView implements FieldAccess {
     return object;
   }
 
-  /** The text of a `String` field. */
   getText(name: string): string | undefined {
     return this.getObject(name)?.text;
   }
@@ -127,6 +126,22 @@ export class JavaObject extends FieldView {
 
   protected get base(): Address {
     return this.ref;
+  }
+
+  protected field(name: string): JavaField {
+    return this.type.fieldNamed(name);
+  }
+}
+
+/** The static fields of a class. */
+export class StaticFields extends FieldView {
+  protected readonly base: Address = 0;
+
+  constructor(
+    heap: Heap,
+    private readonly type: JavaClass,
+  ) {
+    super(heap);
   }
 
   protected field(name: string): JavaField {

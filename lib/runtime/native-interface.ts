@@ -30,13 +30,15 @@ export type Argument = Value | string;
 export type NativeResult = Argument | undefined | void;
 
 /** Each native states its own parameter types, which its descriptor guarantees. */
-export type Native = (vm: NativeInterface, ...args: never[]) => NativeResult | Task<NativeResult>;
+export type Native<Context = NativeInterface> = (vm: Context, ...args: never[]) => NativeResult | Task<NativeResult>;
 
 /**
  * Natives by internal class name, and then by name and descriptor: `'read0()I'`. Where a descriptor differs between
  * releases, list both. A method that has bytecode is never replaced.
  */
-export type NativeTable = Readonly<Record<string, Readonly<Record<string, Native>>>>;
+export type NativeTable<Context = NativeInterface> = Readonly<
+  Record<string, Readonly<Record<string, Native<Context>>>>
+>;
 
 export type PrimitiveCode = 'Z' | 'B' | 'C' | 'S' | 'I' | 'J' | 'F' | 'D';
 
@@ -105,6 +107,8 @@ export interface FieldAccess {
   getDouble(name: string): number;
   getBoolean(name: string): boolean;
   getObject(name: string): JavaObject | null;
+  /** The text of a `String` field. */
+  getText(name: string): string | undefined;
   /** A field that is known not to be null. */
   requireObject(name: string): JavaObject;
   set(name: string, value: Argument): void;

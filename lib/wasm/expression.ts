@@ -220,7 +220,12 @@ export function atomicUpdate(
 
 /** Sleeps while the word holds `expected`, for at most the timeout (forever if negative). */
 export function atomicWait(address: Operand, expected: Operand, timeoutNanos: Operand): Expr {
-  return new Operation('i32', Opcode.wait32, [i32(address), i32(expected), i64(timeoutNanos)], accessImmediates('i32', 0));
+  return new Operation(
+    'i32',
+    Opcode.wait32,
+    [i32(address), i32(expected), i64(timeoutNanos)],
+    accessImmediates('i32', 0),
+  );
 }
 
 export function atomicNotify(address: Operand, count: Operand): Expr {

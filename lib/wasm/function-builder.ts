@@ -1,5 +1,14 @@
 import { ByteWriter } from './bytes.ts';
-import { accessImmediates, Expr, effectiveAddress, i32, type Operand, Operation, typed, writeOpcode } from './expression.ts';
+import {
+  accessImmediates,
+  Expr,
+  effectiveAddress,
+  i32,
+  type Operand,
+  Operation,
+  typed,
+  writeOpcode,
+} from './expression.ts';
 import type { ModuleBuilder, Routine, Signature } from './module-builder.ts';
 import { ACCESSES, type Access, NO_RESULT, Opcode, TYPE_CODES, type ValueType } from './opcodes.ts';
 

@@ -19,7 +19,12 @@ export interface Routine extends Signature {
 }
 
 /** A function written in WebAssembly. */
-export function routine(name: string, params: readonly ValueType[], result: ValueType | undefined, body: RoutineBody): Routine {
+export function routine(
+  name: string,
+  params: readonly ValueType[],
+  result: ValueType | undefined,
+  body: RoutineBody,
+): Routine {
   return { name, params, result, body };
 }
 

@@ -1,0 +1,148 @@
+/**
+ * The structure of a class file (JVMS 4). Parsing checks that the parts are whole and notes where they are. Most
+ * methods of most classes never run, so attributes stay as bytes until `attributes.ts` is asked for one.
+ */
+import { JavaException } from '../runtime/java-exception.ts';
+import { ConstantPool } from './constant-pool.ts';
+import { ClassReader, formatError } from './reader.ts';
+
+const MAGIC = 0xcafebabe;
+const OLDEST_VERSION = 45;
+const PREVIEW_MINOR_VERSION = 0xffff;
+/** From Java 12 on, the minor version says only whether preview features are used. */
+const FIRST_VERSION_WITH_PREVIEW = 56;
+
+export const majorVersionOf = (release: number): number => release + 44;
+
+/** A table of attributes: of a class, a member, a record component or a `Code` attribute. */
+export class Attributes {
+  private readonly start: number;
+  private readonly bytes: Buffer;
+
+  constructor(
+    reader: ClassReader,
+    readonly pool: ConstantPool,
+  ) {
+    this.bytes = reader.bytes;
+    this.start = reader.position;
+    for (let count = reader.u2(); count > 0; count--) {
+      reader.u2();
+      reader.skip(reader.u4());
+    }
+  }
+
+  /** A reader over the content of the first attribute of that name. */
+  find(name: string): ClassReader | undefined {
+    return this.findAll(name)[0];
+  }
+
+  findAll(name: string): ClassReader[] {
+    const found: ClassReader[] = [];
+    this.forEach((attributeName, start, end) => {
+      if (attributeName === name) found.push(new ClassReader(this.bytes, start, end));
+    });
+    return found;
+  }
+
+  forEach(visit: (name: string, start: number, end: number) => void): void {
+    const reader = new ClassReader(this.bytes, this.start);
+    for (let count = reader.u2(); count > 0; count--) {
+      const name = this.pool.text(reader.u2());
+      visit(name, reader.skip(reader.u4()), reader.position);
+    }
+  }
+}
+
+/** A field or a method. It is its own table of attributes, which saves an object for each member of each class. */
+export class MemberInfo extends Attributes {
+  constructor(
+    readonly accessFlags: number,
+    readonly nameIndex: number,
+    readonly descriptorIndex: number,
+    reader: ClassReader,
+    pool: ConstantPool,
+  ) {
+    super(reader, pool);
+  }
+
+  get name(): string {
+    return this.pool.text(this.nameIndex);
+  }
+
+  get descriptor(): string {
+    return this.pool.text(this.descriptorIndex);
+  }
+}
+
+export interface ParseOptions {
+  /** The name that the class is expected to have, for messages. */
+  readonly name: string | undefined;
+  readonly release: number;
+  readonly enablePreview: boolean;
+}
+
+export class ClassFile {
+  readonly minorVersion: number;
+  readonly majorVersion: number;
+  readonly pool: ConstantPool;
+  readonly accessFlags: number;
+  readonly thisIndex: number;
+  readonly name: string;
+  readonly superName: string | undefined;
+  readonly interfaceNames: readonly string[];
+  readonly fields: readonly MemberInfo[];
+  readonly methods: readonly MemberInfo[];
+  readonly attributes: Attributes;
+  readonly bytes: Buffer;
+
+  constructor(bytes: Uint8Array, options: ParseOptions) {
+    const expectedName = options.name ?? '<Unknown>';
+    this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    const reader = new ClassReader(this.bytes);
+    const magic = reader.u4();
+    this.minorVersion = reader.u2();
+    this.majorVersion = reader.u2();
+    if (magic !== MAGIC) throw formatError(`Incompatible magic value ${magic} in class file ${expectedName}`);
+    const refusal = versionRefusal(expectedName, this.majorVersion, this.minorVersion, options);
+    if (refusal) throw new JavaException('java/lang/UnsupportedClassVersionError', refusal);
+
+    const pool = new ConstantPool(reader, expectedName);
+    this.pool = pool;
+    this.accessFlags = reader.u2();
+    this.thisIndex = reader.u2();
+    this.name = pool.classNameAt(this.thisIndex);
+    pool.className = this.name;
+    const superIndex = reader.u2();
+    if (superIndex === 0 && this.name !== 'java/lang/Object') {
+      throw formatError(`Invalid superclass index 0 in class file ${this.name}`);
+    }
+    this.superName = superIndex === 0 ? undefined : pool.classNameAt(superIndex);
+    this.interfaceNames = reader.list(() => pool.classNameAt(reader.u2()));
+    const readMember = (): MemberInfo => new MemberInfo(reader.u2(), reader.u2(), reader.u2(), reader, pool);
+    this.fields = reader.list(readMember);
+    this.methods = reader.list(readMember);
+    this.attributes = new Attributes(reader, pool);
+    if (reader.position !== reader.end) throw formatError(`Extra bytes at the end of class file ${this.name}`);
+  }
+}
+
+/** The message with which `java` refuses this version, if it does. */
+function versionRefusal(name: string, major: number, minor: number, options: ParseOptions): string | undefined {
+  const newest = majorVersionOf(options.release);
+  const version = `(class file version ${major}.${minor})`;
+  const onlyUpTo = 'this version of the Java Runtime only recognizes class file versions up to';
+  if (major < OLDEST_VERSION) return `${name} ${version} was compiled with an invalid major version`;
+  if (major > newest) {
+    return `${name} has been compiled by a more recent version of the Java Runtime ${version}, ${onlyUpTo} ${newest}.0`;
+  }
+  if (major < FIRST_VERSION_WITH_PREVIEW || minor === 0) return undefined;
+  if (minor !== PREVIEW_MINOR_VERSION) return `${name} ${version} was compiled with an invalid non-zero minor version`;
+  if (major !== newest) {
+    return (
+      `${name} ${version} was compiled with preview features that are unsupported. This version of the Java Runtime ` +
+      `only recognizes preview features for class file version ${newest}.${PREVIEW_MINOR_VERSION}`
+    );
+  }
+  if (options.enablePreview) return undefined;
+  return `Preview features are not enabled for ${name} ${version}. Try running with '--enable-preview'`;
+}

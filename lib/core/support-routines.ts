@@ -1,0 +1,26 @@
+import { BARRIER_ROUTINES } from '../gc/barriers.ts';
+import { CALL_METHOD, callInterpreted, leaveCompiled, SPILL } from '../interpreter/transitions.ts';
+import type { Routine } from '../wasm/module-builder.ts';
+import { copyBytes, findMismatch } from './bytes.ts';
+import { findMethod } from './dispatch.ts';
+import { holdsLock, tryLock, unlockNewest } from './locks.ts';
+import { allocateArray, allocateMultiArray, identityHash, isSubtype } from './objects.ts';
+
+/** What the core instance exports for compiled code and the runtime to call. */
+export const SUPPORT_ROUTINES: readonly Routine[] = [
+  ...BARRIER_ROUTINES,
+  ...CALL_METHOD,
+  ...SPILL,
+  callInterpreted,
+  leaveCompiled,
+  findMethod,
+  copyBytes,
+  findMismatch,
+  allocateArray,
+  allocateMultiArray,
+  isSubtype,
+  identityHash,
+  holdsLock,
+  tryLock,
+  unlockNewest,
+];

@@ -1,0 +1,131 @@
+/** Turns a method's bytecode into cells. What needs the constant pool is left for the runtime to resolve. */
+import { Instruction } from '../bytecode/instruction.ts';
+import type { StackKind } from '../bytecode/table.ts';
+import type { Code } from '../classfile/attributes.ts';
+import { type ReturnKind, slotsOf } from '../classfile/descriptors.ts';
+import type { Address } from '../memory/address-map.ts';
+import { Control, HandlerRecord, Slot, WORD_BYTES } from '../memory/layout.ts';
+import type { Memory } from '../memory/memory.ts';
+import { CaseCell, CELL_BYTES, Cell, Op, packCell, ROW_OPS, SwitchCell } from './cells.ts';
+
+/** A synchronized method starts this far before its first bytecode, with `LockMethod`. */
+export const LOCK_CELLS_BYTES = 2 * CELL_BYTES;
+
+/** A native method's code is `CallNative` and a return. */
+export const NATIVE_CELLS_BYTES = 2 * CELL_BYTES;
+
+/** The top 16 bits of 0, 1 and 2, which are all the bits that they have. */
+const FLOAT_CONSTANTS = [0, 0x3f80, 0x4000];
+const DOUBLE_CONSTANTS = [0, 0x3ff0];
+
+const PLAIN_OPS: Readonly<Record<string, number>> = {
+  nop: Op.Nop,
+  arrayLength: Op.ArrayLength,
+  throw: Op.Throw,
+  monitorEnter: Op.MonitorEnter,
+  monitorExit: Op.MonitorExit,
+};
+
+/** The cells that belong to no method. */
+export function writeFixedCells(memory: Memory): void {
+  memory.setWord(Control.runtimeEntry, packCell(Op.CallFromRuntime, 0, CELL_BYTES));
+  memory.setWord(Control.compiledEntry, packCell(Op.CallFromCompiled, 0, CELL_BYTES));
+  for (const entry of [Control.runtimeEntry, Control.compiledEntry]) memory.setWord(entry + CELL_BYTES, Op.Exit);
+  memory.setWord(Control.prepareCell, Op.Prepare);
+}
+
+/** `mirrorSlot` is 0 in an instance method. */
+export function writeLockCells(memory: Memory, at: Address, mirrorSlot: Address): void {
+  memory.setWord(at, Op.LockMethod);
+  memory.setWord(at + Cell.first, mirrorSlot);
+}
+
+export function writeNativeCells(memory: Memory, at: Address, result: ReturnKind, locks: boolean): void {
+  memory.setWord(at, Op.CallNative);
+  memory.setWord(at + CELL_BYTES, returnCell(result, locks));
+}
+
+/** `cells` must be zeroed, with a cell for each byte of the code. */
+export function translate(memory: Memory, cells: Address, code: Code, locks: boolean): void {
+  for (let bci = 0; bci < code.bytes.length; ) {
+    const instruction = new Instruction(code.bytes, bci);
+    memory.setWord(cells + bci * CELL_BYTES, translateInstruction(memory, cells, instruction, locks));
+    bci += instruction.length;
+  }
+}
+
+export const handlerTableBytes = (code: Code): number => code.handlers.length * HandlerRecord.SIZE + WORD_BYTES;
+
+export function writeHandlerTable(memory: Memory, table: Address, cells: Address, code: Code): void {
+  code.handlers.forEach(({ start, end, target, catchIndex }, index) => {
+    const record = table + index * HandlerRecord.SIZE;
+    memory.setWord(record + HandlerRecord.start, cells + start * CELL_BYTES);
+    memory.setWord(record + HandlerRecord.end, cells + end * CELL_BYTES);
+    memory.setWord(record + HandlerRecord.target, cells + target * CELL_BYTES);
+    memory.setWord(record + HandlerRecord.catchType, catchIndex === 0 ? 0 : (catchIndex << 1) | 1);
+  });
+}
+
+/** Writes the instruction's later cells, and gives its first. */
+function translateInstruction(memory: Memory, cells: Address, instruction: Instruction, locks: boolean): number {
+  const { row, bci, length, index, target } = instruction;
+  const at = cells + bci * CELL_BYTES;
+  switch (row.form) {
+    case 'constant':
+      return constantCell(row.kind, instruction.value, length);
+    case 'load':
+    case 'store': {
+      const isPair = slotsOf(row.kind) === 2;
+      if (instruction.isWide) {
+        memory.setWord(at + Cell.first, index * Slot.SIZE);
+        if (row.form === 'load') return isPair ? Op.LoadPairWide : Op.LoadWide;
+        return isPair ? Op.StorePairWide : Op.StoreWide;
+      }
+      const loads = isPair ? Op.LoadPair2 : Op.Load2;
+      const stores = isPair ? Op.StorePair2 : Op.Store2;
+      return packCell((row.form === 'load' ? loads : stores) + length - 1, index * Slot.SIZE);
+    }
+    case 'increment':
+      memory.setWord(at + Cell.first, index * Slot.SIZE);
+      memory.setWord(at + Cell.second, instruction.value);
+      return instruction.isWide ? Op.IncrementWide : Op.Increment;
+    case 'branch':
+      return packCell(ROW_OPS[instruction.opcode] as number, target - bci);
+    case 'goto':
+      if (length === 3) return packCell(Op.Goto, target - bci);
+      memory.setWord(at + Cell.second, cells + target * CELL_BYTES);
+      return Op.GotoWide;
+    case 'jsr':
+      memory.setWord(at + Cell.first, at + length * CELL_BYTES);
+      memory.setWord(at + Cell.second, cells + target * CELL_BYTES);
+      return Op.Jsr;
+    case 'ret':
+      memory.setWord(at + Cell.first, index * Slot.SIZE);
+      return Op.Ret;
+    case 'tableSwitch':
+    case 'lookupSwitch':
+      memory.setWord(at + SwitchCell.count, instruction.cases.length);
+      [...instruction.cases, { key: 0, target }].forEach((entry, position) => {
+        const record = at + SwitchCell.cases + position * CaseCell.SIZE;
+        memory.setWord(record + CaseCell.key, entry.key);
+        memory.setWord(record + CaseCell.target, cells + entry.target * CELL_BYTES);
+      });
+      return row.form === 'tableSwitch' ? Op.TableSwitch : Op.LookupSwitch;
+    case 'return':
+      return returnCell(row.kind, locks);
+    default:
+      return ROW_OPS[instruction.opcode] ?? PLAIN_OPS[row.form] ?? packCell(Op.Resolve, 0, length * CELL_BYTES);
+  }
+}
+
+function constantCell(kind: StackKind, value: number, length: number): number {
+  if (kind === 'J') return packCell(Op.SmallLong, value);
+  if (kind === 'F') return packCell(Op.SmallFloat, FLOAT_CONSTANTS[value]);
+  if (kind === 'D') return packCell(Op.SmallDouble, DOUBLE_CONSTANTS[value]);
+  return packCell(Op.Small3 + length - 1, value);
+}
+
+function returnCell(kind: ReturnKind, locks: boolean): number {
+  const plain = Op.Return + slotsOf(kind);
+  return locks ? packCell(Op.ReturnLocked, plain) : plain;
+}

@@ -1,0 +1,70 @@
+/** Arithmetic that WebAssembly, or V8's own library, has ready. */
+import { MATH_IMPORTS } from '../core/runtime-calls.ts';
+import { type Expr, select } from '../wasm/expression.ts';
+import { type Intrinsic, type IntrinsicTable, inlineStatic, pure } from './intrinsic.ts';
+
+const bits = pure((value) => value.reinterpret());
+
+const lowHalf = (value: Expr): Expr => value.and(0xffff_ffffn);
+
+const multiplyHighUnsigned = inlineStatic('none', ({ f }, a, b) => {
+  const [aHigh, bHigh] = [f.let(a.shrU(32)), f.let(b.shrU(32))];
+  const middle = f.let(aHigh.mul(lowHalf(b)).add(lowHalf(a).mul(lowHalf(b)).shrU(32)));
+  const otherMiddle = lowHalf(a).mul(bHigh).add(lowHalf(middle));
+  return aHigh.mul(bHigh).add(middle.shrU(32)).add(otherMiddle.shrU(32));
+});
+
+const floatingPoint: Record<string, Intrinsic> = {
+  'sqrt(D)D': pure((x) => x.apply('sqrt')),
+  'floor(D)D': pure((x) => x.apply('floor')),
+  'ceil(D)D': pure((x) => x.apply('ceil')),
+  'rint(D)D': pure((x) => x.apply('nearest')),
+};
+
+const transcendental = Object.fromEntries(
+  MATH_IMPORTS.map((routine) => [`${routine.name}(D)D`, inlineStatic('none', ({ f }, x) => f.call(routine, x))]),
+);
+
+function bitOperations(kind: 'I' | 'J'): Record<string, Intrinsic> {
+  return {
+    [`bitCount(${kind})I`]: pure((x) => x.apply('popcnt').to('i32')),
+    [`numberOfLeadingZeros(${kind})I`]: pure((x) => x.apply('clz').to('i32')),
+    [`numberOfTrailingZeros(${kind})I`]: pure((x) => x.apply('ctz').to('i32')),
+    [`rotateLeft(${kind}I)${kind}`]: pure((x, distance) => x.apply('rotl', distance.to(x.type))),
+    [`rotateRight(${kind}I)${kind}`]: pure((x, distance) => x.apply('rotr', distance.to(x.type))),
+  };
+}
+
+function extremes(kind: 'I' | 'J'): Record<string, Intrinsic> {
+  return {
+    [`min(${kind}${kind})${kind}`]: pure((a, b) => select(a.lt(b), a, b)),
+    [`max(${kind}${kind})${kind}`]: pure((a, b) => select(a.gt(b), a, b)),
+    [`abs(${kind})${kind}`]: pure((x) => select(x.lt(0), x.mul(-1), x)),
+  };
+}
+
+/** WebAssembly orders zeros and spreads NaN as Java does. */
+function floatingExtremes(kind: 'F' | 'D'): Record<string, Intrinsic> {
+  return {
+    [`min(${kind}${kind})${kind}`]: pure((a, b) => a.apply('min', b)),
+    [`max(${kind}${kind})${kind}`]: pure((a, b) => a.apply('max', b)),
+    [`abs(${kind})${kind}`]: pure((x) => x.apply('abs')),
+  };
+}
+
+export const NUMBER_INTRINSICS: IntrinsicTable = {
+  'java/lang/Float': { 'floatToRawIntBits(F)I': bits, 'intBitsToFloat(I)F': bits },
+  'java/lang/Double': { 'doubleToRawLongBits(D)J': bits, 'longBitsToDouble(J)D': bits },
+  'java/lang/Integer': bitOperations('I'),
+  'java/lang/Long': bitOperations('J'),
+  'java/lang/Math': {
+    ...floatingPoint,
+    ...transcendental,
+    ...extremes('I'),
+    ...extremes('J'),
+    ...floatingExtremes('F'),
+    ...floatingExtremes('D'),
+    'unsignedMultiplyHigh(JJ)J': multiplyHighUnsigned,
+  },
+  'java/lang/StrictMath': floatingPoint,
+};

@@ -1,0 +1,57 @@
+/** Brings up the class library, in the order that it expects of a VM. */
+import { STDOUT, writeFully } from '../host/write-fully.ts';
+import { KB } from '../memory/address-map.ts';
+import { Control } from '../memory/layout.ts';
+import { throwableOf } from './exceptions/throwables.ts';
+import { JavaException } from './java-exception.ts';
+import type { JavaObject } from './java-object.ts';
+import type { Task } from './task.ts';
+import { attachMainThread } from './threads/lifecycle.ts';
+import type { Vm } from './vm.ts';
+
+const SYSTEM = 'java/lang/System';
+
+/** What the library is told of the machine. Java code sees addresses as 64 bits wide. */
+const UNSAFE_CONSTANTS = { ADDRESS_SIZE0: 8, PAGE_SIZE: 4 * KB, BIG_ENDIAN: false, UNALIGNED_ACCESS: true };
+
+/** False if the library could not start, in which case the reason has been printed. */
+export function* boot(vm: Vm): Task<boolean> {
+  try {
+    yield* initializeCore(vm);
+    yield* vm.callStatic(SYSTEM, 'initPhase1()V');
+    yield* vm.reserve.prepare();
+    const printsTrace = vm.options.log.channel('init').isEnabled('debug');
+    if ((yield* vm.callStatic<number>(SYSTEM, 'initPhase2(ZZ)I', false, printsTrace)) !== 0) return false;
+    yield* vm.callStatic(SYSTEM, 'initPhase3()V');
+    return true;
+  } catch (error) {
+    if (!(error instanceof JavaException)) throw error;
+    writeFully(STDOUT, `Error occurred during initialization of VM\n${yield* describe(vm, error)}\n`);
+    return false;
+  }
+}
+
+function* initializeCore(vm: Vm): Task<void> {
+  const constants = vm.statics(yield* vm.initialize('jdk/internal/misc/UnsafeConstants'));
+  for (const [name, value] of Object.entries(UNSAFE_CONSTANTS)) constants.set(name, value);
+  for (const name of ['java/lang/String', SYSTEM, 'java/lang/Class']) yield* vm.initialize(name);
+  vm.canThrow = true;
+  yield* attachMainThread(vm);
+  for (const name of ['java/lang/Module', 'java/lang/reflect/Method', 'java/lang/ref/Finalizer'])
+    yield* vm.initialize(name);
+  vm.memory.setWord(Control.softClockAddress, vm.bootClass('java/lang/ref/SoftReference').fieldNamed('clock').offset);
+}
+
+/** The standard streams may not exist yet, so the trace is taken as text. */
+function* describe(vm: Vm, error: JavaException): Task<string> {
+  try {
+    const text = yield* vm.construct('java/io/StringWriter', '()V');
+    const writer = yield* vm.construct('java/io/PrintWriter', '(Ljava/io/Writer;)V', text);
+    if (vm.statics(SYSTEM).getObject('lineSeparator') === null) vm.statics(SYSTEM).set('lineSeparator', '\n');
+    yield* vm.callVirtual(yield* throwableOf(vm, error), 'printStackTrace(Ljava/io/PrintWriter;)V', writer);
+    return (yield* vm.callVirtual<JavaObject>(text, 'toString()Ljava/lang/String;')).text;
+  } catch (second) {
+    if (!(second instanceof JavaException)) throw second;
+    return `${error.className}: ${error.message ?? error.details.object?.getText('detailMessage')}`;
+  }
+}

@@ -1,0 +1,189 @@
+/** All the classes, methods, loaders and modules of a VM, from their making to their unloading. */
+import { PRIMITIVE_NAMES } from '../../classfile/descriptors.ts';
+import type { Address } from '../../memory/address-map.ts';
+import { ClassRecord, DispatchEntry, MethodRecord, ObjectHeader } from '../../memory/layout.ts';
+import type { JavaObject } from '../java-object.ts';
+import { LoaderConstraints } from '../linking/constraints.ts';
+import type { Vm } from '../vm.ts';
+import { declaresOrInheritsFinalizer, layOutFields, writeClassRecord, writeMethodRecord } from './class-layout.ts';
+import { type ClassDefinition, JavaClass } from './java-class.ts';
+import { JavaMethod, type SyntheticBody } from './java-method.ts';
+import { Loader } from './loader.ts';
+import { JavaModule } from './modules.ts';
+import { Owner } from './owner.ts';
+import { Registry } from './registry.ts';
+
+/** The platform and application loaders live as long as the VM. */
+const BUILT_IN_LOADERS = [
+  'jdk/internal/loader/ClassLoaders$PlatformClassLoader',
+  'jdk/internal/loader/ClassLoaders$AppClassLoader',
+];
+
+export class ClassTable {
+  metadataBytes = 0;
+  unloadedCount = 0;
+  readonly all = new Registry<JavaClass>();
+  readonly methods = new Registry<JavaMethod>();
+  readonly loaders = new Registry<Loader>();
+  readonly modules = new Registry<JavaModule>();
+  readonly constraints = new LoaderConstraints();
+  boot!: Loader;
+  private emptyDispatchTable: Address = 0;
+  private readonly owners = new Map<Address, Owner>();
+  private readonly primitives = new Map<string, JavaClass>();
+
+  constructor(private readonly vm: Vm) {}
+
+  /** Owners need the table and the collector, so the boot loader cannot be made with them. */
+  createBootLoader(): void {
+    this.boot = new Loader(this.newOwner(true), "'bootstrap'", 0);
+    this.boot.provisionalModule = new JavaModule(this.boot, 'java.base');
+    this.emptyDispatchTable = this.boot.owner.allocate(DispatchEntry.SIZE);
+  }
+
+  newOwner(isPermanent: boolean): Owner {
+    const owner = new Owner(this.vm, isPermanent);
+    this.owners.set(owner.record, owner);
+    this.vm.collector.addOwner(owner.record, isPermanent);
+    return owner;
+  }
+
+  classAt(record: Address): JavaClass {
+    return this.all.get(this.vm.memory.word(record + ClassRecord.id));
+  }
+
+  /** For an address in a profile, whose class may have been unloaded since. */
+  classIfLoadedAt(record: Address): JavaClass | undefined {
+    const type = this.all.find(this.vm.memory.word(record + ClassRecord.id));
+    return type?.record === record ? type : undefined;
+  }
+
+  methodAt(record: Address): JavaMethod {
+    return this.methods.get(this.vm.memory.word(record + MethodRecord.id));
+  }
+
+  /** Makes a class whose supertypes are loaded and checked. No loader knows it by name yet. */
+  create(definition: ClassDefinition): JavaClass {
+    const { memory, options } = this.vm;
+    const type = new JavaClass(definition, this.makeDeclaredMethod);
+    type.hasFinalizer = options.enableFinalization && declaresOrInheritsFinalizer(type);
+    layOutFields(memory, type);
+    type.id = this.all.add(type);
+    type.owner.classes.push(type);
+    writeClassRecord(memory, type, this.emptyDispatchTable);
+    type.superclass?.subtypes.add(type);
+    for (const each of type.interfaces) each.subtypes.add(type);
+    this.vm.compiler?.classAdded(type);
+    return type;
+  }
+
+  primitive(descriptor: string): JavaClass {
+    let type = this.primitives.get(descriptor);
+    if (!type) {
+      type = this.create({
+        name: PRIMITIVE_NAMES[descriptor],
+        primitive: descriptor,
+        loader: this.boot,
+        owner: this.boot.owner,
+      });
+      this.primitives.set(descriptor, type);
+    }
+    return type;
+  }
+
+  arrayOf(component: JavaClass): JavaClass {
+    const { vm } = this;
+    component.arrayType ??= this.create({
+      name: `[${component.descriptor}`,
+      loader: component.loader,
+      owner: component.owner,
+      superclass: vm.bootClass('java/lang/Object'),
+      interfaces: [vm.bootClass('java/lang/Cloneable'), vm.bootClass('java/io/Serializable')],
+      component,
+    });
+    return component.arrayType;
+  }
+
+  synthesize(
+    holder: JavaClass,
+    name: string,
+    descriptor: string,
+    accessFlags: number,
+    body: SyntheticBody,
+  ): JavaMethod {
+    const method = this.register(new JavaMethod(holder, name, descriptor, accessFlags, undefined, body));
+    holder.syntheticMethods.push(method);
+    return method;
+  }
+
+  /** The VM's side of a `ClassLoader`, made on first use. */
+  loaderOf(object: JavaObject | null): Loader {
+    if (!object) return this.boot;
+    const known = this.loaders.find(object.getInt('vmId'));
+    if (known) return known;
+
+    const { heap, memory } = this.vm;
+    const objectClass = this.vm.bootClass('java/lang/Object');
+    const anchor = heap.allocate(objectClass);
+    const owner = this.newOwner(object.type.loader.isBoot && BUILT_IN_LOADERS.includes(object.type.name));
+    // The collector finds an owner alive through its classes' instances. The anchor is one, even if it has no classes.
+    const anchorRecord = owner.allocate(ClassRecord.SIZE);
+    memory.copy(anchorRecord, objectClass.record, ClassRecord.SIZE);
+    memory.setWord(anchorRecord + ClassRecord.owner, owner.record);
+    memory.setWord(anchor.ref + ObjectHeader.type, anchorRecord);
+    object.set('vmAnchor', anchor);
+
+    const loader = new Loader(owner, object.getText('nameAndId') ?? object.type.binaryName, owner.hold(object));
+    loader.unnamedModule.slot = owner.hold(object.getObject('unnamedModule'));
+    loader.id = this.loaders.add(loader);
+    object.set('vmId', loader.id);
+    return loader;
+  }
+
+  moduleOf(object: JavaObject): JavaModule {
+    return this.modules.find(object.getInt('vmId')) ?? this.loaderOf(object.getObject('loader')).unnamedModule;
+  }
+
+  /** Frees all that belongs to owners that the collector found dead. */
+  unload(records: readonly Address[]): void {
+    const dead = new Set(records.map((record) => this.owners.get(record) as Owner));
+    const log = this.vm.options.log.channel('class', 'unload');
+    this.vm.compiler?.ownersUnloaded(dead);
+    for (const loader of this.loaders.values()) {
+      if (!dead.has(loader.owner)) continue;
+      this.loaders.remove(loader.id);
+      for (const module of loader.modules) this.modules.remove(module.id);
+      this.constraints.forget(loader);
+    }
+    for (const owner of dead) {
+      for (const type of owner.classes) {
+        if (type.file) this.unloadedCount++;
+        if (type.file && log.isEnabled()) log.info(`unloading class ${type.binaryName}`);
+        this.remove(type);
+      }
+      this.owners.delete(owner.record);
+      owner.release();
+    }
+  }
+
+  private remove(type: JavaClass): void {
+    this.all.remove(type.id);
+    type.superclass?.subtypes.delete(type);
+    for (const each of type.interfaces) each.subtypes.delete(type);
+    for (const method of [...type.methods, ...type.syntheticMethods]) if (method) this.methods.remove(method.id);
+  }
+
+  private readonly makeDeclaredMethod = (holder: JavaClass, position: number): JavaMethod => {
+    const info = holder.file?.methods[position];
+    if (!info) throw new Error(`${holder.name} has no method ${position}`);
+    const method = this.register(new JavaMethod(holder, info.name, info.descriptor, info.accessFlags, info));
+    if (holder.isTrusted) this.vm.core.bindIntrinsic(method);
+    return method;
+  };
+
+  private register(method: JavaMethod): JavaMethod {
+    method.id = this.methods.add(method);
+    writeMethodRecord(this.vm.memory, method);
+    return method;
+  }
+}

@@ -1,0 +1,292 @@
+import { Access, CLASS_FLAGS, INNER_CLASS_FLAGS } from '../../classfile/access-flags.ts';
+import { type InnerClass, readInnerClasses } from '../../classfile/attributes.ts';
+import type { Attributes, ClassFile } from '../../classfile/class-file.ts';
+import type { ConstantPool } from '../../classfile/constant-pool.ts';
+import { descriptorOfClass, dotted, type Kind, kindOf, LOG2_BYTES, packageOf } from '../../classfile/descriptors.ts';
+import type { Address } from '../../memory/address-map.ts';
+import type { JavaField } from './java-field.ts';
+import type { JavaMethod } from './java-method.ts';
+import type { Loader } from './loader.ts';
+import type { JavaModule } from './modules.ts';
+import type { Owner } from './owner.ts';
+
+/**
+ *     Loaded → Linked → Initializing → Initialized
+ *                            ↓
+ *                        Erroneous
+ */
+export enum ClassState {
+  Loaded,
+  Linked,
+  Initializing,
+  Initialized,
+  Erroneous,
+}
+
+export interface ClassDefinition {
+  /** Internal form. An array class has its descriptor, and a primitive class its keyword. */
+  readonly name: string;
+  readonly loader: Loader;
+  readonly owner: Owner;
+  readonly superclass?: JavaClass;
+  readonly interfaces?: readonly JavaClass[];
+  readonly file?: ClassFile;
+  readonly component?: JavaClass;
+  /** The descriptor of a primitive class. */
+  readonly primitive?: string;
+  readonly isHidden?: boolean;
+  /** The class's annotations may instruct the VM. */
+  readonly isPrivileged?: boolean;
+  /** The class is the library's own, so that it needs neither verifying nor access checks. */
+  readonly isTrusted?: boolean;
+}
+
+/** A loaded class, interface, array class or primitive class. */
+export class JavaClass {
+  readonly name: string;
+  readonly loader: Loader;
+  readonly owner: Owner;
+  readonly superclass: JavaClass | undefined;
+  readonly interfaces: readonly JavaClass[];
+  /** Every interface that the class extends or implements, directly or not. */
+  readonly allInterfaces: readonly JavaClass[];
+  readonly file: ClassFile | undefined;
+  readonly component: JavaClass | undefined;
+  readonly primitive: string | undefined;
+  readonly isHidden: boolean;
+  readonly isPrivileged: boolean;
+  readonly isTrusted: boolean;
+  readonly accessFlags: number;
+  /** The number of superclasses. */
+  readonly depth: number;
+  readonly packageName: string;
+
+  record: Address = 0;
+  id = 0;
+  mirrorSlot: Address = 0;
+  /** Declared fields in class-file order, then any that the VM added. */
+  fields: readonly JavaField[] = [];
+  /** Where the last instance field ends. */
+  fieldsEnd = 0;
+  referenceOffsets: readonly number[] = [];
+  hasFinalizer = false;
+  arrayType: JavaClass | undefined;
+  nestHost: JavaClass | undefined;
+  /** The classes and interfaces that directly extend or implement this one. */
+  readonly subtypes = new Set<JavaClass>();
+  /** By constant-pool index, what each entry resolved to, or the `JavaException` with which it failed. */
+  readonly resolved = new Map<number, unknown>();
+  /** By position in the class file, the methods that have been needed so far. */
+  readonly methods: (JavaMethod | undefined)[] = [];
+  /** Methods that the VM made for this class. */
+  readonly syntheticMethods: JavaMethod[] = [];
+  /** Entries in the dispatch table. */
+  selections = 0;
+  private currentState = ClassState.Loaded;
+  private fieldsByName: Map<string, JavaField> | undefined;
+  private methodsByName: Map<string, number[]> | undefined;
+
+  constructor(
+    definition: ClassDefinition,
+    private readonly makeMethod: (holder: JavaClass, position: number) => JavaMethod,
+  ) {
+    const { file, component, superclass, interfaces = [] } = definition;
+    this.name = definition.name;
+    this.loader = definition.loader;
+    this.owner = definition.owner;
+    this.superclass = superclass;
+    this.interfaces = interfaces;
+    const inherited = superclass?.allInterfaces ?? [];
+    this.allInterfaces =
+      interfaces.length === 0
+        ? inherited
+        : [...new Set([...inherited, ...interfaces.flatMap((type) => [type, ...type.allInterfaces])])];
+    this.file = file;
+    this.component = component;
+    this.primitive = definition.primitive;
+    this.isHidden = definition.isHidden ?? false;
+    this.isPrivileged = definition.isPrivileged ?? false;
+    this.isTrusted = definition.isTrusted ?? false;
+    this.depth = superclass ? superclass.depth + 1 : 0;
+    this.packageName = component ? component.packageName : packageOf(this.name);
+    const visibility = component ? component.accessFlags & Access.PUBLIC : Access.PUBLIC;
+    this.accessFlags = file ? file.accessFlags & CLASS_FLAGS : visibility | Access.ABSTRACT | Access.FINAL;
+    if (!file) this.currentState = ClassState.Initialized;
+  }
+
+  get state(): ClassState {
+    return this.currentState;
+  }
+
+  advance(state: ClassState): void {
+    const expected = state === ClassState.Erroneous ? ClassState.Initializing : state - 1;
+    if (this.currentState !== expected) {
+      throw new Error(`${this.name} cannot go from ${ClassState[this.currentState]} to ${ClassState[state]}`);
+    }
+    this.currentState = state;
+  }
+
+  get isInitialized(): boolean {
+    return this.currentState === ClassState.Initialized;
+  }
+
+  has(flags: number): boolean {
+    return (this.accessFlags & flags) !== 0;
+  }
+
+  get isInterface(): boolean {
+    return this.has(Access.INTERFACE);
+  }
+
+  get isAbstract(): boolean {
+    return this.has(Access.ABSTRACT | Access.INTERFACE);
+  }
+
+  get isRecord(): boolean {
+    return this.superclass?.name === 'java/lang/Record' && this.file?.attributes.find('Record') !== undefined;
+  }
+
+  /** The accessors that 17 generates for reflection and serialization may use any member, and cannot be verified. */
+  get bypassesAccessChecks(): boolean {
+    if (this.name === 'jdk/internal/reflect/MagicAccessorImpl') return this.loader.isBoot;
+    return this.superclass?.bypassesAccessChecks ?? false;
+  }
+
+  /** This and `pool` are only for a class that has a class file. */
+  get attributes(): Attributes {
+    return (this.file as ClassFile).attributes;
+  }
+
+  get pool(): ConstantPool {
+    return (this.file as ClassFile).pool;
+  }
+
+  /** For an array class, the class at the bottom of all its dimensions. */
+  get element(): JavaClass {
+    return this.component?.element ?? this;
+  }
+
+  get module(): JavaModule {
+    return this.loader.moduleOf(this.element.primitive ? 'java/lang' : this.packageName);
+  }
+
+  get descriptor(): string {
+    return this.primitive ?? descriptorOfClass(this.name);
+  }
+
+  get kind(): Kind {
+    return kindOf(this.descriptor);
+  }
+
+  get elementBytes(): number {
+    return 1 << LOG2_BYTES[(this.component as JavaClass).kind];
+  }
+
+  /** What `Class.getName` gives. */
+  get binaryName(): string {
+    const { component } = this;
+    if (component && this.element.isHidden) {
+      return component.component ? `[${component.binaryName}` : `[L${component.binaryName};`;
+    }
+    return this.isHidden ? `${dotted(this.name)}/0x${this.record.toString(16).padStart(16, '0')}` : dotted(this.name);
+  }
+
+  /** The class's own entry in its `InnerClasses` attribute. */
+  get innerClassEntry(): InnerClass | undefined {
+    const { file } = this;
+    if (!file) return undefined;
+    return readInnerClasses(file.attributes).find(({ innerIndex }) => file.pool.classNameAt(innerIndex) === file.name);
+  }
+
+  /** What `Class.getModifiers` gives. */
+  get modifiers(): number {
+    if (this.component) {
+      const visibility = this.component.modifiers & (Access.PUBLIC | Access.PRIVATE | Access.PROTECTED);
+      return visibility | Access.ABSTRACT | Access.FINAL;
+    }
+    return (this.innerClassEntry?.accessFlags ?? this.accessFlags) & INNER_CLASS_FLAGS;
+  }
+
+  isSubclassOf(other: JavaClass): boolean {
+    let type: JavaClass | undefined = this;
+    while (type && type.depth > other.depth) type = type.superclass;
+    return type === other;
+  }
+
+  /** Whether a value of this class can be assigned to a variable of the other. */
+  isSubtypeOf(other: JavaClass): boolean {
+    if (this === other) return true;
+    if (other.isInterface) return this.allInterfaces.includes(other);
+    if (other.component) return this.component?.isSubtypeOf(other.component) ?? false;
+    return this.isSubclassOf(other);
+  }
+
+  inSamePackageAs(other: JavaClass): boolean {
+    return this.loader === other.loader && this.packageName === other.packageName;
+  }
+
+  declaredField(name: string, descriptor?: string): JavaField | undefined {
+    return this.fields.find(
+      (field) => field.name === name && (descriptor === undefined || field.descriptor === descriptor),
+    );
+  }
+
+  /** For the runtime's own use: a field that the class or a superclass is known to have. */
+  fieldNamed(name: string): JavaField {
+    this.fieldsByName ??= new Map();
+    let field = this.fieldsByName.get(name);
+    if (!field) {
+      field = this.findField(name);
+      if (!field) throw new Error(`${this.name} has no field ${name}`);
+      this.fieldsByName.set(name, field);
+    }
+    return field;
+  }
+
+  /** Prefers the library's field to one with which a user's subclass hides it. */
+  findField(name: string): JavaField | undefined {
+    const own = this.declaredField(name);
+    if (own && this.isTrusted) return own;
+    const inherited = this.superclass?.findField(name);
+    return inherited?.holder.isTrusted ? inherited : (own ?? inherited);
+  }
+
+  methodAt(position: number): JavaMethod {
+    this.methods[position] ??= this.makeMethod(this, position);
+    return this.methods[position];
+  }
+
+  get declaredMethods(): JavaMethod[] {
+    return this.file?.methods.map((_, position) => this.methodAt(position)) ?? [];
+  }
+
+  /** The position in the class file of a method with this name and descriptor, or -1. */
+  positionOfMethod(name: string, descriptor: string): number {
+    if (!this.file) return -1;
+    const { methods } = this.file;
+    return this.positionsOfMethods(name).find((position) => methods[position].descriptor === descriptor) ?? -1;
+  }
+
+  positionsOfMethods(name: string): readonly number[] {
+    if (!this.methodsByName) {
+      const byName = new Map<string, number[]>();
+      this.file?.methods.forEach((info, position) => {
+        const overloads = byName.get(info.name);
+        if (overloads) overloads.push(position);
+        else byName.set(info.name, [position]);
+      });
+      this.methodsByName = byName;
+    }
+    return this.methodsByName.get(name) ?? [];
+  }
+
+  declaredMethod(name: string, descriptor: string): JavaMethod | undefined {
+    const position = this.positionOfMethod(name, descriptor);
+    return position < 0 ? undefined : this.methodAt(position);
+  }
+
+  /** Looks in the class and then in its superclasses. */
+  inheritedMethod(name: string, descriptor: string): JavaMethod | undefined {
+    return this.declaredMethod(name, descriptor) ?? this.superclass?.inheritedMethod(name, descriptor);
+  }
+}

@@ -1,0 +1,33 @@
+import type { Address } from '../../memory/address-map.ts';
+import type { JavaClass } from './java-class.ts';
+import { JavaModule, type JavaPackage } from './modules.ts';
+import type { Owner } from './owner.ts';
+
+/** The VM's side of a class loader. */
+export class Loader {
+  /** Every class of which this is an initiating loader, by name. */
+  readonly classes = new Map<string, JavaClass>();
+  /** The packages of this loader's named modules. */
+  readonly packages = new Map<string, JavaPackage>();
+  readonly modules: JavaModule[] = [];
+  readonly unnamedModule: JavaModule = new JavaModule(this);
+  /** For the boot loader, until the library has defined java.base: the module that every class is taken to be in. */
+  provisionalModule: JavaModule | undefined;
+  id = 0;
+
+  constructor(
+    readonly owner: Owner,
+    /** As HotSpot's messages write it: `'app'`, or a class name and an identity hash. */
+    readonly description: string,
+    /** The root slot of the `ClassLoader`, or 0 for the boot loader. */
+    readonly slot: Address,
+  ) {}
+
+  get isBoot(): boolean {
+    return this.slot === 0;
+  }
+
+  moduleOf(packageName: string): JavaModule {
+    return this.packages.get(packageName)?.module ?? this.provisionalModule ?? this.unnamedModule;
+  }
+}

@@ -1,0 +1,96 @@
+/** Finding a class by name (JVMS 5.3). The boot loader never calls Java, so its classes load without a task. */
+import { ClassFile } from '../../classfile/class-file.ts';
+import { classNameIn, dotted, MAX_ARRAY_DIMENSIONS, PRIMITIVE_NAMES, packageOf } from '../../classfile/descriptors.ts';
+import { isInstance } from '../exceptions/throwables.ts';
+import { JavaException } from '../java-exception.ts';
+import type { JavaObject } from '../java-object.ts';
+import { type Task, UNWIND } from '../task.ts';
+import type { Vm } from '../vm.ts';
+import { checkName, defineBootClass, parseOptions } from './definition.ts';
+import type { JavaClass } from './java-class.ts';
+import type { Loader } from './loader.ts';
+
+export function noClassDefFound(name: string, cause?: JavaException): JavaException {
+  return new JavaException('java/lang/NoClassDefFoundError', name, { cause });
+}
+
+export function findBootClass(vm: Vm, name: string): JavaClass | undefined {
+  const { boot } = vm.classes;
+  const loaded = boot.classes.get(name);
+  if (loaded) return loaded;
+  if (name[0] === '[') {
+    const descriptor = name.slice(1);
+    const component = isPrimitive(descriptor)
+      ? vm.classes.primitive(descriptor)
+      : findBootClass(vm, classNameIn(descriptor));
+    if (component) boot.classes.set(name, vm.classes.arrayOf(component));
+    return component?.arrayType;
+  }
+  // Until the module system is up, only java.base is in sight.
+  const module = boot.moduleOf(packageOf(name)).name ?? null;
+  const found = vm.options.bootClassPath.find(name, module);
+  if (!found) return undefined;
+  const file = new ClassFile(found.bytes, parseOptions(vm, name));
+  checkName(vm, file, name);
+  return defineBootClass(vm, file, found.source);
+}
+
+function isPrimitive(descriptor: string): boolean {
+  return descriptor.length === 1 && descriptor in PRIMITIVE_NAMES;
+}
+
+/** Undefined if the loader gives no such class. What the loader throws, `ClassNotFoundException` too, passes through. */
+export function* findClass(vm: Vm, loader: Loader, name: string): Task<JavaClass | undefined> {
+  if (loader.isBoot) return findBootClass(vm, name);
+  const known = loader.classes.get(name);
+  if (known) return known;
+  if (name[0] === '[') {
+    const descriptor = name.slice(1);
+    const component = isPrimitive(descriptor)
+      ? vm.classes.primitive(descriptor)
+      : yield* findClass(vm, loader, classNameIn(descriptor));
+    return component && vm.classes.arrayOf(component);
+  }
+  yield UNWIND;
+  const object = vm.heap.objectIn(loader.slot) as JavaObject;
+  const ask = vm.callVirtual<JavaObject | null>(object, 'loadClass(Ljava/lang/String;)Ljava/lang/Class;', dotted(name));
+  // HotSpot locks a loader that has not declared itself parallel capable, and old loaders count on that.
+  const mirror = yield* object.getObject('parallelLockMap') ? ask : vm.monitors.holding(object, ask);
+  const type = mirror && vm.classOf(mirror);
+  if (type?.name !== name || type.isHidden) return undefined;
+  if (!loader.classes.has(name)) {
+    vm.classes.constraints.checkLoad(loader, type);
+    loader.owner.dependOn(type);
+    loader.classes.set(name, type);
+  }
+  return loader.classes.get(name);
+}
+
+/** Loads a class that other code needs, so that failing to find it is a `NoClassDefFoundError`. */
+export function* loadClass(vm: Vm, loader: Loader, name: string): Task<JavaClass> {
+  try {
+    const type = yield* findClass(vm, loader, name);
+    if (type) return type;
+  } catch (error) {
+    if (isInstance(vm, error, 'java/lang/ClassNotFoundException')) throw noClassDefFound(name, error);
+    throw error;
+  }
+  throw noClassDefFound(name);
+}
+
+/** The class that a descriptor names in a member of `user`. */
+export function* loadType(vm: Vm, user: JavaClass, descriptor: string): Task<JavaClass> {
+  return isPrimitive(descriptor)
+    ? vm.classes.primitive(descriptor)
+    : yield* loadClass(vm, user.loader, classNameIn(descriptor));
+}
+
+export function* loadMirrors(vm: Vm, user: JavaClass, descriptors: readonly string[]): Task<JavaObject> {
+  const mirrors: JavaObject[] = [];
+  for (const descriptor of descriptors) mirrors.push(vm.mirrorOf(yield* loadType(vm, user, descriptor)));
+  return vm.newArray('java/lang/Class', mirrors);
+}
+
+export function canBeComponent(type: JavaClass): boolean {
+  return type.primitive !== 'V' && !type.name.startsWith('['.repeat(MAX_ARRAY_DIMENSIONS));
+}

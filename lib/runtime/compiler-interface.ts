@@ -1,0 +1,24 @@
+import type { PollAction } from '../core/calling-convention.ts';
+import type { Address } from '../memory/address-map.ts';
+import type { JavaClass } from './classes/java-class.ts';
+import type { JavaMethod } from './classes/java-method.ts';
+import type { Owner } from './classes/owner.ts';
+import type { JavaObject } from './java-object.ts';
+import type { UnwindSite } from './threads/unwinding.ts';
+
+/** What the runtime knows of the JIT. With `-Xint` there is none. */
+export interface Compiler {
+  /** Calls and back edges before a newly prepared method first reports. */
+  readonly firstCountdown: number;
+  /** A method's countdown ran out at this cell. Gives its next countdown. */
+  tick(method: JavaMethod, pc: Address): number;
+  /** The countdown or the stack budget of compiled code ran out. */
+  poll(code: number): PollAction;
+  siteNumbered(site: number): UnwindSite;
+  /** Compiled code handed its frames to the interpreter at this site. */
+  leftAt(site: UnwindSite): void;
+  /** These three may break what compiled code assumed. Any that is running is then made to unwind. */
+  classAdded(type: JavaClass): void;
+  callSiteChanged(site: JavaObject): void;
+  ownersUnloaded(owners: ReadonlySet<Owner>): void;
+}

@@ -1,0 +1,87 @@
+/** This VM's instance of the core module, and the table of all compiled code. */
+import { readFileSync } from 'node:fs';
+import { PollAction } from '../core/calling-convention.ts';
+import { MATH_FUNCTIONS } from '../core/runtime-calls.ts';
+import { artifactPath } from '../host/artifacts.ts';
+import { findIntrinsic } from '../intrinsics/index.ts';
+import { type Address, INTRINSIC_METHODS, type Ref } from '../memory/address-map.ts';
+import { MethodRecord, WORD_BYTES } from '../memory/layout.ts';
+import { IMPORT_NAMESPACE } from '../wasm/module-builder.ts';
+import type { JavaMethod } from './classes/java-method.ts';
+import { selectAndRemember } from './linking/selection.ts';
+import { materializeFrames } from './threads/unwinding.ts';
+import type { Vm } from './vm.ts';
+
+const FIRST_TABLE_SIZE = 256;
+
+/** The routines that TypeScript calls. WebAssembly gives addresses as signed numbers. */
+export type CoreExports = WebAssembly.Exports & {
+  interpret(budget: number): void;
+  healReference(slot: Address): number;
+  storeReference(slot: Address, value: Ref): void;
+  exchangeReference(slot: Address, expected: Ref, value: Ref): number;
+  copyReferences(target: Address, source: Address, count: number): void;
+  afterClone(copy: Ref): void;
+  loadWeak(slot: Address): number;
+  clearWeak(slot: Address): void;
+  holdsLock(object: Ref): number;
+  identityHash(object: Ref): number;
+};
+
+export class CoreInstance {
+  readonly exports: CoreExports;
+  /** The runtime's functions, which compiled code may import too. */
+  readonly imports: WebAssembly.ModuleImports;
+  private readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: FIRST_TABLE_SIZE });
+  /** Index 0 stands for no code. */
+  private nextIndex = 1;
+  private readonly freeIndices: number[] = [];
+
+  constructor(private readonly vm: Vm) {
+    const { collector } = vm;
+    this.imports = {
+      memory: vm.memory.wasm,
+      trapToRuntime: (trap: number, operand: number) => vm.engine.trap(trap, operand),
+      tryAllocate: (bytes: number) => collector.tryAllocate(bytes >>> 0),
+      selectMethod: (type: number, resolved: number) =>
+        selectAndRemember(vm, vm.classes.classAt(type), vm.classes.methodAt(resolved)).record,
+      monitorReleased: (object: number) => vm.monitors.released(object >>> 0),
+      reserveStack: (bytes: number) => vm.stack.reserve(bytes),
+      materializeFrames: (withEntry: number) => materializeFrames(vm, withEntry !== 0),
+      pollRuntime: (code: number) => vm.compiler?.poll(code) ?? PollAction.Continue,
+      endTimeSlice: () => vm.scheduler.endTimeSlice(),
+      nanoTime: () => performance.now() * 1e6,
+      currentTimeMillis: Date.now,
+      floatingRemainder: (dividend: number, divisor: number) => dividend % divisor,
+      renewCopyBuffer: (bytes: number) => collector.renewCopyBuffer(bytes),
+      stopCopying: () => collector.stopCopying(),
+      ...Object.fromEntries(MATH_FUNCTIONS.map((name) => [name, Math[name]])),
+    };
+    const module = new WebAssembly.Module(readFileSync(artifactPath('core.wasm')));
+    const instance = new WebAssembly.Instance(module, { [IMPORT_NAMESPACE]: { ...this.imports, table: this.table } });
+    this.exports = instance.exports as CoreExports;
+  }
+
+  /** Puts a function in the table, and gives its index. */
+  addCode(code: WebAssembly.ExportValue): number {
+    const index = this.freeIndices.pop() ?? this.nextIndex++;
+    if (index === this.table.length) this.table.grow(this.table.length);
+    this.table.set(index, code);
+    return index;
+  }
+
+  removeCode(index: number): void {
+    this.table.set(index, null);
+    this.freeIndices.push(index);
+  }
+
+  /** An intrinsic is compiled code that a method has from the start. */
+  bindIntrinsic(method: JavaMethod): void {
+    const intrinsic = findIntrinsic(method.holder.name, method.key);
+    if (!intrinsic) return;
+    const { memory } = this.vm;
+    method.intrinsic = intrinsic;
+    memory.setWord(INTRINSIC_METHODS + intrinsic.index * WORD_BYTES, method.record);
+    memory.setWord(method.record + MethodRecord.compiled, this.addCode(this.exports[intrinsic.name]));
+  }
+}

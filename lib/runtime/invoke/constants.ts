@@ -1,0 +1,123 @@
+/** Loadable constants (JVMS 5.4.3.5, 5.4.3.6). The class library's `MethodHandleNatives` builds the objects. */
+import { type BootstrapMethod, readBootstrapMethods } from '../../classfile/attributes.ts';
+import { ReferenceKind, Tag } from '../../classfile/constant-pool.ts';
+import { parseMethodType } from '../../classfile/descriptors.ts';
+import type { Address } from '../../memory/address-map.ts';
+import { box } from '../boxing.ts';
+import type { JavaClass } from '../classes/java-class.ts';
+import { loadType } from '../classes/loading.ts';
+import { isInstance } from '../exceptions/throwables.ts';
+import { JavaException } from '../java-exception.ts';
+import type { JavaObject } from '../java-object.ts';
+import { checkClassAccess } from '../linking/access.ts';
+import { resolveClass, resolveOnce } from '../linking/resolution.ts';
+import type { Argument, Value } from '../native-interface.ts';
+import { type Task, UNWIND } from '../task.ts';
+import type { Vm } from '../vm.ts';
+
+class BootstrapTables {
+  readonly byClass = new WeakMap<JavaClass, BootstrapMethod[]>();
+}
+
+/** Calls one of the library's linking methods, none of which is overloaded. */
+export function* callLinker<T extends Value>(vm: Vm, name: string, ...args: Argument[]): Task<T> {
+  const linker = yield* vm.initialize('java/lang/invoke/MethodHandleNatives');
+  return yield* vm.call<T>(linker.methodAt(linker.positionsOfMethods(name)[0]), ...args);
+}
+
+/** The root slot that holds a constant's object. That of a primitive dynamic constant holds its box. */
+export function* resolveConstant(vm: Vm, user: JavaClass, index: number): Task<Address> {
+  if (user.pool.tag(index) === Tag.Class) {
+    const type = yield* resolveClass(vm, user, index);
+    vm.mirrorOf(type);
+    return type.mirrorSlot;
+  }
+  return yield* resolveOnce(vm, user, index, function* () {
+    return user.owner.hold(yield* makeConstant(vm, user, index));
+  });
+}
+
+function* makeConstant(vm: Vm, user: JavaClass, index: number): Task<JavaObject | null> {
+  const { pool } = user;
+  const tag = pool.tag(index);
+  if (tag === Tag.String) return vm.heap.strings.intern(pool.string(index));
+  yield UNWIND;
+  switch (tag) {
+    case Tag.Integer:
+      return box(vm, 'I', pool.integer(index));
+    case Tag.Float:
+      return box(vm, 'F', pool.float(index));
+    case Tag.Long:
+      return box(vm, 'J', pool.long(index));
+    case Tag.Double:
+      return box(vm, 'D', pool.double(index));
+    case Tag.MethodType:
+      return yield* makeMethodType(vm, user, pool.methodType(index));
+    case Tag.MethodHandle:
+      return yield* makeMethodHandle(vm, user, index);
+    default:
+      return yield* bootstrap(vm, user, index, 'linkDynamicConstant');
+  }
+}
+
+function* accessibleMirror(vm: Vm, user: JavaClass, descriptor: string): Task<JavaObject> {
+  const type = yield* loadType(vm, user, descriptor);
+  if (!user.isTrusted) checkClassAccess(vm, user, type);
+  return vm.mirrorOf(type);
+}
+
+export function* makeMethodType(vm: Vm, user: JavaClass, descriptor: string): Task<JavaObject> {
+  const { parameters, result } = parseMethodType(descriptor);
+  const mirrors: JavaObject[] = [];
+  for (const each of parameters) mirrors.push(yield* accessibleMirror(vm, user, each));
+  const resultMirror = yield* accessibleMirror(vm, user, result);
+  return yield* callLinker<JavaObject>(
+    vm,
+    'findMethodHandleType',
+    resultMirror,
+    vm.newArray('java/lang/Class', mirrors),
+  );
+}
+
+function* makeMethodHandle(vm: Vm, user: JavaClass, index: number): Task<JavaObject> {
+  const { kind, memberIndex } = user.pool.methodHandle(index);
+  const { classIndex, name, descriptor } = user.pool.member(memberIndex);
+  const named = vm.mirrorOf(yield* resolveClass(vm, user, classIndex));
+  const isField = kind <= ReferenceKind.PutStatic;
+  const type = yield* isField ? accessibleMirror(vm, user, descriptor) : makeMethodType(vm, user, descriptor);
+  return yield* callLinker<JavaObject>(vm, 'linkMethodHandleConstant', vm.mirrorOf(user), kind, named, name, type);
+}
+
+/** Runs the bootstrap method of a dynamic constant or call site, through the library's `linker` method. */
+export function* bootstrap(
+  vm: Vm,
+  user: JavaClass,
+  index: number,
+  linker: string,
+  ...extra: Argument[]
+): Task<JavaObject | null> {
+  const { byClass } = vm.state(BootstrapTables);
+  const table = byClass.get(user) ?? readBootstrapMethods(user.attributes);
+  byClass.set(user, table);
+  const { bootstrapIndex, name, descriptor } = user.pool.dynamic(index);
+  const { handleIndex, argumentIndices } = table[bootstrapIndex];
+  const constant = function* (at: number): Task<JavaObject | null> {
+    return vm.heap.objectIn(yield* resolveConstant(vm, user, at));
+  };
+  try {
+    const handle = yield* constant(handleIndex);
+    const type = yield* descriptor[0] === '('
+      ? makeMethodType(vm, user, descriptor)
+      : accessibleMirror(vm, user, descriptor);
+    const args: (JavaObject | null)[] = [];
+    for (const each of argumentIndices) args.push(yield* constant(each));
+    const staticArguments = args.length === 0 ? null : vm.newArray('java/lang/Object', args);
+    const caller = vm.release > 17 ? [vm.mirrorOf(user)] : [vm.mirrorOf(user), index];
+    return yield* callLinker<JavaObject | null>(vm, linker, ...caller, handle, name, type, staticArguments, ...extra);
+  } catch (error) {
+    if (!(error instanceof JavaException) || isInstance(vm, error, 'java/lang/Error')) throw error;
+    throw new JavaException('java/lang/BootstrapMethodError', 'bootstrap method initialization exception', {
+      cause: error,
+    });
+  }
+}

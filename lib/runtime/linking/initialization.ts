@@ -1,0 +1,140 @@
+/** Linking and initializing classes (JVMS 5.4, 5.5). */
+import { Access } from '../../classfile/access-flags.ts';
+import { Tag } from '../../classfile/constant-pool.ts';
+import { dotted } from '../../classfile/descriptors.ts';
+import { ClassRecord, INITIALIZED } from '../../memory/layout.ts';
+import { whereAre } from '../classes/describe.ts';
+import { ClassState, type JavaClass } from '../classes/java-class.ts';
+import { isInstance, throwableOf } from '../exceptions/throwables.ts';
+import { JavaException } from '../java-exception.ts';
+import type { JavaObject } from '../java-object.ts';
+import { type Task, UNWIND } from '../task.ts';
+import type { JavaThread } from '../threads/java-thread.ts';
+import type { Vm } from '../vm.ts';
+
+class Initializations {
+  /** The threads that wait for each class that another thread is initializing. */
+  readonly waiters = new Map<JavaClass, JavaThread[]>();
+  /** The root slot of the error that says why a class's initializer failed. */
+  readonly failures = new WeakMap<JavaClass, number>();
+}
+
+export function* link(vm: Vm, type: JavaClass): Task<void> {
+  if (type.state !== ClassState.Loaded) return;
+  if (type.superclass) yield* link(vm, type.superclass);
+  for (const each of type.interfaces) yield* link(vm, each);
+  if (!type.isTrusted) constrainOverriding(vm, type);
+  if (type.state === ClassState.Loaded) type.advance(ClassState.Linked);
+}
+
+/** JVMS 5.4.2: a method and one that it overrides in another loader's class must agree on their types. */
+function constrainOverriding(vm: Vm, type: JavaClass): void {
+  const foreign = [...type.allInterfaces];
+  for (let each = type.superclass; each; each = each.superclass) foreign.push(each);
+  for (const supertype of foreign.filter((each) => each.loader !== type.loader)) {
+    for (const { name, descriptor, accessFlags } of type.file?.methods ?? []) {
+      if (accessFlags & (Access.PRIVATE | Access.STATIC) || name[0] === '<') continue;
+      const flags = supertype.file?.methods[supertype.positionOfMethod(name, descriptor)]?.accessFlags ?? 0;
+      if (!(flags & (Access.PUBLIC | Access.PROTECTED)) || flags & Access.STATIC) continue;
+      const disputed = vm.classes.constraints.impose(descriptor, type.loader, supertype.loader);
+      if (disputed === undefined) continue;
+      throw new JavaException(
+        'java/lang/LinkageError',
+        `loader constraint violation for class ${type.binaryName}: when selecting overriding method ` +
+          `'${type.declaredMethod(name, descriptor)}' the class loader ${type.loader.description} of the selected ` +
+          `method's type ${type.binaryName} and the class loader ${supertype.loader.description} for its super type ` +
+          `${supertype.binaryName} have different Class objects for the type ${dotted(disputed)} used in the signature ` +
+          `(${whereAre(type, supertype)})`,
+      );
+    }
+  }
+}
+
+/** Whether the running thread may use the class: it is initialized, or this thread is initializing it. */
+export function isUsable(vm: Vm, type: JavaClass): boolean {
+  return type.isInitialized || vm.memory.word(type.record + ClassRecord.initializer) === vm.stack.record;
+}
+
+export function* initialize(vm: Vm, type: JavaClass): Task<void> {
+  if (isUsable(vm, type)) return;
+  yield UNWIND;
+  yield* link(vm, type);
+  const { waiters, failures } = vm.state(Initializations);
+  while (type.state === ClassState.Initializing && !isUsable(vm, type)) {
+    waiters.set(type, [...(waiters.get(type) ?? []), vm.thread]);
+    yield* vm.scheduler.block();
+  }
+  if (type.state === ClassState.Erroneous) {
+    const cause = vm.heap.objectIn(failures.get(type) ?? 0);
+    const details = cause ? { cause: JavaException.of(cause) } : {};
+    throw new JavaException('java/lang/NoClassDefFoundError', `Could not initialize class ${type.binaryName}`, details);
+  }
+  if (isUsable(vm, type)) return;
+
+  type.advance(ClassState.Initializing);
+  vm.memory.setWord(type.record + ClassRecord.initializer, vm.stack.record);
+  let outcome = ClassState.Erroneous;
+  try {
+    assignConstants(vm, type);
+    if (type.superclass && !type.isInterface) {
+      yield* initialize(vm, type.superclass);
+      yield* initializeInterfaces(vm, type);
+    }
+    const initializer = type.declaredMethod('<clinit>', '()V');
+    if (initializer) yield* vm.call(initializer);
+    outcome = ClassState.Initialized;
+  } catch (error) {
+    if (!(error instanceof JavaException)) throw error;
+    throw yield* recordFailure(vm, type, error);
+  } finally {
+    type.advance(outcome);
+    vm.memory.setWord(type.record + ClassRecord.initializer, type.isInitialized ? INITIALIZED : 0);
+    for (const waiter of waiters.get(type) ?? []) vm.scheduler.wake(waiter);
+    waiters.delete(type);
+  }
+}
+
+/** Only those with a method body are initialized along with a class. */
+function* initializeInterfaces(vm: Vm, type: JavaClass): Task<void> {
+  for (const each of type.interfaces) {
+    if (each.isInitialized && each.interfaces.length === 0) continue;
+    yield* initializeInterfaces(vm, each);
+    const hasBody = each.file?.methods.some(({ accessFlags }) => !(accessFlags & (Access.ABSTRACT | Access.STATIC)));
+    if (hasBody) yield* initialize(vm, each);
+  }
+}
+
+function assignConstants({ heap }: Vm, type: JavaClass): void {
+  const { pool } = type;
+  for (const field of type.fields) {
+    const index = field.isStatic ? field.info?.find('ConstantValue')?.u2() : undefined;
+    if (index === undefined) continue;
+    if (field.kind === 'L') heap.write(field.offset, 'L', heap.strings.intern(pool.string(index)));
+    else if (field.kind === 'J') heap.write(field.offset, 'J', pool.long(index));
+    else if (field.kind === 'D') heap.write(field.offset, 'D', pool.double(index));
+    else heap.write(field.offset, field.kind, pool.tag(index) === Tag.Float ? pool.float(index) : pool.integer(index));
+  }
+}
+
+/** Keeps a summary of the failure for later users of the class, and gives what to throw now. */
+function* recordFailure(vm: Vm, type: JavaClass, error: JavaException): Task<JavaException> {
+  const thrown = yield* throwableOf(vm, error);
+  const wrapper = 'java/lang/ExceptionInInitializerError';
+  try {
+    const message = thrown.getText('detailMessage');
+    const threadName = vm.thread.object?.getText('name');
+    const text = `Exception ${thrown.type.binaryName}${message === undefined ? '' : `: ${message}`} [in thread "${threadName}"]`;
+    const summary = yield* vm.construct(wrapper, '(Ljava/lang/String;)V', text);
+    summary.set(
+      'stackTrace',
+      yield* vm.callVirtual<JavaObject>(thrown, 'getStackTrace()[Ljava/lang/StackTraceElement;'),
+    );
+    summary.set('backtrace', null);
+    vm.state(Initializations).failures.set(type, type.owner.hold(summary));
+  } catch (secondary) {
+    // Out of stack or heap, the summary is not worth hiding the failure for.
+    if (!(secondary instanceof JavaException)) throw secondary;
+  }
+  if (isInstance(vm, error, 'java/lang/Error')) return JavaException.of(thrown);
+  return JavaException.constructed(wrapper, '(Ljava/lang/Throwable;)V', thrown);
+}

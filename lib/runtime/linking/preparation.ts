@@ -1,0 +1,47 @@
+/** Gives a method its cells, just before its first call. */
+import { CELL_BYTES, packCell } from '../../interpreter/cells.ts';
+import {
+  handlerTableBytes,
+  LOCK_CELLS_BYTES,
+  NATIVE_CELLS_BYTES,
+  translate,
+  writeHandlerTable,
+  writeLockCells,
+  writeNativeCells,
+} from '../../interpreter/translate.ts';
+import { MethodRecord, Slot } from '../../memory/layout.ts';
+import { FRAME_SLACK_BYTES } from '../classes/class-layout.ts';
+import type { JavaMethod } from '../classes/java-method.ts';
+import { polymorphicForm } from '../invoke/call-sites.ts';
+import { TICK_INTERVAL } from '../traps.ts';
+import type { Vm } from '../vm.ts';
+
+export function prepare(vm: Vm, method: JavaMethod): void {
+  if (method.cells !== 0) return;
+  const { memory } = vm;
+  const { code, holder, record, isSynchronized, argumentSlots } = method;
+  const set = (field: number, value: number): void => memory.setWord(record + field, value);
+  if (isSynchronized && method.isStatic) vm.mirrorOf(holder);
+  const lockBytes = isSynchronized ? LOCK_CELLS_BYTES : 0;
+  const start = holder.owner.allocate(lockBytes + (code ? code.bytes.length * CELL_BYTES : NATIVE_CELLS_BYTES));
+  const cells = start + lockBytes;
+  if (isSynchronized) writeLockCells(memory, start, method.isStatic ? holder.mirrorSlot : 0);
+
+  if (code) {
+    translate(memory, cells, code, isSynchronized);
+    if (code.handlers.length > 0) {
+      set(MethodRecord.handlers, holder.owner.allocate(handlerTableBytes(code)));
+      writeHandlerTable(memory, memory.word(record + MethodRecord.handlers), cells, code);
+    }
+    set(MethodRecord.localBytes, code.maxLocals * Slot.SIZE);
+    set(MethodRecord.frameBytes, (code.maxLocals - argumentSlots + code.maxStack) * Slot.SIZE + FRAME_SLACK_BYTES);
+  } else {
+    writeNativeCells(memory, cells, method.type.resultKind, isSynchronized);
+    // The arguments are on top of the stack, where the polymorphic op expects them.
+    const form = method.synthetic?.kind === 'polymorphic' && polymorphicForm(method.name, argumentSlots);
+    if (form) memory.setWord(cells, packCell(form.op, form.small, CELL_BYTES));
+  }
+  set(MethodRecord.start, start);
+  set(MethodRecord.countdown, vm.compiler?.firstCountdown ?? TICK_INTERVAL);
+  method.cells = cells;
+}

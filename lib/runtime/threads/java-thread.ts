@@ -1,0 +1,36 @@
+import type { JavaObject } from '../java-object.ts';
+import type { ThreadStack } from './thread-stack.ts';
+
+/** The values of `Thread`'s status field, which are JVMTI's sets of state bits. */
+export enum ThreadStatus {
+  Runnable = 0x005,
+  Sleeping = 0x0e1,
+  Waiting = 0x191,
+  WaitingTimed = 0x1a1,
+  Parked = 0x291,
+  ParkedTimed = 0x2a1,
+  Blocked = 0x401,
+  Terminated = 0x002,
+}
+
+/** A green thread. The scheduler alone moves it between running, ready and blocked. */
+export class JavaThread {
+  /** The `java.lang.Thread`, once there is one. */
+  object: JavaObject | undefined;
+  status = ThreadStatus.Runnable;
+  isDaemon = true;
+  isBlocked = false;
+  /** When a blocked thread is to wake anyway, on the clock of `performance.now`. */
+  deadline = Number.POSITIVE_INFINITY;
+  /** `LockSupport`'s permit. */
+  hasPermit = false;
+  /** Time spent running. */
+  cpuMillis = 0;
+  blockedCount = 0;
+  waitedCount = 0;
+
+  constructor(
+    readonly id: number,
+    public stack: ThreadStack,
+  ) {}
+}

@@ -1,0 +1,162 @@
+/** A thread's life as Java sees it, from `start` to the last `join`. */
+
+import { STDERR, writeFully } from '../../host/write-fully.ts';
+import { KB } from '../../memory/address-map.ts';
+import { ThreadSlot } from '../../memory/layout.ts';
+import type { JavaMethod } from '../classes/java-method.ts';
+import { throwableOf } from '../exceptions/throwables.ts';
+import { JavaException } from '../java-exception.ts';
+import type { JavaObject } from '../java-object.ts';
+import type { Task } from '../task.ts';
+import type { Vm } from '../vm.ts';
+import { type JavaThread, ThreadStatus } from './java-thread.ts';
+
+const NORMAL_PRIORITY = 5;
+const DEFAULT_STACK_BYTES = 1024 * KB;
+const SMALLEST_STACK_BYTES = 64 * KB;
+/** A frame of ours can be twice the size of one that HotSpot compiled, and recursion that fits there must fit here. */
+const STACK_SCALE = 2;
+
+class Lifecycle {
+  systemGroup: JavaObject | undefined;
+  /** The thread that waits for all other user threads to end. */
+  lastThread: JavaThread | undefined;
+}
+
+export function stackBytes(vm: Vm, requested = 0): number {
+  const bytes = requested > 0 ? requested : vm.options.flags.ThreadStackSize * KB || DEFAULT_STACK_BYTES;
+  return STACK_SCALE * Math.max(bytes, SMALLEST_STACK_BYTES);
+}
+
+/** The object that has a `Thread`'s priority, status and the like. */
+export function fieldHolder(vm: Vm, object: JavaObject): JavaObject {
+  return vm.release > 17 ? object.requireObject('holder') : object;
+}
+
+/** Undefined if the thread has not started, or has ended. */
+export function threadOf(vm: Vm, object: JavaObject): JavaThread | undefined {
+  return vm.scheduler.threads.get(Number(object.getLong('eetop')));
+}
+
+function bind(vm: Vm, thread: JavaThread, object: JavaObject): void {
+  thread.object = vm.retain(object);
+  object.set('eetop', BigInt(thread.id));
+}
+
+function adoptObject({ stack, thread }: Vm): void {
+  stack.setSlot(ThreadSlot.current, thread.object ?? null);
+  stack.setSlot(ThreadSlot.carrier, thread.object ?? null);
+}
+
+export function startThread(vm: Vm, object: JavaObject): void {
+  const fields = fieldHolder(vm, object);
+  const thread = vm.scheduler.start(stackBytes(vm, Number(fields.getLong('stackSize'))), function* (self) {
+    adoptObject(vm);
+    yield* runReporting(vm, vm.callVirtual(self.object as JavaObject, 'run()V'));
+    yield* endThread(vm);
+  });
+  bind(vm, thread, object);
+  thread.isDaemon = fields.getBoolean('daemon');
+  fields.set('threadStatus', ThreadStatus.Runnable);
+}
+
+/** Gives the running thread a `Thread`, for one that Java code did not start. */
+export function* attach(vm: Vm, name: string, group: JavaObject, isDaemon: boolean): Task<void> {
+  const type = yield* vm.initialize('java/lang/Thread');
+  const object = vm.allocate(type);
+  bind(vm, vm.thread, object);
+  adoptObject(vm);
+  // The constructor copies these from the current thread, which is the one under construction.
+  if (vm.release === 17) object.set('priority', NORMAL_PRIORITY);
+  yield* vm.call(vm.methodNamed(type, '<init>(Ljava/lang/ThreadGroup;Ljava/lang/String;)V'), object, group, name);
+  vm.thread.isDaemon = isDaemon;
+  fieldHolder(vm, object).set('daemon', isDaemon);
+  if (vm.release === 17) yield* vm.callVirtual(group, 'add(Ljava/lang/Thread;)V', object);
+  fieldHolder(vm, object).set('threadStatus', ThreadStatus.Runnable);
+}
+
+export function* attachMainThread(vm: Vm): Task<void> {
+  const system = yield* vm.construct('java/lang/ThreadGroup', '()V');
+  vm.state(Lifecycle).systemGroup = vm.retain(system);
+  const descriptor = '(Ljava/lang/Void;Ljava/lang/ThreadGroup;Ljava/lang/String;)V';
+  const main = yield* vm.release > 17
+    ? vm.construct('java/lang/ThreadGroup', '(Ljava/lang/ThreadGroup;Ljava/lang/String;)V', system, 'main')
+    : vm.construct('java/lang/ThreadGroup', descriptor, null, system, 'main');
+  yield* attach(vm, 'main', main, false);
+}
+
+export function startSystemThread(vm: Vm, name: string, body: () => Task<void>): void {
+  vm.scheduler.start(stackBytes(vm), function* () {
+    const attachAndRun = function* (): Task<void> {
+      yield* attach(vm, name, vm.state(Lifecycle).systemGroup as JavaObject, true);
+      yield* body();
+    };
+    yield* runReporting(vm, attachAndRun());
+    yield* endThread(vm);
+  });
+}
+
+/** Runs a thread's work. If it throws, tells the uncaught-exception handler and gives undefined. */
+export function* runReporting<T>(vm: Vm, work: Task<T>): Task<T | undefined> {
+  try {
+    return yield* work;
+  } catch (error) {
+    if (!(error instanceof JavaException)) throw error;
+    const object = vm.thread.object;
+    try {
+      if (object)
+        yield* vm.call(
+          threadMethod(vm, 'dispatchUncaughtException(Ljava/lang/Throwable;)V'),
+          object,
+          yield* throwableOf(vm, error),
+        );
+    } catch (second) {
+      if (!(second instanceof JavaException)) throw second;
+      const thrown = second.className.replaceAll('/', '.');
+      writeFully(
+        STDERR,
+        `\nException: ${thrown} thrown from the UncaughtExceptionHandler in thread "${object?.getText('name')}"\n`,
+      );
+    }
+    return undefined;
+  }
+}
+
+function threadMethod(vm: Vm, method: string): JavaMethod {
+  return vm.methodNamed(vm.bootClass('java/lang/Thread'), method);
+}
+
+/** Ends the `Thread`. The green thread itself ends when its task does. */
+export function* endThread(vm: Vm): Task<void> {
+  const { thread, monitors, scheduler } = vm;
+  const { object } = thread;
+  if (!object) return;
+  try {
+    yield* vm.call(threadMethod(vm, 'exit()V'), object);
+  } catch (error) {
+    if (!(error instanceof JavaException)) throw error;
+  }
+  yield* monitors.enter(object);
+  scheduler.setStatus(thread, ThreadStatus.Terminated);
+  object.set('eetop', 0n);
+  monitors.notify(object, Number.POSITIVE_INFINITY);
+  monitors.exit(object);
+  const { lastThread } = vm.state(Lifecycle);
+  if (lastThread && !thread.isDaemon) scheduler.wake(lastThread);
+}
+
+/** What follows the main thread: waits for the other user threads, runs the shutdown hooks, and halts. */
+export function destroyVm(vm: Vm, status: number, mainGroup: JavaObject): void {
+  const group = vm.retain(mainGroup);
+  vm.scheduler.start(stackBytes(vm), function* (self) {
+    vm.state(Lifecycle).lastThread = self;
+    const shutDown = function* (): Task<void> {
+      yield* attach(vm, 'DestroyJavaVM', group, false);
+      while ([...vm.scheduler.threads.values()].some((each) => each !== self && !each.isDaemon))
+        yield* vm.scheduler.block();
+      yield* vm.callStatic('java/lang/Shutdown', 'shutdown()V');
+    };
+    yield* runReporting(vm, shutDown());
+    vm.scheduler.halt(status);
+  });
+}

@@ -1,0 +1,172 @@
+/** Monitors that threads contend for or wait in. The uncontended case is in `core/locks.ts`. */
+import type { Ref } from '../../memory/address-map.ts';
+import { Mark, ObjectHeader, ThreadSlot } from '../../memory/layout.ts';
+import { JavaException } from '../java-exception.ts';
+import type { JavaObject } from '../java-object.ts';
+import type { Task } from '../task.ts';
+import type { Vm } from '../vm.ts';
+import { takeInterrupt } from './blocking.ts';
+import { type JavaThread, ThreadStatus } from './java-thread.ts';
+
+/** The queues of an object whose header says `CONTENDED`. */
+interface Queues {
+  readonly object: JavaObject;
+  readonly hash: number;
+  readonly entering: JavaThread[];
+  readonly waiting: JavaThread[];
+  /** The first entering thread was woken, but found the monitor taken again. */
+  isStarving: boolean;
+  /** The thread for which the monitor is being kept locked. */
+  heir?: JavaThread;
+}
+
+export class Monitors {
+  /** Objects move, so they are found by identity hash. */
+  private readonly byHash = new Map<number, Queues[]>();
+
+  constructor(private readonly vm: Vm) {}
+
+  holds(object: JavaObject): boolean {
+    return this.vm.core.exports.holdsLock(object.ref) !== 0;
+  }
+
+  *enter(object: JavaObject): Task<void> {
+    const isReentry = this.holds(object);
+    if (!isReentry) yield* this.acquire(object);
+    this.vm.stack.pushLock(object.ref, isReentry);
+  }
+
+  /** Monitors need not be left in the order in which they were entered. */
+  exit(object: JavaObject): void {
+    const { stack } = this.vm;
+    const { locks } = stack;
+    const position = locks.lastIndexOf(object.ref);
+    if (position < 0) throw notOwner();
+    stack.locks = locks.toSpliced(position, 1);
+    if (locks.indexOf(object.ref) === position) this.release(object.ref);
+  }
+
+  *holding<T>(object: JavaObject, task: Task<T>): Task<T> {
+    yield* this.enter(object);
+    try {
+      return yield* task;
+    } finally {
+      this.exit(object);
+    }
+  }
+
+  /** The thread's lock stack is left as it is, since nothing else can change it before the monitor is back. */
+  *wait(object: JavaObject, deadline: number): Task<void> {
+    const { vm } = this;
+    const { thread } = vm;
+    if (!this.holds(object)) throw notOwner();
+    if (takeInterrupt(vm)) throw new JavaException('java/lang/InterruptedException');
+    const queues = this.queuesOf(object);
+    queues.waiting.push(thread);
+    this.release(object.ref);
+    thread.waitedCount++;
+    vm.stack.setSlot(ThreadSlot.monitor, object);
+    const status = Number.isFinite(deadline) ? ThreadStatus.WaitingTimed : ThreadStatus.Waiting;
+    const isNotified = (): boolean => !queues.waiting.includes(thread);
+    while (!isNotified() && !thread.object?.getBoolean('interrupted') && performance.now() < deadline) {
+      yield* vm.scheduler.block(status, deadline);
+    }
+    const wasNotified = isNotified();
+    if (!wasNotified) {
+      queues.waiting.splice(queues.waiting.indexOf(thread), 1);
+      queues.entering.push(thread);
+    }
+    yield* this.contend(queues);
+    if (!wasNotified && takeInterrupt(vm)) throw new JavaException('java/lang/InterruptedException');
+  }
+
+  /** A notified thread goes on sleeping until the monitor is free. */
+  notify(object: JavaObject, count: number): void {
+    if (!this.holds(object)) throw notOwner();
+    const queues = this.find(object.ref);
+    for (const thread of queues?.waiting.splice(0, count) ?? []) {
+      queues?.entering.push(thread);
+      this.vm.scheduler.setStatus(thread, ThreadStatus.Blocked);
+    }
+  }
+
+  /** The object was just unlocked. Its next thread is only woken, which lets the running one take the monitor again. */
+  released(object: Ref): void {
+    const queues = this.find(object);
+    const next = queues?.entering[0];
+    if (!queues || !next) return;
+    if (queues.isStarving) {
+      queues.heir = next;
+      this.setMark(object, Mark.LOCKED, true);
+    }
+    this.vm.scheduler.wake(next);
+  }
+
+  private release(object: Ref): void {
+    this.setMark(object, Mark.LOCKED, false);
+    this.released(object);
+  }
+
+  private *acquire(object: JavaObject): Task<void> {
+    if (!this.hasMark(object.ref, Mark.LOCKED)) return this.setMark(object.ref, Mark.LOCKED, true);
+    const queues = this.queuesOf(object);
+    queues.entering.push(this.vm.thread);
+    yield* this.contend(queues);
+  }
+
+  /** The running thread is in the entering queue. */
+  private *contend(queues: Queues): Task<void> {
+    const { thread, stack, scheduler } = this.vm;
+    const { object, entering } = queues;
+    stack.setSlot(ThreadSlot.monitor, object);
+    for (let attempts = 0; this.hasMark(object.ref, Mark.LOCKED) && queues.heir !== thread; attempts++) {
+      if (attempts === 0) thread.blockedCount++;
+      else queues.isStarving = true;
+      yield* scheduler.block(ThreadStatus.Blocked);
+    }
+    scheduler.setStatus(thread, ThreadStatus.Runnable);
+    stack.setSlot(ThreadSlot.monitor, null);
+    this.setMark(object.ref, Mark.LOCKED, true);
+    queues.heir = undefined;
+    queues.isStarving = false;
+    entering.splice(entering.indexOf(thread), 1);
+    if (entering.length === 0 && queues.waiting.length === 0) this.discard(queues);
+  }
+
+  private find(object: Ref): Queues | undefined {
+    if (!this.hasMark(object, Mark.CONTENDED)) return undefined;
+    return this.byHash.get(this.vm.heap.identityHash(object))?.find((queues) => queues.object.ref === object);
+  }
+
+  private queuesOf(object: JavaObject): Queues {
+    const known = this.find(object.ref);
+    if (known) return known;
+    const hash = this.vm.heap.identityHash(object.ref);
+    const queues = { object: this.vm.retain(object), hash, entering: [], waiting: [], isStarving: false };
+    this.byHash.set(hash, [...(this.byHash.get(hash) ?? []), queues]);
+    this.setMark(object.ref, Mark.CONTENDED, true);
+    return queues;
+  }
+
+  private discard(queues: Queues): void {
+    const others = this.byHash.get(queues.hash)?.filter((each) => each !== queues) ?? [];
+    if (others.length > 0) this.byHash.set(queues.hash, others);
+    else this.byHash.delete(queues.hash);
+    this.setMark(queues.object.ref, Mark.CONTENDED, false);
+    this.vm.releaseHandle(queues.object);
+  }
+
+  private hasMark(object: Ref, bit: number): boolean {
+    return (this.vm.memory.word(object + ObjectHeader.mark) & bit) !== 0;
+  }
+
+  private setMark(object: Ref, bit: number, isSet: boolean): void {
+    const { memory } = this.vm;
+    const mark = memory.word(object + ObjectHeader.mark);
+    memory.setWord(object + ObjectHeader.mark, isSet ? mark | bit : mark & ~bit);
+  }
+}
+
+function notOwner(): JavaException {
+  return new JavaException('java/lang/IllegalMonitorStateException', 'current thread is not owner');
+}

@@ -1,0 +1,223 @@
+/**
+ * Runs green threads in turn on Node's main thread. Running code reports in whenever a method's countdown runs out; if
+ * another thread, the collector or the event loop is then due, the thread unwinds and the scheduler takes over.
+ */
+import { KB } from '../../memory/address-map.ts';
+import { Control } from '../../memory/layout.ts';
+import { BLOCK, type Task } from '../task.ts';
+import type { Vm } from '../vm.ts';
+import { JavaThread, ThreadStatus } from './java-thread.ts';
+import { ThreadStack } from './thread-stack.ts';
+
+const TIME_SLICE_MILLIS = 3;
+const COLLECTOR_POLL_MILLIS = 0.25;
+/** How long Node's events may wait: while a thread is waiting for one, and otherwise, when only signals can come. */
+const EVENT_LATENCY_MILLIS = { awaited: 3, unawaited: 50 };
+/** `setTimeout` is too coarse for waits below this. */
+const SHORT_WAIT_MILLIS = 1.5;
+const LONGEST_TIMEOUT_MILLIS = 2 ** 31 - 1;
+
+export class Scheduler {
+  /** The live threads by id, in the order in which they started. */
+  readonly threads = new Map<number, JavaThread>();
+  startedCount = 0;
+  peakCount = 0;
+  /** Stands in between threads, so that Node's callbacks can make handles. */
+  private readonly idleThread: JavaThread;
+  private readonly ready: JavaThread[] = [];
+  /** Blocked threads with a deadline, the latest first. */
+  private readonly sleepers: JavaThread[] = [];
+  private awaitedCount = 0;
+  private isSafepointDue = false;
+  private sliceEnd = 0;
+  private lastEventTurn = 0;
+  private nextCollectorPoll = 0;
+  private exitStatus: number | undefined;
+  private endIdling: (() => void) | undefined;
+
+  constructor(private readonly vm: Vm) {
+    this.idleThread = new JavaThread(0, new ThreadStack(vm, KB));
+    this.makeCurrent(this.idleThread);
+  }
+
+  /** A new thread that is ready to run `life`. */
+  start(stackBytes: number, life: (thread: JavaThread) => Task<void>): JavaThread {
+    const stack = new ThreadStack(this.vm, stackBytes);
+    const thread = new JavaThread(++this.startedCount, stack);
+    stack.activations.push({ task: life(thread), handleMark: stack.handleMark });
+    this.threads.set(thread.id, thread);
+    this.peakCount = Math.max(this.peakCount, this.threads.size);
+    this.ready.push(thread);
+    this.endIdling?.();
+    return thread;
+  }
+
+  /** Runs threads until one halts the VM, and gives the exit status. */
+  async run(): Promise<number> {
+    for (;;) {
+      this.runThreads();
+      if (this.exitStatus !== undefined) return this.exitStatus;
+      const { stack } = this.idleThread;
+      const mark = stack.handleMark;
+      await this.eventLoopTurn();
+      this.makeCurrent(this.idleThread);
+      stack.releaseHandles(mark);
+    }
+  }
+
+  halt(status: number): void {
+    this.exitStatus ??= status;
+    this.endIdling?.();
+  }
+
+  /** Blocks the running thread until it is woken or the deadline passes. Callers check their condition and loop. */
+  *block(status = ThreadStatus.Runnable, deadline = Number.POSITIVE_INFINITY): Task<void> {
+    const { thread } = this.vm;
+    thread.isBlocked = true;
+    thread.deadline = deadline;
+    if (Number.isFinite(deadline)) this.sleepers.splice(this.sleeperPosition(deadline), 0, thread);
+    this.setStatus(thread, status);
+    yield BLOCK;
+    this.setStatus(thread, ThreadStatus.Runnable);
+  }
+
+  wake(thread: JavaThread): void {
+    if (!thread.isBlocked) return;
+    thread.isBlocked = false;
+    if (Number.isFinite(thread.deadline))
+      this.sleepers.splice(this.sleepers.indexOf(thread, this.sleeperPosition(thread.deadline)), 1);
+    this.ready.push(thread);
+    this.endIdling?.();
+  }
+
+  /** Java code reads the status straight from the `Thread`. */
+  setStatus(thread: JavaThread, status: ThreadStatus): void {
+    const { object } = thread;
+    if (thread.status === status || !object) return;
+    thread.status = status;
+    const { stack, release } = this.vm;
+    const mark = stack.handleMark;
+    (release > 17 ? object.requireObject('holder') : object).set('threadStatus', status);
+    stack.releaseHandles(mark);
+  }
+
+  *await<T>(promise: Promise<T>): Task<T> {
+    const { thread } = this.vm;
+    let outcome: (() => T) | undefined;
+    const settle = (result: () => T): void => {
+      outcome = result;
+      this.wake(thread);
+    };
+    promise.then(
+      (value) => settle(() => value),
+      (error) =>
+        settle(() => {
+          throw error;
+        }),
+    );
+    this.awaitedCount++;
+    while (!outcome) yield* this.block();
+    this.awaitedCount--;
+    return (outcome as () => T)();
+  }
+
+  requestSafepoint(): void {
+    this.isSafepointDue = true;
+    this.endIdling?.();
+  }
+
+  endTimeSlice(): void {
+    this.sliceEnd = 0;
+  }
+
+  /** Whether the running thread should unwind and give way. */
+  isYieldDue(): boolean {
+    const now = performance.now();
+    this.pollCollector(now);
+    if (this.isSafepointDue || this.isEventTurnDue(now) || this.nextDeadline <= now) return true;
+    return this.ready.length > 0 && now >= this.sliceEnd;
+  }
+
+  makeCurrent(thread: JavaThread): void {
+    const { vm } = this;
+    vm.thread = thread;
+    vm.stack = thread.stack;
+    vm.memory.setWord(Control.thread, thread.stack.record);
+    if (this.isSafepointDue) {
+      this.isSafepointDue = false;
+      vm.collector.atSafepoint(thread.stack.record);
+    }
+    vm.collector.claimThread(thread.stack.record);
+  }
+
+  private runThreads(): void {
+    let now = performance.now();
+    this.lastEventTurn = now;
+    while (this.exitStatus === undefined && !this.isEventTurnDue(now)) {
+      while (this.nextDeadline <= now) this.wake(this.sleepers[this.sleepers.length - 1]);
+      const thread = this.ready.shift();
+      if (!thread) break;
+      this.pollCollector(now);
+      this.makeCurrent(thread);
+      const sliceStart = now;
+      this.sliceEnd = now + TIME_SLICE_MILLIS;
+      const outcome = this.vm.engine.run();
+      now = performance.now();
+      thread.cpuMillis += now - sliceStart;
+      if (outcome === 'yield') this.ready.push(thread);
+      if (outcome === 'end') this.retire(thread);
+    }
+    this.makeCurrent(this.idleThread);
+  }
+
+  private retire(thread: JavaThread): void {
+    this.threads.delete(thread.id);
+    this.makeCurrent(this.idleThread);
+    if (thread.object) this.vm.releaseHandle(thread.object);
+    thread.object = undefined;
+    thread.stack.dispose();
+  }
+
+  /** Lets Node deliver its events. With nothing to run, sleeps until there is something. */
+  private eventLoopTurn(): Promise<void> {
+    const idleMillis = this.ready.length > 0 || this.isSafepointDue ? 0 : this.nextDeadline - performance.now();
+    if (idleMillis < SHORT_WAIT_MILLIS) {
+      if (idleMillis > 0) Atomics.wait(this.vm.memory.signedWords, 0, 0, idleMillis);
+      return new Promise((resolve) => setImmediate(resolve));
+    }
+    return new Promise((resolve) => {
+      // The timer also keeps Node alive when every thread waits for good, as `java` stays alive.
+      const timer = setTimeout(() => this.endIdling?.(), Math.min(Math.floor(idleMillis), LONGEST_TIMEOUT_MILLIS));
+      this.endIdling = () => {
+        this.endIdling = undefined;
+        clearTimeout(timer);
+        setImmediate(resolve);
+      };
+    });
+  }
+
+  private pollCollector(now: number): void {
+    if (now < this.nextCollectorPoll) return;
+    this.nextCollectorPoll = now + COLLECTOR_POLL_MILLIS;
+    if (this.vm.collector.poll()) this.isSafepointDue = true;
+  }
+
+  private isEventTurnDue(now: number): boolean {
+    return now - this.lastEventTurn >= EVENT_LATENCY_MILLIS[this.awaitedCount > 0 ? 'awaited' : 'unawaited'];
+  }
+
+  private get nextDeadline(): number {
+    return this.sleepers.at(-1)?.deadline ?? Number.POSITIVE_INFINITY;
+  }
+
+  /** The first position whose sleeper wakes no later than this. */
+  private sleeperPosition(deadline: number): number {
+    let [low, high] = [0, this.sleepers.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.sleepers[middle].deadline > deadline) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}

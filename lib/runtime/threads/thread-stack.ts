@@ -1,0 +1,291 @@
+/** One thread's record in linear memory, with its three stacks, and the runtime's tasks that lie among its frames. */
+import { type Kind, slotsOf } from '../../classfile/descriptors.ts';
+import { CELL_BYTES } from '../../interpreter/cells.ts';
+import { type Address, KB, type Ref } from '../../memory/address-map.ts';
+import { FrameRecord, Slot, SlotStack, ThreadRecord, ThreadSlot, WORD_BYTES } from '../../memory/layout.ts';
+import type { Memory } from '../../memory/memory.ts';
+import type { JavaMethod } from '../classes/java-method.ts';
+import { JavaException } from '../java-exception.ts';
+import { JavaObject } from '../java-object.ts';
+import type { Value } from '../native-interface.ts';
+import type { Request, Task } from '../task.ts';
+import type { Vm } from '../vm.ts';
+
+/** Stacks start small and move as they grow, so that tens of thousands of threads fit the address space. */
+const FIRST_BYTES = {
+  [ThreadRecord.values]: 2 * KB,
+  [ThreadRecord.locks]: 16 * Slot.SIZE,
+  [ThreadRecord.handles]: 64 * Slot.SIZE,
+};
+
+export interface StackFrame {
+  readonly method: JavaMethod;
+  readonly bci: number;
+}
+
+/** A task in progress on a thread. */
+export interface Activation {
+  task: Task<unknown>;
+  /** Where the handle stack stood when it began. */
+  readonly handleMark: number;
+  /** What it has asked for but not yet been given. */
+  request?: Request;
+  /** The method whose return it is waiting for. */
+  callee?: JavaMethod;
+  /** What it is to be resumed with. */
+  answer?: unknown;
+  thrown?: JavaException;
+}
+
+export class ThreadStack {
+  readonly record: Address;
+  readonly activations: Activation[] = [];
+  private readonly memory: Memory;
+
+  constructor(
+    private readonly vm: Vm,
+    readonly maxBytes: number,
+  ) {
+    const { memory } = vm;
+    this.memory = memory;
+    this.record = this.allocate(ThreadRecord.SIZE);
+    for (const [field, bytes] of Object.entries(FIRST_BYTES)) {
+      const base = this.allocate(bytes);
+      memory.words.set([base, base, base + bytes], (this.record + Number(field)) / WORD_BYTES);
+    }
+    this.frame = this.get(ThreadRecord.values, SlotStack.limit);
+    this.set(ThreadRecord.locks, SlotStack.top, this.get(ThreadRecord.locks, SlotStack.base) + Slot.SIZE);
+    this.releaseHandles(ThreadSlot.SIZE);
+    vm.collector.addThread(this.record);
+  }
+
+  dispose(): void {
+    this.vm.collector.removeThread(this.record);
+    for (const field of Object.keys(FIRST_BYTES)) this.vm.native.free(this.get(Number(field), SlotStack.base));
+    this.vm.native.free(this.record);
+  }
+
+  /** The first free slot of the value stack. */
+  get top(): Address {
+    return this.get(ThreadRecord.values, SlotStack.top);
+  }
+
+  set top(address: Address) {
+    this.set(ThreadRecord.values, SlotStack.top, address);
+  }
+
+  /** The newest frame record. */
+  get frame(): Address {
+    return this.memory.word(this.record + ThreadRecord.frame);
+  }
+
+  set frame(address: Address) {
+    this.memory.setWord(this.record + ThreadRecord.frame, address);
+  }
+
+  /** Where the frame records end. */
+  get frameLimit(): Address {
+    return this.get(ThreadRecord.values, SlotStack.limit);
+  }
+
+  /** The top frame's method. It must not be an entry frame. */
+  get method(): JavaMethod {
+    return this.vm.classes.methodAt(this.memory.word(this.frame + FrameRecord.method));
+  }
+
+  get pc(): Address {
+    return this.memory.word(this.frame + FrameRecord.pc);
+  }
+
+  set pc(address: Address) {
+    this.memory.setWord(this.frame + FrameRecord.pc, address);
+  }
+
+  get locals(): Address {
+    return this.memory.word(this.frame + FrameRecord.locals);
+  }
+
+  get usedBytes(): number {
+    return this.top - this.get(ThreadRecord.values, SlotStack.base) + this.frameLimit - this.frame;
+  }
+
+  /** The frames of Java methods, newest first. Those of compiled code are there only after an unwind. */
+  frames(limit = Number.POSITIVE_INFINITY): StackFrame[] {
+    const frames: StackFrame[] = [];
+    this.walk((frame) => frames.push(frame) < limit);
+    return frames;
+  }
+
+  /** Visits the same frames for as long as `visit` gives true. */
+  walk(visit: (frame: StackFrame, record: Address) => boolean, from = this.frame): void {
+    const { memory, frameLimit } = this;
+    for (let frame = from; frame < frameLimit; frame += FrameRecord.SIZE) {
+      const record = memory.word(frame + FrameRecord.method);
+      if (record === 0) continue;
+      const method = this.vm.classes.methodAt(record);
+      const bci =
+        method.cells === 0 ? 0 : Math.max(0, (memory.word(frame + FrameRecord.pc) - method.cells) / CELL_BYTES);
+      if (!visit({ method, bci }, frame)) return;
+    }
+  }
+
+  /** Pushes a frame whose locals start at the top of the stack. The room must have been reserved. */
+  pushFrame(method: Address, pc: Address, callee: Address = 0): void {
+    const { memory } = this;
+    const frame = this.frame - FrameRecord.SIZE;
+    memory.setWord(frame + FrameRecord.method, method);
+    memory.setWord(frame + FrameRecord.pc, pc);
+    memory.setWord(frame + FrameRecord.locals, this.top);
+    memory.setWord(frame + FrameRecord.callee, callee);
+    this.frame = frame;
+  }
+
+  popFrame(): void {
+    this.top = this.locals;
+    this.frame += FrameRecord.SIZE;
+  }
+
+  read(slot: Address, kind: Kind): Value {
+    const { memory } = this;
+    if (kind === 'L') return this.vm.heap.handle(memory.word(slot + Slot.reference));
+    if (slotsOf(kind) === 1) return this.vm.heap.read(slot, kind);
+    const bits = (BigInt(memory.word(slot + Slot.SIZE) | 0) << 32n) | BigInt(memory.word(slot));
+    return kind === 'J' ? bits : new Float64Array(BigInt64Array.of(bits).buffer)[0];
+  }
+
+  /** The value that starts `depth` slots below the top. */
+  peek(kind: Kind, depth: number): Value {
+    return this.read(this.top - depth * Slot.SIZE, kind);
+  }
+
+  push(kind: Kind, value: Value): void {
+    const { memory, top } = this;
+    memory.setWord(top + Slot.primitive, 0);
+    memory.setWord(top + Slot.reference, kind === 'L' ? ((value as JavaObject | null)?.ref ?? 0) : 0);
+    if (slotsOf(kind) === 2) {
+      // Written whole, the value's high word lands in the reference half, from where it moves to the next slot.
+      this.vm.heap.write(top, kind, value);
+      memory.setWord(top + Slot.SIZE + Slot.primitive, memory.word(top + Slot.reference));
+      memory.setWord(top + Slot.SIZE + Slot.reference, 0);
+      memory.setWord(top + Slot.reference, 0);
+    } else if (kind === 'F') {
+      this.vm.heap.write(top, kind, value);
+    } else if (kind !== 'L') {
+      memory.setWord(top + Slot.primitive, Number(value));
+    }
+    this.top = top + slotsOf(kind) * Slot.SIZE;
+  }
+
+  drop(slots: number): void {
+    this.top -= slots * Slot.SIZE;
+  }
+
+  /** Makes room for this many bytes of slots and frame records. False if that would overflow the stack. */
+  tryReserve(bytes: number): boolean {
+    if (this.frame - this.top >= bytes) return true;
+    const needed = this.usedBytes + bytes;
+    return needed <= this.maxBytes && this.moveValues(needed);
+  }
+
+  /** The same, for frames that must exist whatever the limit. The next call will then overflow. */
+  reserve(bytes: number): void {
+    if (this.frame - this.top >= bytes) return;
+    if (!this.moveValues(this.usedBytes + bytes)) throw new Error("there is no memory left for a thread's stack");
+  }
+
+  /** One of `ThreadSlot`. */
+  getSlot(slot: number): JavaObject | null {
+    return this.vm.heap.objectIn(this.get(ThreadRecord.handles, SlotStack.base) + slot);
+  }
+
+  setSlot(slot: number, object: JavaObject | null): void {
+    this.memory.setWord(this.get(ThreadRecord.handles, SlotStack.base) + slot, object?.ref ?? 0);
+  }
+
+  hasSlot(slot: number): boolean {
+    return this.memory.word(this.get(ThreadRecord.handles, SlotStack.base) + slot) !== 0;
+  }
+
+  get handleMark(): number {
+    return this.get(ThreadRecord.handles, SlotStack.top) - this.get(ThreadRecord.handles, SlotStack.base);
+  }
+
+  releaseHandles(mark: number): void {
+    this.set(ThreadRecord.handles, SlotStack.top, this.get(ThreadRecord.handles, SlotStack.base) + mark);
+  }
+
+  newHandle(reference: Ref): JavaObject {
+    const offset = this.handleMark + Slot.reference;
+    this.pushSlot(ThreadRecord.handles, 0, reference);
+    return new JavaObject(this.vm.heap, this.record + ThreadRecord.handles + SlotStack.base, offset);
+  }
+
+  pushLock(reference: Ref, isReentry: boolean): void {
+    this.pushSlot(ThreadRecord.locks, Number(isReentry), reference);
+  }
+
+  /** The objects whose monitors the thread holds, oldest first and once for each entry. The thread must be claimed. */
+  get locks(): Ref[] {
+    const locks: Ref[] = [];
+    const top = this.get(ThreadRecord.locks, SlotStack.top);
+    for (let slot = this.get(ThreadRecord.locks, SlotStack.base) + Slot.SIZE; slot < top; slot += Slot.SIZE) {
+      locks.push(this.memory.word(slot + Slot.reference));
+    }
+    return locks;
+  }
+
+  set locks(locks: readonly Ref[]) {
+    this.set(ThreadRecord.locks, SlotStack.top, this.get(ThreadRecord.locks, SlotStack.base) + Slot.SIZE);
+    for (const [index, reference] of locks.entries()) this.pushLock(reference, locks.indexOf(reference) < index);
+  }
+
+  private get(stack: number, field: number): Address {
+    return this.memory.word(this.record + stack + field);
+  }
+
+  private set(stack: number, field: number, address: Address): void {
+    this.memory.setWord(this.record + stack + field, address);
+  }
+
+  private allocate(bytes: number): Address {
+    const block = this.vm.native.allocate(bytes);
+    if (block !== 0) return block;
+    const message = 'unable to create native thread: possibly out of memory or process/resource limits reached';
+    throw new JavaException('java/lang/OutOfMemoryError', message);
+  }
+
+  private pushSlot(stack: number, primitive: number, reference: Ref): void {
+    if (this.get(stack, SlotStack.top) === this.get(stack, SlotStack.limit)) {
+      const bytes = 2 * (this.get(stack, SlotStack.limit) - this.get(stack, SlotStack.base));
+      this.move(stack, this.allocate(bytes), bytes);
+    }
+    const top = this.get(stack, SlotStack.top);
+    this.memory.setWord(top + Slot.primitive, primitive);
+    this.memory.setWord(top + Slot.reference, reference);
+    this.set(stack, SlotStack.top, top + Slot.SIZE);
+  }
+
+  private move(stack: number, block: Address, bytes: number): void {
+    const base = this.get(stack, SlotStack.base);
+    const used = this.get(stack, SlotStack.top) - base;
+    this.memory.copy(block, base, used);
+    this.memory.words.set([block, block + used, block + bytes], (this.record + stack) / WORD_BYTES);
+    this.vm.native.free(base);
+  }
+
+  private moveValues(neededBytes: number): boolean {
+    const { memory, frame, frameLimit } = this;
+    const base = this.get(ThreadRecord.values, SlotStack.base);
+    const wanted = Math.max(Math.min(2 * neededBytes, this.maxBytes), neededBytes);
+    const bytes = Math.ceil(wanted / FrameRecord.SIZE) * FrameRecord.SIZE;
+    const block = this.vm.native.allocate(bytes);
+    if (block === 0) return false;
+    this.frame = block + bytes - (frameLimit - frame);
+    memory.copy(this.frame, frame, frameLimit - frame);
+    for (let locals = this.frame + FrameRecord.locals; locals < block + bytes; locals += FrameRecord.SIZE) {
+      memory.setWord(locals, memory.word(locals) - base + block);
+    }
+    this.move(ThreadRecord.values, block, bytes);
+    return true;
+  }
+}

@@ -1,0 +1,145 @@
+/** Natives that look at the running thread's callers: stack traces, caller-sensitive methods and access control. */
+import { Control, FrameRecord, Slot } from '../memory/layout.ts';
+import type { JavaClass } from '../runtime/classes/java-class.ts';
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
+import { protectionDomainField } from '../runtime/classes/mirrors.ts';
+import { fillElement, readBacktrace, recordBacktrace, visibleFrames } from '../runtime/exceptions/backtrace.ts';
+import { nullPointerMessage } from '../runtime/exceptions/null-messages.ts';
+import type { JavaObject } from '../runtime/java-object.ts';
+import type { Task } from '../runtime/task.ts';
+import type { Vm } from '../runtime/vm.ts';
+import { type Nullable, nonNull, type VmNatives } from './arguments.ts';
+
+/** `Method.invoke` and what lies between it, or a method handle, and the method called. */
+export function isCallMachinery(method: JavaMethod): boolean {
+  const { holder } = method;
+  if (method.isLambdaForm || (method.name === 'invoke' && holder.name === 'java/lang/reflect/Method')) return true;
+  for (let type: JavaClass | undefined = holder; type; type = type.superclass) {
+    if (type.name === 'jdk/internal/reflect/MethodAccessorImpl') return type.loader.isBoot;
+  }
+  return false;
+}
+
+/** The caller of the caller-sensitive method that called this native. Undefined if compiled frames may hide it. */
+function findCaller(vm: Vm): Nullable | undefined {
+  const { memory, stack } = vm;
+  let methodsToSkip = 2;
+  for (let frame = stack.frame; frame < stack.frameLimit; frame += FrameRecord.SIZE) {
+    if (memory.word(frame + FrameRecord.pc) === Control.compiledEntry) return undefined;
+    const record = memory.word(frame + FrameRecord.method);
+    if (record === 0 || methodsToSkip-- > 0) continue;
+    const method = vm.classes.methodAt(record);
+    if (!isCallMachinery(method)) return vm.mirrorOf(method.holder);
+  }
+  return null;
+}
+
+function* findCallerUnwound(vm: Vm): Task<Nullable> {
+  return findCaller(vm) ?? null;
+}
+
+/** A reference among the locals of the frame with this record. */
+function localOf(vm: Vm, frame: number, index: number): Nullable {
+  return vm.stack.read(vm.memory.word(frame + FrameRecord.locals) + index * Slot.SIZE, 'L') as Nullable;
+}
+
+/** The protection domains on the stack, down to the nearest `doPrivileged`. Null stands for the system's alone. */
+function* stackAccessControlContext(vm: Vm): Task<Nullable> {
+  const type = yield* vm.initialize('java/security/AccessControlContext');
+  const domains: JavaObject[] = [];
+  let privilegedContext: Nullable = null;
+  let isPrivileged = false;
+  vm.stack.walk(({ method }, frame) => {
+    isPrivileged = method.name === 'executePrivileged' && method.holder.name === 'java/security/AccessController';
+    if (isPrivileged) privilegedContext = localOf(vm, frame, 1);
+    const mirror = isPrivileged ? localOf(vm, frame, 2) : vm.heap.objectIn(method.holder.mirrorSlot);
+    const domain = mirror?.getObject(protectionDomainField(vm));
+    if (domain && !domains.some((each) => each.is(domain))) domains.push(domain);
+    return !isPrivileged;
+  });
+  if (domains.length === 0 && isPrivileged && !privilegedContext) return null;
+  const context = vm.allocate(type);
+  context.set('context', domains.length === 0 ? null : vm.newArray('java/security/ProtectionDomain', domains));
+  context.set('privilegedContext', privilegedContext);
+  context.set('isPrivileged', isPrivileged);
+  context.set('isAuthorized', true);
+  return context;
+}
+
+function* initElements(vm: Vm, elements: JavaObject, backtrace: Nullable, depth: number): Task<void> {
+  if (depth === 0) return;
+  const { frames } = readBacktrace(vm, nonNull(backtrace), depth);
+  for (const [index, frame] of frames.entries()) fillElement(vm, nonNull(elements.element(index)), frame);
+}
+
+/** These only make sure that a compiler keeps an argument where a walk of the stack can find it. */
+const KEEP_FOR_WALK = { 'ensureMaterializedForStackWalk(Ljava/lang/Object;)V': () => {} };
+
+export const STACK_INSPECTION_NATIVES: VmNatives = {
+  'java/lang/Throwable': {
+    *'fillInStackTrace(I)Ljava/lang/Throwable;'(vm, self: JavaObject) {
+      if (vm.options.flags.StackTraceInThrowable) recordBacktrace(vm, self, visibleFrames(vm, vm.stack, self));
+      return self;
+    },
+  },
+  'java/lang/NullPointerException': {
+    'getExtendedNPEMessage()Ljava/lang/String;': (vm, self: JavaObject) => {
+      const backtrace = self.getObject('backtrace');
+      if (!backtrace || self.getInt('depth') === 0 || !vm.options.flags.ShowCodeDetailsInExceptionMessages) return null;
+      const { frames, isTopHidden } = readBacktrace(vm, backtrace, 1);
+      return isTopHidden ? null : (nullPointerMessage(frames[0]) ?? null);
+    },
+  },
+  'java/lang/StackTraceElement': {
+    'initStackTraceElements([Ljava/lang/StackTraceElement;Ljava/lang/Object;I)V': initElements,
+    'initStackTraceElements([Ljava/lang/StackTraceElement;Ljava/lang/Throwable;)V': (
+      vm,
+      elements: JavaObject,
+      throwable: JavaObject,
+    ) => initElements(vm, elements, throwable.getObject('backtrace'), throwable.getInt('depth')),
+  },
+  'jdk/internal/reflect/Reflection': {
+    'getCallerClass()Ljava/lang/Class;': (vm) => {
+      const caller = findCaller(vm);
+      return caller === undefined ? findCallerUnwound(vm) : caller;
+    },
+  },
+  'jdk/internal/misc/VM': {
+    *'latestUserDefinedLoader0()Ljava/lang/ClassLoader;'(vm) {
+      const user = vm.stack
+        .frames()
+        .find(({ method: { holder } }) => !holder.isPrivileged && !holder.bypassesAccessChecks);
+      return vm.heap.objectIn(user?.method.holder.loader.slot ?? 0);
+    },
+  },
+  'java/lang/SecurityManager': {
+    *'getClassContext()[Ljava/lang/Class;'(vm) {
+      const frames = vm.stack.frames().filter(({ method }) => !method.isNative && !isCallMachinery(method));
+      return vm.newArray(
+        'java/lang/Class',
+        frames.map(({ method }) => vm.mirrorOf(method.holder)),
+      );
+    },
+  },
+  'java/security/AccessController': {
+    ...KEEP_FOR_WALK,
+    'getStackAccessControlContext()Ljava/security/AccessControlContext;': stackAccessControlContext,
+    'getInheritedAccessControlContext()Ljava/security/AccessControlContext;': (vm) =>
+      vm.thread.object?.getObject('inheritedAccessControlContext'),
+    'getProtectionDomain(Ljava/lang/Class;)Ljava/security/ProtectionDomain;': (vm, mirror: JavaObject) =>
+      mirror.getObject(protectionDomainField(vm)),
+  },
+  'java/lang/Thread': {
+    ...KEEP_FOR_WALK,
+    // After a stack overflow the thread's field may be stale, and the truth is in the newest `runWith`.
+    *'findScopedValueBindings()Ljava/lang/Object;'(vm) {
+      let bindings: Nullable = null;
+      vm.stack.walk(({ method: { name, holder } }, frame) => {
+        const binds = name === 'runWith' && ['java/lang/Thread', 'java/lang/ScopedValue$Carrier'].includes(holder.name);
+        if (binds) bindings = localOf(vm, frame, 1);
+        return bindings === null;
+      });
+      return bindings;
+    },
+  },
+};
