@@ -44,6 +44,7 @@ const FEATURES = {
     posix_spawn_file_actions_destroy: 'int posix_spawn_file_actions_destroy(void *)',
     posix_spawn_file_actions_adddup2: 'int posix_spawn_file_actions_adddup2(void *, int, int)',
     posix_spawn_file_actions_addchdir_np: 'int posix_spawn_file_actions_addchdir_np(void *, void *)',
+    posix_spawn_file_actions_addclose: 'int posix_spawn_file_actions_addclose(void *, int)',
     posix_spawnattr_init: 'int posix_spawnattr_init(void *)',
     posix_spawnattr_setflags: 'int posix_spawnattr_setflags(void *, short)',
     posix_spawnattr_setsigdefault: 'int posix_spawnattr_setsigdefault(void *, void *)',

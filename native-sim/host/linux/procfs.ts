@@ -1,5 +1,5 @@
 /** What Linux tells about this process and machine through /proc. */
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 
 /** The text of a small system file, one character a byte, or undefined if it cannot be read. */
 export function readSystemFile(path: string): string | undefined {
@@ -17,6 +17,10 @@ export function hasDescriptorPaths(): boolean {
 /** A path that leads to what a descriptor has open, even if that was renamed or never had a name. */
 export function descriptorPath(fd: number): string {
   return `/proc/self/fd/${fd}`;
+}
+
+export function openDescriptors(): number[] {
+  return readdirSync('/proc/self/fd').map(Number);
 }
 
 /** The offset and the flags of an open file. */

@@ -2,8 +2,12 @@
  * Starts and reaps child processes with the C library. Node's `spawn` forks, which copies the page tables of the whole
  * heap; it gives the child sockets where it expects pipes; and it takes arguments only as UTF-8.
  */
+
+import { once } from '../once.ts';
 import { SystemError } from '../system-error.ts';
+import { O_CLOEXEC } from './abi.ts';
 import { koffi, libc, nulTerminated, systemCall } from './libc.ts';
+import { descriptorState, openDescriptors } from './procfs.ts';
 
 /** Room for either of the opaque structures of `posix_spawn`. */
 const OPAQUE_BYTES = 512;
@@ -25,6 +29,11 @@ export interface Launch {
   /** What become the child's descriptors 0, 1 and 2, in that order. */
   readonly streams: readonly number[];
 }
+
+/** Descriptors that this process inherited and would pass on. All that it opens itself are closed on `exec`. */
+const strayDescriptors = once(() =>
+  openDescriptors().filter((fd) => ((descriptorState(fd)?.flags ?? O_CLOEXEC) & O_CLOEXEC) === 0),
+);
 
 /** A `char *[]`, followed in the same buffer by its strings so that they live as long as it does. */
 function stringArray(strings: readonly Buffer[]): Buffer {
@@ -55,6 +64,9 @@ export function spawn(path: Buffer, { args, environment, directory, streams }: L
   libc('posix_spawn_file_actions_init', actions);
   try {
     for (const [target, fd] of streams.entries()) libc('posix_spawn_file_actions_adddup2', actions, fd, target);
+    for (const fd of strayDescriptors()) {
+      if (fd >= streams.length) libc('posix_spawn_file_actions_addclose', actions, fd);
+    }
     if (directory) libc('posix_spawn_file_actions_addchdir_np', actions, nulTerminated(directory));
     const pid = new Int32Array(1);
     const errno = libc(

@@ -7,6 +7,7 @@ const echo: Native = reported(ioException, (_vm, on: boolean) => setEcho(on));
 export const CONSOLE_NATIVES: NativeTable = {
   'java/io/Console': {
     'ttyStatus()I': () => [STDIN, STDOUT, STDERR].reduce((bits, fd) => (isTerminal(fd) ? bits | (1 << fd) : bits), 0),
+    // What earlier updates of 17 ask.
     'istty()Z': () => isTerminal(STDIN) && isTerminal(STDOUT),
     // A Unix console has no encoding apart from the locale's.
     'encoding()Ljava/lang/String;': () => null,
