@@ -120,6 +120,7 @@ function defineModule(
   object.set('vmId', module.id);
   loader.modules.push(module);
   for (const each of packages) loader.packages.set(each, new JavaPackage(module));
+  vm.options.log.channel('module', 'load').info(`${name} location: ${module.location ?? 'null'}`);
   if (!isBase) return;
   loader.provisionalModule = undefined;
   for (const type of classes.all.values()) vm.heap.objectIn(type.mirrorSlot)?.set('module', object);

@@ -77,10 +77,6 @@ function nanoTimeAdjustment(_: Vm, offsetSeconds: bigint): bigint {
   return seconds >= MAX_ADJUSTMENT_SECONDS || seconds <= -MAX_ADJUSTMENT_SECONDS ? -1n : nanos;
 }
 
-function vmProperties(vm: Vm): JavaObject {
-  return vm.newArray('java/lang/String', [...[...vm.options.properties].flat(), null, null]);
-}
-
 const setStream = (name: string) => (vm: Vm, stream: Nullable) => vm.statics('java/lang/System').set(name, stream);
 
 /** A counter that only this process can read, as with `-XX:-UsePerfData`. */
@@ -172,7 +168,6 @@ export const SYSTEM_NATIVES: VmNatives = {
     'reportComplete(Ljava/lang/Object;)V': () => {},
   },
   'java/util/concurrent/atomic/AtomicLong': { 'VMSupportsCS8()Z': () => true },
-  'jdk/internal/util/SystemProps$Raw': { 'vmProperties()[Ljava/lang/String;': vmProperties },
   'jdk/internal/misc/PreviewFeatures': { 'isPreviewEnabled()Z': (vm) => vm.options.enablePreview },
   'jdk/internal/misc/VM': {
     'initialize()V': () => {},

@@ -1,6 +1,7 @@
 /** The errors that must be thrown when there is no stack, or no heap, left to construct them with. */
 import { lazy } from '../../host/lazy.ts';
-import { STDOUT, writeFully } from '../../host/write-fully.ts';
+import { STDERR, STDOUT, writeFully } from '../../host/write-fully.ts';
+import { MAX_HEAP_BYTES, MB } from '../../memory/address-map.ts';
 import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import { NEEDS_SAFEPOINT, type Task } from '../task.ts';
@@ -62,6 +63,10 @@ export class ReservedErrors {
     this.hasRunOut = true;
     const { flags } = this.vm.options;
     const error = `java.lang.OutOfMemoryError: ${message}`;
+    if (message === HEAP_SPACE && flags.MaxHeapSize >= MAX_HEAP_BYTES) {
+      const limit = `${MAX_HEAP_BYTES / MB} MB`;
+      writeFully(STDERR, `tsjava: the heap cannot grow beyond ${limit}, whatever -Xmx says\n`);
+    }
     const commands = flags.OnOutOfMemoryError;
     if (commands) {
       writeFully(STDOUT, `#\n# ${error}\n# -XX:OnOutOfMemoryError="${commands}"\n`);

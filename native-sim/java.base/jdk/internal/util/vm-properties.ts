@@ -1,0 +1,26 @@
+/** The properties from the command line and the VM, as the locale's encoding lets Java see them. */
+import type { JavaObject, NativeInterface, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
+import { asciiAliasOf } from '../../../../host/linux/folder-alias.ts';
+import { HostLocale } from '../../../../host/locale.ts';
+
+const LIBRARY_PATHS = ['java.home', 'sun.boot.library.path'];
+
+function vmProperties(vm: NativeInterface): JavaObject {
+  const locale = vm.state(HostLocale);
+  // Node has decoded the arguments as UTF-8, whatever the locale says.
+  const inLocale = (text: string): string => (locale.encoding === 'UTF-8' ? text : locale.decode(Buffer.from(text)));
+
+  // In the C locale Java can name no file under /home/zoë, yet the library may be installed there.
+  const { home } = vm.options.library;
+  const reachableHome = (inLocale(home).includes('\ufffd') && asciiAliasOf(home)) || home;
+
+  const texts = [...vm.options.properties].flatMap(([name, value]) => [
+    inLocale(name),
+    inLocale(LIBRARY_PATHS.includes(name) ? value.replace(home, () => reachableHome) : value),
+  ]);
+  return vm.newArray('java/lang/String', [...texts, null, null]);
+}
+
+export const VM_PROPERTY_NATIVES: NativeTable = {
+  'jdk/internal/util/SystemProps$Raw': { 'vmProperties()[Ljava/lang/String;': vmProperties },
+};
