@@ -146,7 +146,7 @@ export class FlagSettings implements FlagDraft {
     const closest = closestName(name, names);
     if (closest === undefined) return [];
     const isBoolean = (this.ownFlag(closest) ?? this.hotSpotFlags.find(closest))?.type === 'bool';
-    return [`Did you mean '${isBoolean ? `(+/-)${closest}` : `${closest}=<value>`}'?`];
+    return [`Did you mean '${isBoolean ? `(+/-)${closest}` : `${closest}=<value>`}'?${this.release > 17 ? '' : ' '}`];
   }
 }
 

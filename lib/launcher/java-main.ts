@@ -49,7 +49,7 @@ function* showSettings(vm: NativeInterface, option: string): Task<void> {
     option,
     chosen('-Xms', flags.InitialHeapSize),
     chosen('-Xmx', flags.MaxHeapSize),
-    BigInt(flags.ThreadStackSize * KB),
+    chosen('-Xss', flags.ThreadStackSize * KB),
   );
 }
 

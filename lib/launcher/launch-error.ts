@@ -14,7 +14,9 @@ export class LaunchError extends Error {
 
   /** An option that the VM refuses: the lines, and then the launcher's two about not creating the VM. */
   static badOption(...lines: string[]): LaunchError {
-    return new LaunchError({ stderr: joinLines([...lines, ...COULD_NOT_CREATE]) });
+    // On 17, HotSpot ends its "Did you mean" with a space and no line end.
+    const text = joinLines(lines).replace(/(?<=^Did you mean .*\? )\n/m, '');
+    return new LaunchError({ stderr: text + joinLines(COULD_NOT_CREATE) });
   }
 
   /** An option that the VM knows and no longer supports. HotSpot tells of these on standard output. */
