@@ -96,6 +96,8 @@ export interface Collector {
   addOwner(record: Address, permanent: boolean): void;
   /** An owner whose slots keep nothing alive and are cleared when their objects die, at phantom strength. */
   addWeakOwner(record: Address): void;
+  /** Whether an owner has been found dead, so that `unload` is yet to come for it. */
+  isAboutToUnload(record: Address): boolean;
 
   /** The references that the collector has cleared, linked through `discovered`, or null. Empties the list. */
   takePendingReferences(): Ref;

@@ -178,10 +178,14 @@ export class Controller {
 
   /** At a safepoint: tells the VM what collection has found. */
   tellHost(): void {
-    const { host } = this.parts;
+    const { host, journal } = this.parts;
     const phases = this.machinery?.phases;
     if (!phases) return;
-    if (phases.deadOwners.length > 0) host.unload(phases.deadOwners.splice(0));
+    if (phases.deadOwners.length > 0) {
+      const [count, startMillis] = [phases.deadOwners.length, performance.now()];
+      host.unload(phases.deadOwners.splice(0));
+      journal.unloaded(count, performance.now() - startMillis);
+    }
     if (phases.hasEnqueued) {
       phases.hasEnqueued = false;
       host.referencesPending();

@@ -39,6 +39,10 @@ export class Epsilon implements Collector {
   addOwner(_record: Address, _permanent: boolean): void {}
   addWeakOwner(_record: Address): void {}
 
+  isAboutToUnload(_record: Address): boolean {
+    return false;
+  }
+
   takePendingReferences(): Ref {
     return 0;
   }

@@ -151,9 +151,12 @@ export class Journal {
     this.detail('ergo', `Collectable Garbage: ${share(immediate + chosen)}, ${parts}`);
   }
 
-  cleared(references: number, owners: number): void {
+  cleared(references: number): void {
     this.detail('ref', `Enqueued references: ${references}`);
-    if (owners > 0) this.detail('metaspace', `Unloading ${owners} class loaders and hidden classes`);
+  }
+
+  unloaded(owners: number, millis: number): void {
+    this.host.log.channel('gc', 'metaspace').info(`Freed ${owners} loaders and hidden classes ${milliseconds(millis)}`);
   }
 
   counted(): void {

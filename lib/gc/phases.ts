@@ -153,9 +153,8 @@ export class Phases {
     const clearedCount = references.enqueueCleared();
     this.heap.set(Gc.isClearing, 0);
     this.hasEnqueued ||= clearedCount > 0;
-    const dead = roots.takeDeadOwners();
-    for (const owner of dead) this.deadOwners.push(owner);
-    journal.cleared(clearedCount, dead.length);
+    for (const owner of roots.takeDeadOwners()) this.deadOwners.push(owner);
+    journal.cleared(clearedCount);
   }
 
   /**

@@ -159,6 +159,11 @@ export class Shenandoah implements Collector {
     this.roots.addOwner(record, isPermanent ? OwnerKind.PERMANENT : OwnerKind.UNLOADABLE, this.newPage);
   }
 
+  isAboutToUnload(record: Address): boolean {
+    if (this.heap.get(Gc.isClearing) !== 0 && !this.roots.isOwnerMarked(record)) return true;
+    return this.controller.machinery?.phases.deadOwners.includes(record) ?? false;
+  }
+
   addWeakOwner(record: Address): void {
     this.roots.addOwner(record, OwnerKind.WEAK, this.newPage);
   }
