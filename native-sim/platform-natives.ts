@@ -32,6 +32,7 @@ import { FILE_COPY_NATIVES } from './java.base/sun/nio/fs/file-copy.ts';
 import { WATCH_SERVICE_NATIVES } from './java.base/sun/nio/fs/linux-watch-service.ts';
 import { MOUNT_TABLE_NATIVES } from './java.base/sun/nio/fs/mount-table.ts';
 import { UNIX_NATIVE_DISPATCHER_NATIVES } from './java.base/sun/nio/fs/unix-native-dispatcher.ts';
+import { JAVA_2D_NATIVES } from './java.desktop/sun/java2d/preparation.ts';
 import { PREFERENCES_NATIVES } from './java.prefs/java/util/prefs/file-system-preferences.ts';
 import { AGENT_FILE_SYSTEM_NATIVES } from './jdk.management.agent/jdk/internal/agent/file-system-impl.ts';
 import { LINUX_SOCKET_OPTIONS_NATIVES } from './jdk.net/jdk/net/linux-socket-options.ts';
@@ -70,6 +71,7 @@ export const PLATFORM_NATIVES: readonly NativeTable[] = [
   WATCH_SERVICE_NATIVES,
   MOUNT_TABLE_NATIVES,
   UNIX_NATIVE_DISPATCHER_NATIVES,
+  JAVA_2D_NATIVES,
   PREFERENCES_NATIVES,
   AGENT_FILE_SYSTEM_NATIVES,
   LINUX_SOCKET_OPTIONS_NATIVES,

@@ -35,6 +35,9 @@ export class NativeLinker {
         if (native) return native;
       }
       if (holder.isTrusted && SET_UP_METHODS.includes(key)) return () => {};
+      if (holder.module.name === 'java.desktop') {
+        throw new JavaException('java/lang/UnsatisfiedLinkError', `'${method}': tsjava does not support AWT`);
+      }
     }
     throw new JavaException('java/lang/UnsatisfiedLinkError', `'${method}'`);
   }

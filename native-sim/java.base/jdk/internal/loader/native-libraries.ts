@@ -21,9 +21,11 @@ const BUILT_IN = [
   'management_agent',
 ];
 
+/** Only the JDK's own classes may load it, for the part of AWT that is written in Java. See java.desktop/. */
+const AWT = 'awt';
+
 /** The JDK's other libraries, with the feature that each provides. */
 const UNSUPPORTED: Readonly<Record<string, string | undefined>> = {
-  awt: 'AWT',
   fontmanager: 'AWT font rendering',
   javajpeg: 'the JPEG codec of AWT',
   lcms: 'the colour management of AWT',
@@ -46,8 +48,14 @@ function unsatisfiedLink(message: string): JavaException {
   return new JavaException('java/lang/UnsatisfiedLinkError', message);
 }
 
+function unsupported(library: string, feature: string | undefined): JavaException {
+  return unsatisfiedLink(`no ${library} library: tsjava does not support ${feature}`);
+}
+
 function load(library: JavaObject, name: JavaObject, isBuiltIn: boolean, mustLoad: boolean): boolean {
   if (isBuiltIn) {
+    const isForUserCode = library.getObject('fromClass')?.getObject('classLoader');
+    if (name.text === AWT && isForUserCode) throw unsupported(AWT, 'AWT');
     library.set('handle', BUILT_IN_HANDLE);
     library.set('jniVersion', JNI_VERSION_1_8);
   } else if (mustLoad) {
@@ -65,9 +73,8 @@ export const NATIVE_LIBRARIES_NATIVES: NativeTable = {
   'jdk/internal/loader/NativeLibraries': {
     'findBuiltinLib(Ljava/lang/String;)Ljava/lang/String;': (_vm, fileName: JavaObject | null) => {
       const name = nonNull(fileName).text.match(/^lib(.+)\.so$/)?.[1] ?? '';
-      if (Object.hasOwn(UNSUPPORTED, name))
-        throw unsatisfiedLink(`no ${name} library: tsjava does not support ${UNSUPPORTED[name]}`);
-      return BUILT_IN.includes(name) ? name : null;
+      if (Object.hasOwn(UNSUPPORTED, name)) throw unsupported(name, UNSUPPORTED[name]);
+      return BUILT_IN.includes(name) || name === AWT ? name : null;
     },
     'load(Ljdk/internal/loader/NativeLibraries$NativeLibraryImpl;Ljava/lang/String;ZZZ)Z': (
       _vm,

@@ -1,0 +1,90 @@
+import { join } from 'node:path';
+import t from 'tap';
+import { Access } from '../../lib/classfile/access-flags.ts';
+import { ClassFile } from '../../lib/classfile/class-file.ts';
+import { JImage } from '../../lib/image/jimage.ts';
+import { INTRINSICS } from '../../lib/intrinsics/index.ts';
+import { ALL_NATIVES } from '../../native-sim/index.ts';
+import { jdkTool, onEachJdk } from '../support/jdks.ts';
+
+const REQUIRED_MODULES = ['java.base', 'java.management', 'jdk.management', 'jdk.net', 'java.prefs'];
+
+/** The natives of those modules that may lack an implementation, each with the reason. */
+const EXCUSED = [
+  [/^java\/lang\/invoke\/(MethodHandle|VarHandle)\./, 'signature-polymorphic: the linker binds each call site'],
+  [
+    /^java\/net\/(AbstractPlain|Plain|Socket(Cleanable|InputStream|OutputStream))/,
+    "17's legacy sockets, used only on request",
+  ],
+  [/^sun\/net\/sdp\//, 'the Sockets Direct Protocol, which Linux no longer has'],
+  [/\/(CDS|LambdaProxyClassArchive)\./, 'called only when classes are shared through an archive'],
+  [/\/Unsafe\.(writeback|getUncompressedObject)/, 'called only for persistent memory, and by JVMCI'],
+  [
+    /\/MethodHandleNatives\.(getMembers|copyOutBootstrapArguments)/,
+    'the VM resolves members singly and pushes all arguments',
+  ],
+  [/\/ConstantPool\.get(Method|Field)At/, 'the class library never calls them'],
+  [/\/Perf\.detach/, 'the counters of other VMs cannot be attached'],
+  [
+    /\/(foreign\/abi\/|NativeEntryPoint\.|ScopedMemoryAccess\.)/,
+    'the foreign function and memory API is not supported',
+  ],
+  [/\/(VirtualThread\.|Continuation\.|ThreadSnapshot\.)|\.setContinuation/, 'continuations are not supported'],
+  [/sun\/management\//, 'the management beans are not supported'],
+];
+
+const PREPARATIONS = /\.(registerNatives|initIDs|initNative)\(\)V$/;
+
+/** Every native method of the JDK, as `class.name(descriptor)`, by module. */
+function nativesByModule(jdk) {
+  const path = join(jdk.home, 'lib/modules');
+  const image = JImage.open(path);
+  const modules = new Map();
+  for (const section of jdkTool(jdk, 'jimage', ['list', path], { maxBuffer: 2 ** 26 })
+    .split('Module: ')
+    .slice(1)) {
+    const [module, ...resources] = section.split(/\s+/);
+    const natives = resources
+      .filter((name) => name.endsWith('.class') && name !== 'module-info.class')
+      .flatMap((name) => {
+        const file = new ClassFile(image.read(`/${module}/${name}`), {
+          name,
+          release: jdk.feature,
+          enablePreview: true,
+        });
+        const methods = file.methods.filter((method) => method.accessFlags & Access.NATIVE);
+        return methods.map((method) => `${file.name}.${method.name}${method.descriptor}`);
+      });
+    if (natives.length > 0) modules.set(module, natives);
+  }
+  image.close();
+  return modules;
+}
+
+const implemented = new Set(
+  [...ALL_NATIVES, INTRINSICS].flatMap((table) =>
+    Object.entries(table).flatMap(([owner, methods]) => Object.keys(methods).map((method) => `${owner}.${method}`)),
+  ),
+);
+
+onEachJdk(t, 'the natives of the class library are implemented', (t, jdk) => {
+  const modules = nativesByModule(jdk);
+  t.same(
+    REQUIRED_MODULES.filter((module) => !modules.has(module)),
+    [],
+    'the required modules were read',
+  );
+  for (const [module, natives] of modules) {
+    const missing = natives.filter((native) => !implemented.has(native) && !PREPARATIONS.test(native));
+    const owners = [...new Set(missing.map((native) => native.split('.')[0]))];
+    t.comment(
+      `${module}: ${missing.length} of ${natives.length} missing${owners.map((owner) => `\n  ${owner}`).join('')}`,
+    );
+    if (!REQUIRED_MODULES.includes(module)) continue;
+    t.same(
+      missing.filter((native) => !EXCUSED.some(([pattern]) => pattern.test(native))),
+      [],
+      module,
+    );
+  }
+});
