@@ -49,7 +49,7 @@ export function writeCommands(bin: string, library: ClassLibrary, start: string)
   }
 }
 
-function isOurs(folder: string): boolean {
+export function isCreatedHome(folder: string): boolean {
   return existsSync(join(folder, MARKER)) && readFileSync(join(folder, MARKER), 'utf8') === MARKER_TEXT;
 }
 
@@ -57,7 +57,7 @@ function isOurs(folder: string): boolean {
 export function createJavaHome(folder: string, library: ClassLibrary): string {
   const home = resolve(folder);
   try {
-    if (existsSync(home) && readdirSync(home).length > 0 && !isOurs(home)) {
+    if (existsSync(home) && readdirSync(home).length > 0 && !isCreatedHome(home)) {
       throw new OwnError(`${folder} is not empty and was not made by --create-java-home, so it is left as it is`);
     }
     mkdirSync(home, { recursive: true });

@@ -2,6 +2,7 @@ import { delimiter, join } from 'node:path';
 import type { VmFlags } from '../flags/vm-flags.ts';
 import { PRODUCT_VERSION, VM_NAME } from '../product.ts';
 import type { ClassLibrary } from '../vm-options.ts';
+import { isCreatedHome } from './java-home.ts';
 import type { VmSettings } from './vm-settings.ts';
 
 const SYSTEM_LIBRARY_PATH = ['/usr/java/packages/lib', '/usr/lib64', '/lib64', '/lib', '/usr/lib'];
@@ -48,6 +49,11 @@ export function systemProperties(
     properties.set('sun.nio.MaxDirectMemorySize', String(Math.min(flags.MaxDirectMemorySize, Number.MAX_SAFE_INTEGER)));
   } else {
     properties.delete('sun.nio.MaxDirectMemorySize');
+  }
+  // Debian's ant script always allows a security manager, which stops 25 from booting. A created home is there to
+  // serve such scripts, and a program that goes on to install one still gets the library's refusal.
+  if (library.feature > 17 && properties.get('java.security.manager') === 'allow' && isCreatedHome(library.home)) {
+    properties.delete('java.security.manager');
   }
   return properties;
 }

@@ -3,13 +3,13 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { unpackedJdk } from '../../lib/build/development-library.ts';
 import { localLibraries } from '../../lib/launcher/class-library.ts';
+import { isCreatedHome } from '../../lib/launcher/java-home.ts';
 
 export const RELEASES = [17, 25];
 
 // A home made by --create-java-home has a javac too, but no HotSpot to compare with.
 const isRealJdk = ({ home }) => ['bin/javac', 'lib/server'].every((path) => existsSync(join(home, path)));
-const isTsjava = ({ home }) => existsSync(join(home, '.tsjava-home'));
-const installed = localLibraries(process.env).filter((library) => isRealJdk(library) && !isTsjava(library));
+const installed = localLibraries(process.env).filter((library) => isRealJdk(library) && !isCreatedHome(library.home));
 
 /** One real JDK for each release that is installed, the oldest first. */
 export const jdks =
