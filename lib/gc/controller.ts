@@ -62,6 +62,8 @@ export class Controller {
   private pendingTrigger: string | undefined;
   /** The cycle in progress has to free its memory before it ends. */
   private isUrgent = false;
+  /** Full collections in a row that left the heap critically full. */
+  private futileCollections = 0;
   private hasEndedCycle = false;
   private isWatching = false;
   private isStopped = false;
@@ -157,15 +159,17 @@ export class Controller {
       const since = outcome ? performance.now() : sinceMillis;
       if (!outcome && this.heuristics.shouldDegenerate) outcome = this.degenerate(ALLOCATION_FAILURE, since);
       else outcome = this.collectFully(ALLOCATION_FAILURE, false, since);
-      const object = allocator.allocate(bytes);
+      const object = this.isThrashing ? 0 : allocator.allocate(bytes);
       if (object !== 0) return object;
     }
     // Before an OutOfMemoryError, soft references and the reserve are given up too.
     this.collectFully(ALLOCATION_FAILURE, true);
     const reserve = heap.exchange(Gc.reservedRegions, 0);
-    const object = allocator.allocate(bytes);
-    if (object === 0) heap.set(Gc.reservedRegions, reserve);
-    return object;
+    const object = this.isThrashing ? 0 : allocator.allocate(bytes);
+    if (object !== 0) return object;
+    heap.set(Gc.reservedRegions, reserve);
+    this.futileCollections = 0;
+    return 0;
   }
 
   /** At a safepoint. `done` is called after a whole cycle that starts later than now. */
@@ -275,6 +279,8 @@ export class Controller {
     this.heuristics.cycleEnded(this.conditions(), outcome);
     this.callers.done.push(...this.callers.served.splice(0));
     this.hasEndedCycle = true;
+    if (!this.isCriticallyFull) this.futileCollections = 0;
+    else if (outcome === 'full') this.futileCollections++;
   }
 
   private noticeEnd(): void {
@@ -296,7 +302,7 @@ export class Controller {
 
   /** Finishes the cycle in progress, or runs a whole one, in a pause. A full one follows if it frees too little. */
   private degenerate(trigger: string, sinceMillis: number): Outcome {
-    const { journal, heap, host } = this.parts;
+    const { journal } = this.parts;
     const { runner } = this.assemble();
     const isNewCycle = !journal.isInCycle;
     if (isNewCycle) this.beginCycle(trigger);
@@ -305,8 +311,7 @@ export class Controller {
       if (isNewCycle) runner.start(this.stepsOfMode());
       runner.finish();
     });
-    const critical = percentOf(heap.capacityBytes, host.flags.ShenandoahCriticalFreeThreshold);
-    const hasSucceeded = !runner.hasFailed && heap.unreservedBytes > critical;
+    const hasSucceeded = !runner.hasFailed && !this.isCriticallyFull;
     if (!runner.hasFailed) this.endCycle('degenerated');
     return hasSucceeded ? 'degenerated' : this.collectFully('Upgrade To Full GC', false);
   }
@@ -322,5 +327,15 @@ export class Controller {
     journal.longPause('Pause Full', sinceMillis, () => runner.runFull(fullCycle(phases)));
     this.endCycle('full');
     return 'full';
+  }
+
+  private get isCriticallyFull(): boolean {
+    const { heap, host } = this.parts;
+    return heap.unreservedBytes <= percentOf(heap.capacityBytes, host.flags.ShenandoahCriticalFreeThreshold);
+  }
+
+  /** A slow leak could otherwise be kept alive for hours by collections that each free a little less. */
+  private get isThrashing(): boolean {
+    return this.futileCollections > this.parts.host.flags.ShenandoahNoProgressThreshold;
   }
 }

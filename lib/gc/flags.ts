@@ -79,6 +79,12 @@ export const GC_FLAGS = {
     range: [1, 100],
   }),
   ShenandoahFullGCThreshold: numberFlag('uintx', 3, 'Degenerated cycles in a row before a full one.', EXPERIMENTAL),
+  ShenandoahNoProgressThreshold: numberFlag(
+    'uintx',
+    5,
+    'Full collections in a row that may leave the heap critically full, before an OutOfMemoryError.',
+    EXPERIMENTAL,
+  ),
   ShenandoahAdaptiveSampleFrequencyHz: numberFlag('uintx', 10, 'Samples of the allocation rate a second.', atLeast(1)),
   ShenandoahAdaptiveSampleSizeSeconds: numberFlag('uintx', 10, 'Time that the samples kept cover.', atLeast(1)),
   ShenandoahAdaptiveInitialConfidence: numberFlag(

@@ -135,6 +135,19 @@ inEachMode('a full heap holds nearly its size, and can be filled again', {}, asy
   t.equal(vm.allocate(vm.types.bytes, 17 * MB), 0);
 });
 
+t.test('a slow leak ends in an error, not in endless collections', async (t) => {
+  const vm = new SyntheticVm({ ShenandoahGCMode: 'passive', MaxHeapSize: 128 * MB });
+  t.teardown(() => vm.shutDown());
+  fillHeap(vm, 0);
+  for (let count = 0; count < 256; count++) vm.setLocal(0, vm.load(vm.local(0) + ArrayHeader.elements));
+  vm.lines.length = 0;
+  let allocations = 0;
+  while (allocations < 100_000 && vm.allocate(vm.types.bytes, KB) !== 0) allocations++;
+  t.ok(allocations > 500 && vm.count(/Pause Full/) < 10, 'the last megabyte is used for a while');
+  vm.setLocal(0, 0);
+  t.ok(fillHeap(vm, 0) > 127 * MB);
+});
+
 inEachMode('compaction moves humongous objects to make room for a larger one', {}, async (t, vm) => {
   for (let index = 0; index < 12; index++) {
     vm.setLocal(index, vm.allocate(vm.types.objects, 250 * KB));
