@@ -36,10 +36,10 @@ export class NativeAllocator {
     this.untouched = [NATIVE_BASE, heapEnd];
   }
 
-  /** A zeroed block, or 0 if there is no room. */
-  allocate(bytes: number): Address {
+  /** A block, or 0 if there is no room. Zeroing touches its pages, which is wasted if a file is mapped over them. */
+  allocate(bytes: number, zeroed = true): Address {
     const size = alignUp(Math.max(bytes, 1), HEADER_BYTES) + HEADER_BYTES;
-    const start = size <= LARGEST_SMALL_BLOCK ? this.takeSmall(size) : this.takeSpan(size);
+    const start = size <= LARGEST_SMALL_BLOCK ? this.takeSmall(size) : this.takeSpan(size, zeroed);
     if (start === 0) return 0;
     this.memory.setWord(start, size);
     this.usedBytes += size;
@@ -79,7 +79,7 @@ export class NativeAllocator {
     return this.run.start - size;
   }
 
-  private takeSpan(size: number): Address {
+  private takeSpan(size: number, zeroed = true): Address {
     const index = this.spans.findIndex((span) => span.end - span.start >= size);
     if (index < 0) return 0;
     const span = this.spans[index];
@@ -88,7 +88,7 @@ export class NativeAllocator {
     if (span.start === span.end) this.spans.splice(index, 1);
     const area = start < HEAP_BASE ? 0 : 1;
     const dirtyBytes = Math.min(size, this.untouched[area] - start);
-    if (dirtyBytes > 0) this.memory.zero(start, dirtyBytes);
+    if (zeroed && dirtyBytes > 0) this.memory.zero(start, dirtyBytes);
     this.untouched[area] = Math.max(this.untouched[area], start + size);
     return start;
   }

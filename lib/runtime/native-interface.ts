@@ -44,8 +44,8 @@ export type PrimitiveCode = 'Z' | 'B' | 'C' | 'S' | 'I' | 'J' | 'F' | 'D';
 
 /** Memory outside the Java heap, by the `long` addresses that Java code holds. */
 export interface NativeMemory {
-  /** Zeroed memory, or 0n if there is no room. */
-  allocate(bytes: number): bigint;
+  /** Memory that is zeroed unless that is declined, or 0n if there is no room. */
+  allocate(bytes: number, zeroed?: boolean): bigint;
   free(address: bigint): void;
   /** A window on the memory, not a copy. It stays valid until the memory is freed. */
   view(address: bigint, length: number): Buffer;

@@ -28,8 +28,8 @@ export class TaggedNativeMemory implements NativeMemory {
     private readonly allocator: NativeAllocator,
   ) {}
 
-  allocate(bytes: number): bigint {
-    const block = this.allocator.allocate(bytes);
+  allocate(bytes: number, zeroed = true): bigint {
+    const block = this.allocator.allocate(bytes, zeroed);
     return block === 0 ? 0n : toJavaAddress(block);
   }
 

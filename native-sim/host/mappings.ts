@@ -30,7 +30,8 @@ export class Mappings {
     if (mode === 'read-write' && !hasLibc()) throw needsKoffi('Writable mapped files');
     const { nativeMemory } = this.vm;
     const bytes = Math.ceil(length / PAGE_BYTES) * PAGE_BYTES;
-    const block = nativeMemory.allocate(bytes + PAGE_BYTES);
+    const zeroed = false;
+    const block = nativeMemory.allocate(bytes + PAGE_BYTES, zeroed);
     if (block === 0n) throw new SystemError(Errno.ENOMEM);
     const page = BigInt(PAGE_BYTES);
     const address = ((block + page - 1n) / page) * page;

@@ -10,6 +10,11 @@ const CLASS = 'Ljava/lang/Class;';
 
 const nothingToPrepare = (): void => {};
 
+/** Java 2D counts on the C code's look at this class to have initialized it. */
+function* initializeHints(vm: NativeInterface): Task<void> {
+  yield* vm.initialize('sun/awt/SunHints');
+}
+
 /** No `Graphics` can be made unless a blending loop is registered. This one claims all formats, and fails if it is used. */
 function* registerNativeLoops(vm: NativeInterface): Task<void> {
   const anySurface = vm.statics(yield* vm.initialize(`${LOOPS}/SurfaceType`)).requireObject('Any');
@@ -26,7 +31,7 @@ export const JAVA_2D_NATIVES: NativeTable = {
     'initRaster(Ljava/lang/Object;IIIIIILjava/awt/image/IndexColorModel;)V': nothingToPrepare,
   },
   'sun/java2d/loops/GraphicsPrimitiveMgr': {
-    [`initIDs(${CLASS.repeat(11)})V`]: nothingToPrepare,
+    [`initIDs(${CLASS.repeat(11)})V`]: initializeHints,
     'registerNativeLoops()V': registerNativeLoops,
   },
   'sun/java2d/pipe/SpanClipRenderer': { [`initIDs(${CLASS.repeat(2)})V`]: nothingToPrepare },

@@ -1,0 +1,5 @@
+// Preloaded to make the optional package look as if it were not installed.
+const Module = require('node:module');
+
+const load = Module._load;
+Module._load = (name, ...rest) => load(name === 'koffi' ? 'koffi-is-not-installed' : name, ...rest);

@@ -1,0 +1,30 @@
+import { join } from 'node:path';
+import t from 'tap';
+import { jdkTool, onEachJdk } from '../support/jdks.ts';
+import { cleanEnvironment, execute, scratchFolder, TSJAVA } from '../support/processes.ts';
+
+const DATA = join(import.meta.dirname, 'data');
+
+async function tryFeatures(t, jdk, nodeOptions, features) {
+  const cwd = scratchFolder(t);
+  jdkTool(jdk, 'javac', ['-d', cwd, join(DATA, 'Limits.java')]);
+  const env = cleanEnvironment({ TSJAVA_JAVA_HOME: jdk.home });
+  const args = [...nodeOptions, TSJAVA, '-Djava.awt.headless=true', 'Limits', ...features];
+  const { stdout } = await execute(process.execPath, args, { cwd, env });
+  return stdout.split('\n');
+}
+
+onEachJdk(t, 'without koffi, files work and the rest fails by name', async (t, jdk) => {
+  const hidden = ['--require', join(DATA, 'hide-koffi.cjs')];
+  const lines = await tryFeatures(t, jdk, hidden, ['resource', 'copy', 'map', 'socket', 'lock']);
+  t.same(lines.slice(0, 3), ['cafebabe', 'b', 'x']);
+  t.match(lines[3], /UnsupportedOperationException: Sockets.* koffi/);
+  t.match(lines[4], /UnsupportedOperationException: File locks.* koffi/);
+});
+
+onEachJdk(t, 'native libraries fail by name', async (t, jdk) => {
+  const [awt, font, jni] = await tryFeatures(t, jdk, [], ['awt', 'font', 'jni']);
+  t.match(awt, /UnsatisfiedLinkError: .*does not support AWT/);
+  t.match(font, /UnsatisfiedLinkError: .*does not support AWT font rendering/);
+  t.match(jni, /UnsatisfiedLinkError: .*libown\.so: .*does not support JNI/);
+});
