@@ -39,9 +39,10 @@ export const UNWIND_BOUNDARY = 0;
 /** Set in a site's number if an exception must visit its frames, because they have handlers or hold monitors. */
 export const SITE_CATCHES = 1;
 
-/** What `pollRuntime` tells compiled code. */
-export enum PollAction {
-  Continue,
-  /** Leave through the site's exit; `Control.pending` says why. */
-  Leave,
+export enum PollReason {
+  /** The code's countdown ran out, at its entry or in a loop. */
+  Entry,
+  Loop,
+  /** The stack budget is spent. */
+  Stack,
 }

@@ -2,12 +2,19 @@
 import { BARRIER_IMPORTS } from '../gc/barriers.ts';
 import { interpret } from '../interpreter/interpreter.ts';
 import { intrinsicRoutines } from '../intrinsics/index.ts';
-import { ModuleBuilder } from '../wasm/module-builder.ts';
-import { RUNTIME_IMPORTS } from './runtime-calls.ts';
+import { ModuleBuilder, type Routine, routine } from '../wasm/module-builder.ts';
+import { FORWARDED_IMPORTS, RUNTIME_IMPORTS } from './runtime-calls.ts';
 import { SUPPORT_ROUTINES } from './support-routines.ts';
+
+function forwarder(target: Routine): Routine {
+  return routine(target.name, target.params, target.result, (f, ...args) =>
+    target.result ? f.return(f.call(target, ...args)) : f.run(target, ...args),
+  );
+}
 
 export default function generateCore(): Uint8Array {
   const module = new ModuleBuilder([...RUNTIME_IMPORTS, ...BARRIER_IMPORTS]);
-  for (const routine of [interpret, ...SUPPORT_ROUTINES, ...intrinsicRoutines()]) module.export(routine);
+  for (const routine of [interpret, ...SUPPORT_ROUTINES, ...intrinsicRoutines(), ...FORWARDED_IMPORTS.map(forwarder)])
+    module.export(routine);
   return module.build();
 }

@@ -42,8 +42,8 @@ export const reserveStack = imported('reserveStack', ['i32']);
 /** `(withEntry)`: makes interpreter frames of the one record in the unwind buffer, above a new entry frame if asked. */
 export const materializeFrames = imported('materializeFrames', ['i32']);
 
-/** `(code) → action`: compiled code's countdown ran out. Gives a `PollAction`. */
-export const pollRuntime = imported('pollRuntime', ['i32'], 'i32');
+/** `(code, reason) → boolean`: compiled code reports a `PollReason`. If the answer is true, it must leave. */
+export const pollRuntime = imported('pollRuntime', ['i32', 'i32'], 'i32');
 
 /** Another thread may run as soon as this one next reports. */
 export const endTimeSlice = imported('endTimeSlice', []);
@@ -55,17 +55,25 @@ export const currentTimeMillis = imported('currentTimeMillis', [], 'f64');
 export const MATH_FUNCTIONS = ['sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'log', 'log10', 'exp'] as const;
 export const MATH_IMPORTS: readonly Routine[] = MATH_FUNCTIONS.map((name) => imported(name, ['f64'], 'f64'));
 
+/**
+ * Compiled code calls these too, through functions of the same names that the core module exports: V8 compiles a wrapper
+ * for each JavaScript function that a module imports, which would take longer than compiling the module.
+ */
+export const FORWARDED_IMPORTS: readonly Routine[] = [
+  tryAllocate,
+  pollRuntime,
+  endTimeSlice,
+  nanoTime,
+  currentTimeMillis,
+  floatingRemainder,
+  ...MATH_IMPORTS,
+];
+
 export const RUNTIME_IMPORTS: readonly Routine[] = [
   trapToRuntime,
-  tryAllocate,
   selectMethod,
   monitorReleased,
   reserveStack,
   materializeFrames,
-  pollRuntime,
-  nanoTime,
-  currentTimeMillis,
-  floatingRemainder,
-  endTimeSlice,
-  ...MATH_IMPORTS,
+  ...FORWARDED_IMPORTS,
 ];

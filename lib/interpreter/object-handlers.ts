@@ -30,7 +30,11 @@ export function defineObjectHandlers(define: Define): void {
   defineAllocation(define);
   defineTypeTests(define);
   defineMonitors(define);
-  define(Op.Resolve, (m) => m.trapTo(Trap.Resolve));
+  define(Op.Resolve, (m, f) => {
+    // A type test of null resolves nothing, and a slot that holds null holds false as well.
+    f.if(m.small, () => f.if(m.peek('L', 1).isZero(), () => m.next(LENGTH)));
+    m.trapTo(Trap.Resolve);
+  });
   define(Op.Guarded, (m, f) => {
     const initializer = f.let(word(m.second, ClassRecord.initializer));
     m.op.set(m.small);

@@ -113,6 +113,9 @@ function translateInstruction(memory: Memory, cells: Address, instruction: Instr
       return row.form === 'tableSwitch' ? Op.TableSwitch : Op.LookupSwitch;
     case 'return':
       return returnCell(row.kind, locks);
+    case 'checkCast':
+    case 'instanceOf':
+      return packCell(Op.Resolve, 1);
     default:
       return ROW_OPS[instruction.opcode] ?? PLAIN_OPS[row.form] ?? packCell(Op.Resolve, 0, length * CELL_BYTES);
   }

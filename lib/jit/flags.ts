@@ -1,12 +1,15 @@
-import { booleanFlag, type FlagTable, numberFlag } from '../flags/flag.ts';
+import { booleanFlag, type FlagTable, numberFlag, stringFlag } from '../flags/flag.ts';
 
 export const JIT_FLAGS = {
   UseCompiler: booleanFlag(true, 'Compile hot methods; -Xint turns it off.'),
   UseInterpreter: booleanFlag(true, 'Interpret methods until they are hot; -Xcomp turns it off.'),
-  CompileThreshold: numberFlag('intx', 10_000, 'Calls and loop turns before a method is compiled.', {
+  CompileThreshold: numberFlag('intx', 3000, 'Calls and loop turns before a method is compiled.', {
     range: [0, 2 ** 30 - 1],
   }),
   PrintCompilation: booleanFlag(false, 'Print a line for each method that is compiled.'),
+  PrintIR: stringFlag('', 'Print each stage of the compilations whose Class::method contains this text.', {
+    kind: 'diagnostic',
+  }),
   DeoptimizeALot: booleanFlag(false, 'Hand compiled frames back to the interpreter as often as possible.', {
     kind: 'diagnostic',
   }),

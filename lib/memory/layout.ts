@@ -250,6 +250,16 @@ export const RootBlock = {
   slots: block(0),
 } as const;
 
+const code = wordSequence();
+/** What compiled code tests at its entry. */
+export const CodeRecord = {
+  /** Calls and loop turns left until it reports to the runtime. */
+  countdown: code(),
+  /** Non-zero once the code has been given up, after which it passes calls on to whatever the method has now. */
+  isRetired: code(),
+  SIZE: code(0),
+} as const;
+
 const profile = wordSequence();
 /** The receivers that a call site has seen: the first two classes with their counts, and the count of all others. */
 export const ReceiverProfile = {

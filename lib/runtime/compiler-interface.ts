@@ -1,4 +1,4 @@
-import type { PollAction } from '../core/calling-convention.ts';
+import type { PollReason } from '../core/calling-convention.ts';
 import type { Address } from '../memory/address-map.ts';
 import type { JavaClass } from './classes/java-class.ts';
 import type { JavaMethod } from './classes/java-method.ts';
@@ -12,8 +12,10 @@ export interface Compiler {
   readonly firstCountdown: number;
   /** A method's countdown ran out at this cell. Gives its next countdown. */
   tick(method: JavaMethod, pc: Address): number;
-  /** The countdown or the stack budget of compiled code ran out. */
-  poll(code: number): PollAction;
+  /** The countdown or the stack budget of compiled code ran out. True if the code must leave. */
+  poll(code: number, reason: PollReason): boolean;
+  /** No compiled code is running. */
+  atSafepoint(): void;
   siteNumbered(site: number): UnwindSite;
   /** Compiled code handed its frames to the interpreter at this site. */
   leftAt(site: UnwindSite): void;

@@ -1,6 +1,5 @@
 /** This VM's instance of the core module, and the table of all compiled code. */
 import { readFileSync } from 'node:fs';
-import { PollAction } from '../core/calling-convention.ts';
 import { MATH_FUNCTIONS } from '../core/runtime-calls.ts';
 import { artifactPath } from '../host/artifacts.ts';
 import { findIntrinsic } from '../intrinsics/index.ts';
@@ -30,8 +29,6 @@ export type CoreExports = WebAssembly.Exports & {
 
 export class CoreInstance {
   readonly exports: CoreExports;
-  /** The runtime's functions, which compiled code may import too. */
-  readonly imports: WebAssembly.ModuleImports;
   private readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: FIRST_TABLE_SIZE });
   /** Index 0 stands for no code. */
   private nextIndex = 1;
@@ -39,8 +36,9 @@ export class CoreInstance {
 
   constructor(private readonly vm: Vm) {
     const { collector } = vm;
-    this.imports = {
+    const imports = {
       memory: vm.memory.wasm,
+      table: this.table,
       trapToRuntime: (trap: number, operand: number) => vm.engine.trap(trap, operand),
       tryAllocate: (bytes: number) => collector.tryAllocate(bytes >>> 0),
       selectMethod: (type: number, resolved: number) =>
@@ -48,7 +46,7 @@ export class CoreInstance {
       monitorReleased: (object: number) => vm.monitors.released(object >>> 0),
       reserveStack: (bytes: number) => vm.stack.reserve(bytes),
       materializeFrames: (withEntry: number) => materializeFrames(vm, withEntry !== 0),
-      pollRuntime: (code: number) => vm.compiler?.poll(code) ?? PollAction.Continue,
+      pollRuntime: (code: number, reason: number) => vm.compiler?.poll(code, reason),
       endTimeSlice: () => vm.scheduler.endTimeSlice(),
       nanoTime: () => performance.now() * 1e6,
       currentTimeMillis: Date.now,
@@ -58,7 +56,7 @@ export class CoreInstance {
       ...Object.fromEntries(MATH_FUNCTIONS.map((name) => [name, Math[name]])),
     };
     const module = new WebAssembly.Module(readFileSync(artifactPath('core.wasm')));
-    const instance = new WebAssembly.Instance(module, { [IMPORT_NAMESPACE]: { ...this.imports, table: this.table } });
+    const instance = new WebAssembly.Instance(module, { [IMPORT_NAMESPACE]: imports });
     this.exports = instance.exports as CoreExports;
   }
 

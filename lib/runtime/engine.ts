@@ -72,7 +72,9 @@ export class Engine {
       }
     } catch (error) {
       task = error === NEEDS_SAFEPOINT ? this.redo(trap, operand) : this.raise(error);
-      if (!task) vm.memory.setWord(Control.pending, Pending.EXCEPTION);
+      // An unwind that is already due takes the exception along.
+      if (!task && vm.memory.word(Control.pending) === Pending.NONE)
+        vm.memory.setWord(Control.pending, Pending.EXCEPTION);
     }
     if (task) {
       stack.activations.push({ task, handleMark, request });
@@ -147,6 +149,7 @@ export class Engine {
     this.isAtSafepoint = true;
     if (memory.word(Control.pending) === Pending.UNWIND) {
       finishUnwind(vm);
+      vm.compiler?.atSafepoint();
       if (stack.activations.at(-1) === activation) this.checkDepth();
       return;
     }

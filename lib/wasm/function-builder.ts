@@ -28,6 +28,10 @@ export class Local extends Expr {
 
   set(value: Operand): void {
     typed(value, this.type).write(this.code);
+    this.setFromStack();
+  }
+
+  setFromStack(): void {
     this.code.byte(Opcode.localSet);
     this.code.unsigned(this.index);
   }
@@ -56,6 +60,8 @@ export class FunctionBuilder {
   private readonly code = new ByteWriter(256);
   private readonly localTypes: ValueType[] = [];
   private readonly hints: BranchHint[] = [];
+  private readonly spareLocals: Local[] = [];
+  private scopedLocals: Local[] | undefined;
   private depth = 0;
 
   constructor(
@@ -71,8 +77,29 @@ export class FunctionBuilder {
   }
 
   local(type: ValueType): Local {
-    const index = this.params.length + this.localTypes.push(type) - 1;
-    return new Local(type, index, this.code);
+    const reusable = this.spareLocals.findIndex((spare) => spare.type === type);
+    const local =
+      reusable >= 0
+        ? this.spareLocals.splice(reusable, 1)[0]
+        : new Local(type, this.params.length + this.localTypes.push(type) - 1, this.code);
+    this.scopedLocals?.push(local);
+    return local;
+  }
+
+  /** Locals made in the body are reused after it. V8's compilers take time in proportion to locals times branches. */
+  scoped(body: Body): void {
+    const outer = this.scopedLocals;
+    const inner: Local[] = [];
+    this.scopedLocals = inner;
+    body();
+    this.spareLocals.push(...inner);
+    this.scopedLocals = outer;
+  }
+
+  /** Evaluates all the values before it sets any of the locals. */
+  setAll(locals: readonly Local[], values: readonly Expr[]): void {
+    for (const value of values) value.write(this.code);
+    for (const local of locals.toReversed()) local.setFromStack();
   }
 
   /** Evaluates the operand here, into a new local. A plain number is an i32. */
@@ -235,6 +262,10 @@ export class FunctionBuilder {
   /** Opens a block that `close` ends, for nesting that callbacks cannot express. */
   openBlock(): Label {
     return this.open(Opcode.block);
+  }
+
+  openLoop(): Label {
+    return this.open(Opcode.loop);
   }
 
   close(): void {

@@ -33,6 +33,11 @@ export class Owner {
     this.record = this.allocate(OwnerRecord.SIZE);
   }
 
+  /** The collector has found the owner dead, though it has not said so yet. Its slots must not be touched. */
+  get isDoomed(): boolean {
+    return !this.isPermanent && this.vm.collector.isAboutToUnload(this.record);
+  }
+
   /** Zeroed memory that lasts as long as the owner. */
   allocate(bytes: number): Address {
     const size = alignUp(bytes, 8);

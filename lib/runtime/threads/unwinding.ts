@@ -10,12 +10,15 @@ import { ARGUMENT_BYTES, UNWIND_BOUNDARY } from '../../core/calling-convention.t
 import { type Address, UNWIND_BUFFER } from '../../memory/address-map.ts';
 import { Control, FrameRecord, MethodRecord, Slot, WORD_BYTES } from '../../memory/layout.ts';
 import { FRAME_SLACK_BYTES } from '../classes/class-layout.ts';
+import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
+import { NEEDS_SAFEPOINT } from '../task.ts';
 import type { Vm } from '../vm.ts';
+import { type PendingObject, type PendingValue, VirtualObjects } from './virtual-objects.ts';
 
-/** Where a slot's content comes from. `index` counts the site's values, unless it is the constant itself. */
+/** Where a slot's content comes from. `index` counts the site's values or its virtual objects, or is the constant itself. */
 export interface SlotSource {
-  readonly part: 'constant' | 'low' | 'high' | 'reference';
+  readonly part: 'constant' | 'low' | 'high' | 'reference' | 'virtual';
   readonly index: number;
 }
 
@@ -26,11 +29,19 @@ export interface FrameShape {
   readonly slots: readonly SlotSource[];
 }
 
+/** An object that the code would have allocated. Fields that are not listed are zero. */
+export interface VirtualObject {
+  readonly type: JavaClass;
+  readonly length: number | undefined;
+  readonly fields: readonly { readonly offset: number; readonly bytes: number; readonly source: SlotSource }[];
+}
+
 /** A place where compiled code can stop. */
 export interface UnwindSite {
   readonly valueCount: number;
   /** One for each inlined method, outermost first. */
   readonly frames: readonly FrameShape[];
+  readonly virtuals: readonly VirtualObject[];
 }
 
 interface SavedFrame {
@@ -60,6 +71,8 @@ export function finishUnwind(vm: Vm): void {
     stack.top += words.byteLength;
   }
   if (memory.word(Control.unwindTop) !== UNWIND_BUFFER) pushStretch(vm);
+  const virtuals = vm.state(VirtualObjects);
+  if (virtuals.arePending) virtuals.make();
 }
 
 /** Hands the frames of the one compiled activation in the buffer to the interpreter. */
@@ -68,7 +81,14 @@ export function materializeFrames(vm: Vm, withEntry: boolean): void {
     vm.stack.reserve(FRAME_SLACK_BYTES);
     vm.stack.pushFrame(0, Control.compiledEntry);
   }
-  vm.compiler?.leftAt(pushActivation(vm));
+  const site = pushActivation(vm);
+  vm.compiler?.leftAt(site);
+  try {
+    if (site.virtuals.length > 0) vm.state(VirtualObjects).make();
+  } catch (error) {
+    if (error !== NEEDS_SAFEPOINT) throw error;
+    vm.engine.interrupt(false);
+  }
 }
 
 /** Takes the oldest stretch, which is the last in the buffer, with its boundary. */
@@ -89,6 +109,7 @@ function pushActivation(vm: Vm): UnwindSite {
   const site = compiler.siteNumbered(memory.word(end));
   const values = end - site.valueCount * ARGUMENT_BYTES;
   memory.setWord(Control.unwindTop, values);
+  const virtuals = site.virtuals.length > 0 ? readVirtuals(vm, site, values) : [];
   for (const { method, pc, slots } of site.frames) {
     stack.reserve(method.argumentSlots * Slot.SIZE + memory.word(method.record + MethodRecord.frameBytes));
     stack.pushFrame(method.record, pc);
@@ -98,9 +119,32 @@ function pushActivation(vm: Vm): UnwindSite {
         part === 'constant' ? index : memory.word(values + index * ARGUMENT_BYTES + (part === 'high' ? WORD_BYTES : 0));
       memory.setWord(slot + Slot.primitive, part === 'reference' ? 0 : word);
       memory.setWord(slot + Slot.reference, part === 'reference' ? word : 0);
+      if (part === 'virtual') vm.state(VirtualObjects).writePlaceholder(slot, virtuals[index]);
       slot += Slot.SIZE;
     }
     stack.top = slot;
   }
   return site;
+}
+
+function readVirtuals(vm: Vm, { virtuals }: UnwindSite, values: Address): PendingObject[] {
+  const { memory, heap } = vm;
+  const objects = virtuals.map(({ type, length }) => vm.state(VirtualObjects).add(type, length));
+  for (const [position, { fields }] of virtuals.entries()) {
+    for (const { offset, bytes, source } of fields) {
+      const address = values + source.index * ARGUMENT_BYTES;
+      const spilled = (): PendingValue | null =>
+        source.part === 'reference'
+          ? heap.handle(memory.word(address))
+          : { low: memory.word(address), high: memory.word(address + WORD_BYTES) };
+      const value =
+        source.part === 'virtual'
+          ? objects[source.index]
+          : source.part === 'constant'
+            ? { low: source.index, high: 0 }
+            : spilled();
+      if (value) objects[position].fields.set(offset, { bytes, value });
+    }
+  }
+  return objects;
 }

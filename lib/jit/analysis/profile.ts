@@ -1,0 +1,120 @@
+/** What the interpreter has counted in a method's cells, and what it has resolved there. */
+import type { Instruction } from '../../bytecode/instruction.ts';
+import { BranchCell, CaseCell, CELL_BYTES, Cell, Op, SwitchCell } from '../../interpreter/cells.ts';
+import type { Address } from '../../memory/address-map.ts';
+import { ReceiverProfile } from '../../memory/layout.ts';
+import type { JavaClass } from '../../runtime/classes/java-class.ts';
+import type { JavaMethod } from '../../runtime/classes/java-method.ts';
+import type { Vm } from '../../runtime/vm.ts';
+import type { CodeBlock, MethodFlow } from './method-flow.ts';
+
+export interface ResolvedCell {
+  readonly op: number;
+  readonly first: number;
+  readonly second: number;
+  /** A class that the instruction needs, and that is not yet initialized. */
+  readonly awaited?: JavaClass;
+}
+
+export interface Receivers {
+  /** The commonest first. */
+  readonly seen: readonly { readonly type: JavaClass; readonly count: number }[];
+  readonly otherCount: number;
+}
+
+export class Profile {
+  /** How often the method was called. */
+  readonly entries: number;
+  private readonly counts: number[] = [];
+
+  /** `heat` is the method's calls and back edges together. */
+  constructor(
+    private readonly vm: Vm,
+    private readonly method: JavaMethod,
+    flow: MethodFlow,
+    heat: number,
+  ) {
+    const { order } = flow;
+    let backwardJumps = 0;
+    const backEdges = order.map(() => 0);
+    for (const block of order) {
+      for (const successor of block.successors) {
+        const count = this.jumpCount(block.last, successor.start) ?? 0;
+        if (successor.start <= block.start) backwardJumps += count;
+        if (successor.position <= block.position) backEdges[successor.position] += count;
+      }
+    }
+    this.entries = Math.max(1, heat - backwardJumps);
+    this.counts = backEdges;
+    this.counts[0] += this.entries;
+    for (const block of order) {
+      for (const successor of block.successors) {
+        if (successor.position <= block.position) continue;
+        this.counts[successor.position] += this.jumpCount(block.last, successor.start) ?? this.counts[block.position];
+      }
+    }
+  }
+
+  countOf(block: CodeBlock): number {
+    return this.counts[block.position];
+  }
+
+  branchCounts(instruction: Instruction): { taken: number; notTaken: number } {
+    return { taken: this.word(instruction, BranchCell.taken), notTaken: this.word(instruction, BranchCell.notTaken) };
+  }
+
+  /** The default is the case after the last. */
+  caseCount(instruction: Instruction, position: number): number {
+    return this.word(instruction, SwitchCell.cases + position * CaseCell.SIZE + CaseCell.count);
+  }
+
+  /** Undefined if the instruction has never been resolved. */
+  resolved(instruction: Instruction): ResolvedCell | undefined {
+    const { memory, classes } = this.vm;
+    const cell = this.cellOf(instruction);
+    const op = memory.bytes[cell + Cell.op];
+    if (op === Op.Resolve) return undefined;
+    const [first, second] = [memory.word(cell + Cell.first), memory.word(cell + Cell.second)];
+    if (op !== Op.Guarded) return { op, first, second };
+    const type = classes.classAt(second);
+    return { op: memory.bytes[cell + Cell.small], first, second: 0, awaited: type.isInitialized ? undefined : type };
+  }
+
+  receivers(profile: Address): Receivers {
+    const { memory, classes } = this.vm;
+    const seen: { type: JavaClass; count: number }[] = [];
+    let otherCount = memory.word(profile + ReceiverProfile.otherCount);
+    for (const [typeField, countField] of [
+      [ReceiverProfile.firstType, ReceiverProfile.firstCount],
+      [ReceiverProfile.secondType, ReceiverProfile.secondCount],
+    ]) {
+      const type = classes.classIfLoadedAt(memory.word(profile + typeField));
+      const count = memory.word(profile + countField);
+      if (type && !type.owner.isDoomed) seen.push({ type, count });
+      else otherCount += count;
+    }
+    return { seen: seen.sort((a, b) => b.count - a.count), otherCount };
+  }
+
+  /** Undefined if the instruction does not count. */
+  private jumpCount(instruction: Instruction, target: number): number | undefined {
+    const { row, cases } = instruction;
+    if (row.form === 'goto') return this.word(instruction, BranchCell.taken);
+    if (row.form === 'branch')
+      return this.word(instruction, target === instruction.target ? BranchCell.taken : BranchCell.notTaken);
+    if (row.form !== 'tableSwitch' && row.form !== 'lookupSwitch') return undefined;
+    const byDefault = target === instruction.target ? this.caseCount(instruction, cases.length) : 0;
+    return cases.reduce(
+      (sum, each, position) => sum + (each.target === target ? this.caseCount(instruction, position) : 0),
+      byDefault,
+    );
+  }
+
+  private cellOf({ bci }: Instruction): Address {
+    return this.method.cells + bci * CELL_BYTES;
+  }
+
+  private word(instruction: Instruction, field: number): number {
+    return this.vm.memory.word(this.cellOf(instruction) + field);
+  }
+}

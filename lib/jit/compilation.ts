@@ -1,0 +1,97 @@
+/** One method's way from bytecode to a finished graph, and what the parser may ask along it. */
+import { STDOUT, writeFully } from '../host/write-fully.ts';
+import type { Ref } from '../memory/address-map.ts';
+import type { JavaClass } from '../runtime/classes/java-class.ts';
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
+import type { Vm } from '../runtime/vm.ts';
+import { onlyTarget } from './class-hierarchy.ts';
+import type { CompiledCode } from './compiled-code.ts';
+import type { Graph } from './ir/graph.ts';
+import { printGraph } from './ir/print.ts';
+import type { MethodAnalysis, MethodStates } from './method-state.ts';
+import { buildGraph } from './parser/build-graph.ts';
+import { removeDeadCode } from './passes/dead-code.ts';
+import { removeRedundantPhis } from './passes/redundant-phis.ts';
+import { replaceScalars } from './passes/scalar-replacement.ts';
+import { numberValues } from './passes/value-numbering.ts';
+import { isWorthBringingAlong, TRUSTED_COUNT, VERSIONS_WITH_INLINE_INTRINSICS } from './policy.ts';
+
+const PASSES: readonly (readonly [string, (graph: Graph) => void])[] = [
+  ['redundant phis', removeRedundantPhis],
+  ['value numbering', numberValues],
+  ['redundant phis', removeRedundantPhis],
+  ['scalar replacement', replaceScalars],
+  ['dead code', removeDeadCode],
+];
+
+export class Compilation {
+  readonly method: JavaMethod;
+  readonly loopBci: number | undefined;
+  /** The method's calls and loop turns so far. */
+  readonly heat: number;
+  readonly inlinesIntrinsics: boolean;
+  parsedBytes = 0;
+  /** The methods that the code calls directly, and whether each is called often. */
+  readonly callees = new Map<JavaMethod, boolean>();
+  private readonly analyses = new Map<JavaMethod, MethodAnalysis>();
+
+  constructor(
+    readonly vm: Vm,
+    private readonly states: MethodStates,
+    readonly code: CompiledCode,
+  ) {
+    this.method = code.method;
+    this.loopBci = code.loopBci;
+    this.heat = states.heatOf(this.method);
+    this.inlinesIntrinsics = states.of(this.method).versions < VERSIONS_WITH_INLINE_INTRINSICS;
+    this.uses(this.method.holder);
+  }
+
+  run(): Graph {
+    const { PrintIR } = this.vm.options.flags;
+    const graph = buildGraph(this);
+    const show = (stage: string): void => {
+      if (PrintIR && this.code.name.includes(PrintIR))
+        writeFully(STDOUT, `== ${this.code.name} after ${stage}\n${printGraph(graph)}`);
+    };
+    show('parsing');
+    for (const [name, pass] of PASSES) {
+      pass(graph);
+      show(name);
+    }
+    return graph;
+  }
+
+  /** `entry` is where the method will be entered. */
+  analyze(method: JavaMethod, entry = 0): MethodAnalysis {
+    if (entry !== 0) return this.states.analyze(method, entry);
+    const analysis = this.analyses.get(method) ?? this.states.analyze(method, 0);
+    this.analyses.set(method, analysis);
+    return analysis;
+  }
+
+  trustsCount(count: number): boolean {
+    return count >= (this.vm.options.flags.DeoptimizeALot ? 1 : TRUSTED_COUNT);
+  }
+
+  uses({ owner }: JavaClass): void {
+    if (!owner.isPermanent) this.code.owners.add(owner);
+  }
+
+  calls(callee: JavaMethod, count: number): void {
+    this.callees.set(callee, this.callees.get(callee) || isWorthBringingAlong(this, count));
+  }
+
+  /** The code is given up if a class is loaded for which the answer is wrong. */
+  onlyTarget(bound: JavaClass, resolved: JavaMethod): JavaMethod | undefined {
+    const target = onlyTarget(bound, resolved);
+    if (!target || target.holder.owner.isDoomed) return undefined;
+    this.code.hierarchyAssumptions.push({ bound, resolved, target });
+    return target;
+  }
+
+  /** The code is given up if the call site gets another target. */
+  assumeTarget(callSite: Ref): void {
+    this.code.callSites.push(this.vm.heap.identityHash(callSite));
+  }
+}

@@ -1,0 +1,92 @@
+import { SITE_CATCHES } from '../core/calling-convention.ts';
+import type { Address } from '../memory/address-map.ts';
+import { CodeRecord, LoopEntry } from '../memory/layout.ts';
+import type { JavaClass } from '../runtime/classes/java-class.ts';
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
+import type { Owner } from '../runtime/classes/owner.ts';
+import type { Registry } from '../runtime/classes/registry.ts';
+import type { UnwindSite } from '../runtime/threads/unwinding.ts';
+import type { Vm } from '../runtime/vm.ts';
+import type { KnownObject } from './ir/graph.ts';
+
+export interface Site extends UnwindSite {
+  readonly code: CompiledCode;
+  readonly isSurprise: boolean;
+}
+
+/** Every instance of `bound` runs `target` for a call of `resolved`. */
+export interface HierarchyAssumption {
+  readonly bound: JavaClass;
+  readonly resolved: JavaMethod;
+  readonly target: JavaMethod;
+}
+
+/** A site's number leaves its lowest bit for `SITE_CATCHES`. */
+export const siteIdOf = (siteNumber: number): number => siteNumber >>> SITE_CATCHES;
+
+/** One compiled function, with all that it holds and assumes. */
+export class CompiledCode {
+  id = 0;
+  readonly record: Address;
+  /** Its `LoopEntry`, if it is entered at a loop. */
+  readonly loopEntry: Address;
+  /** Set when the code is installed. */
+  entry: WebAssembly.ExportValue | undefined;
+  tableIndex = 0;
+  bytes = 0;
+  surprises = 0;
+  /** Its reports from loops. */
+  loopPolls = 0;
+  isRetired = false;
+  readonly hierarchyAssumptions: HierarchyAssumption[] = [];
+  /** The identity hashes of the call sites whose targets it has folded. */
+  readonly callSites: number[] = [];
+  /** The owners, other than permanent ones, whose addresses are in the code. */
+  readonly owners = new Set<Owner>();
+  private readonly siteIds: number[] = [];
+  private readonly heldSlots: { owner: Owner; slot: Address }[] = [];
+
+  constructor(
+    private readonly vm: Vm,
+    private readonly sites: Registry<Site>,
+    readonly method: JavaMethod,
+    /** For code that takes over a running frame, the loop at which it does. */
+    readonly loopBci: number | undefined,
+  ) {
+    this.record = method.holder.owner.allocate(CodeRecord.SIZE);
+    this.loopEntry = loopBci === undefined ? 0 : method.holder.owner.allocate(LoopEntry.SIZE);
+  }
+
+  get name(): string {
+    const { holder, name } = this.method;
+    return `${holder.binaryName}::${name}${this.loopBci === undefined ? '' : ` @ ${this.loopBci}`}`;
+  }
+
+  /** Gives the site's number. */
+  addSite(shape: UnwindSite, isSurprise: boolean): number {
+    const id = this.sites.add({ ...shape, code: this, isSurprise });
+    this.siteIds.push(id);
+    return id << SITE_CATCHES;
+  }
+
+  slotOf(object: KnownObject): Address {
+    const { owner, ref } = object;
+    if (!owner.isPermanent) this.owners.add(owner);
+    if (object.slot === undefined) {
+      object.slot = owner.newSlot();
+      this.vm.core.exports.storeReference(object.slot, ref);
+      this.heldSlots.push({ owner, slot: object.slot });
+    }
+    return object.slot;
+  }
+
+  /** Frees what the code holds, once no activation of it is left. */
+  dispose(unloaded?: ReadonlySet<Owner>): void {
+    for (const id of this.siteIds) this.sites.remove(id);
+    for (const { owner, slot } of this.heldSlots) {
+      if (unloaded?.has(owner) || owner.isDoomed) continue;
+      this.vm.heap.write(slot, 'L', null);
+      owner.recycleSlot(slot);
+    }
+  }
+}

@@ -1,0 +1,148 @@
+/** The JIT as the runtime sees it: it hears of hot methods, of exits and of changes that code may have assumed away. */
+import { PollReason } from '../core/calling-convention.ts';
+import { STDOUT, writeFully } from '../host/write-fully.ts';
+import { CELL_BYTES } from '../interpreter/cells.ts';
+import type { Address } from '../memory/address-map.ts';
+import { CodeRecord, MethodRecord } from '../memory/layout.ts';
+import type { JavaClass } from '../runtime/classes/java-class.ts';
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
+import type { Owner } from '../runtime/classes/owner.ts';
+import type { Compiler } from '../runtime/compiler-interface.ts';
+import type { JavaObject } from '../runtime/java-object.ts';
+import { TICK_INTERVAL } from '../runtime/traps.ts';
+import type { Vm } from '../runtime/vm.ts';
+import { POLL_INTERVAL } from './backend/function-emitter.ts';
+import { Batch, isCompilable } from './batch.ts';
+import { CodeCache } from './code-cache.ts';
+import { type CompiledCode, type Site, siteIdOf } from './compiled-code.ts';
+import { MethodStates } from './method-state.ts';
+import { surprisesTolerated } from './policy.ts';
+
+/** A method reports this many times on its way to the threshold. */
+const TICKS_TO_THRESHOLD = 5;
+
+/** Under `DeoptimizeALot`, code leaves after this many calls or loop turns. */
+const STRESS_INTERVAL = 7;
+
+export class Jit implements Compiler {
+  readonly firstCountdown: number;
+  /** The time that compiling has taken. */
+  millis = 0;
+  private readonly threshold: number;
+  private readonly interval: number;
+  private readonly states: MethodStates;
+  private readonly cache: CodeCache;
+  private pollCount = 0;
+
+  constructor(private readonly vm: Vm) {
+    const { CompileThreshold, UseInterpreter } = vm.options.flags;
+    // Even with `-Xcomp` a method's first call is interpreted, which resolves what the compiler needs to know.
+    this.threshold = UseInterpreter ? CompileThreshold : 0;
+    this.firstCountdown = Math.min(Math.floor(this.threshold / TICKS_TO_THRESHOLD), TICK_INTERVAL);
+    this.interval = Math.max(this.firstCountdown, STRESS_INTERVAL);
+    this.states = new MethodStates(vm, this.firstCountdown);
+    this.cache = new CodeCache(vm, this.states, (code, event) => this.announce(code, event));
+  }
+
+  tick(method: JavaMethod, pc: Address): number {
+    const { memory, stack } = this.vm;
+    const state = this.states.of(method);
+    const heat = this.states.heatOf(method);
+    const isRefused = state.isRefused || !method.code;
+    if (!isRefused && heat >= this.threshold) {
+      const isAtStart = pc === memory.word(method.record + MethodRecord.start);
+      const hasOperands = stack.top !== stack.locals + memory.word(method.record + MethodRecord.localBytes);
+      if (!state.code && isCompilable(method) && isAtStart) this.compile(method, undefined);
+      else if (pc >= method.cells && !hasOperands) this.loopIsHot(method, (pc - method.cells) / CELL_BYTES);
+    }
+    const countdown = isRefused ? TICK_INTERVAL : this.interval;
+    state.heatAtNextTick = heat + countdown;
+    return countdown;
+  }
+
+  poll(id: number, reason: PollReason): boolean {
+    const { engine, scheduler, memory, options } = this.vm;
+    const code = this.cache.byId.get(id);
+    const isStressed = options.flags.DeoptimizeALot;
+    if (!code.isRetired)
+      memory.setWord(code.record + CodeRecord.countdown, isStressed ? STRESS_INTERVAL : POLL_INTERVAL);
+    const isYieldDue = scheduler.isYieldDue();
+    if (isYieldDue || reason === PollReason.Stack || (isStressed && ++this.pollCount % 2 === 0)) {
+      engine.interrupt(isYieldDue);
+      return true;
+    }
+    // V8 optimizes in the background but does not replace a running frame, so a long loop leaves and comes back.
+    return isStressed || (reason === PollReason.Loop && (code.isRetired || isTimeToReenter(++code.loopPolls)));
+  }
+
+  atSafepoint(): void {
+    this.cache.disposeRetired();
+  }
+
+  siteNumbered(site: number): Site {
+    return this.cache.sites.get(siteIdOf(site));
+  }
+
+  leftAt({ code, isSurprise }: Site): void {
+    if (!isSurprise || code.isRetired) return;
+    const state = this.states.of(code.method);
+    if (++code.surprises < Math.min(surprisesTolerated(state.versions), (this.threshold + 2) << state.versions)) return;
+    state.versions++;
+    this.cache.retire(code, 'it exits too often');
+  }
+
+  classAdded(type: JavaClass): void {
+    this.cache.classAdded(type);
+  }
+
+  callSiteChanged(site: JavaObject): void {
+    this.cache.callSiteChanged(this.vm.heap.identityHash(site.ref));
+  }
+
+  ownersUnloaded(owners: ReadonlySet<Owner>): void {
+    this.cache.ownersUnloaded(owners);
+  }
+
+  /** A method whose loops are short is better served by code for the whole of it, from its next call on. */
+  private loopIsHot(method: JavaMethod, bci: number): void {
+    const state = this.states.of(method);
+    if (state.loopCode.has(bci)) return;
+    const ticks = (state.loopTicks.get(bci) ?? 0) + 1;
+    state.loopTicks.set(bci, ticks);
+    const isCalledOften = !state.code && isCompilable(method) && this.entriesOf(method) >= TICKS_TO_THRESHOLD;
+    if (isCalledOften) this.compile(method, undefined);
+    else if (ticks >= (state.code ? TICKS_TO_THRESHOLD : 1)) this.compile(method, bci);
+  }
+
+  private entriesOf(method: JavaMethod): number {
+    return this.states.analyze(method, 0).profile.entries;
+  }
+
+  private compile(method: JavaMethod, loopBci: number | undefined): void {
+    const started = performance.now();
+    const refuse = (code: CompiledCode, reason: string): void => {
+      this.states.of(code.method).isRefused = true;
+      this.announce(code, `not compiled: ${reason}`);
+      this.cache.discard(code);
+    };
+    new Batch(this.vm, this.states, this.cache, this.threshold / TICKS_TO_THRESHOLD, refuse).compile(method, loopBci);
+    this.millis += performance.now() - started;
+  }
+
+  /** HotSpot's columns: milliseconds since the start, an id, `%` for an entry at a loop, and the method with its size. */
+  private announce(code: CompiledCode, event: string): void {
+    if (!this.vm.options.flags.PrintCompilation) return;
+    const time = String(Math.round(performance.now())).padStart(8);
+    const size = `(${code.method.code?.bytes.length} bytes)`;
+    const outcome = event || `${code.bytes} bytes of WebAssembly`;
+    writeFully(
+      STDOUT,
+      `${time} ${String(code.id).padStart(4)} ${code.loopBci === undefined ? ' ' : '%'}   ${code.name} ${size}   ${outcome}\n`,
+    );
+  }
+}
+
+/** At each power of two from a million turns on, so that the wait is short for a young loop and free for an old one. */
+function isTimeToReenter(polls: number): boolean {
+  return polls >= 64 && (polls & (polls - 1)) === 0;
+}

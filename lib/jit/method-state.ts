@@ -1,0 +1,77 @@
+import type { Code } from '../classfile/attributes.ts';
+import { MethodRecord } from '../memory/layout.ts';
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
+import type { Vm } from '../runtime/vm.ts';
+import { Liveness } from './analysis/liveness.ts';
+import { MethodFlow } from './analysis/method-flow.ts';
+import { Profile } from './analysis/profile.ts';
+import type { CompiledCode } from './compiled-code.ts';
+
+interface Structure {
+  readonly flow: MethodFlow;
+  readonly liveness: Liveness;
+}
+
+export interface MethodAnalysis extends Structure {
+  readonly method: JavaMethod;
+  readonly profile: Profile;
+}
+
+/** What the JIT keeps of a method. */
+export class MethodState {
+  /** The calls and loop turns that will have been made when the current countdown runs out. */
+  heatAtNextTick: number;
+  code: CompiledCode | undefined;
+  /** By bytecode index. */
+  readonly loopCode = new Map<number, CompiledCode>();
+  /** How many reports came from each loop while it had no code. */
+  readonly loopTicks = new Map<number, number>();
+  /** How many pieces of its code were given up for exiting too often. */
+  versions = 0;
+  isRefused = false;
+  structure: Structure | undefined;
+
+  constructor(firstCountdown: number) {
+    // The call that prepared the method was not counted down.
+    this.heatAtNextTick = firstCountdown + 1;
+  }
+}
+
+export class MethodStates {
+  private readonly states = new WeakMap<JavaMethod, MethodState>();
+
+  constructor(
+    private readonly vm: Vm,
+    private readonly firstCountdown: number,
+  ) {}
+
+  of(method: JavaMethod): MethodState {
+    let state = this.states.get(method);
+    if (!state) {
+      state = new MethodState(this.firstCountdown);
+      this.states.set(method, state);
+    }
+    return state;
+  }
+
+  /** The calls and loop turns that the interpreter has made of a prepared method. */
+  heatOf(method: JavaMethod): number {
+    const left = this.vm.memory.word(method.record + MethodRecord.countdown) | 0;
+    return Math.max(1, this.of(method).heatAtNextTick - left);
+  }
+
+  /** `entry` is where the method will be entered. */
+  analyze(method: JavaMethod, entry: number): MethodAnalysis {
+    const state = this.of(method);
+    state.structure ??= structureOf(method, 0);
+    // A loop that only an exception handler leads to is in no order that starts from the top.
+    const isReached = state.structure.flow.obstacle || state.structure.flow.blockAt(entry).position >= 0;
+    const { flow, liveness } = isReached ? state.structure : structureOf(method, entry);
+    return { method, flow, liveness, profile: new Profile(this.vm, method, flow, this.heatOf(method)) };
+  }
+}
+
+function structureOf(method: JavaMethod, entry: number): Structure {
+  const flow = new MethodFlow(method.code as Code, entry);
+  return { flow, liveness: new Liveness(flow) };
+}

@@ -1,0 +1,233 @@
+/** Turns the instructions that neither jump nor call into nodes. Every check comes before the instruction's effects. */
+import type { Instruction } from '../../bytecode/instruction.ts';
+import { BYTECODES, type Bytecode, type Computation, opcodeNamed, stackKindOf } from '../../bytecode/table.ts';
+import { Tag } from '../../classfile/constant-pool.ts';
+import { classNameIn, type Kind, kindOf, slotsOf } from '../../classfile/descriptors.ts';
+import { CELL_BYTES, Cell, Op } from '../../interpreter/cells.ts';
+import type { JavaClass } from '../../runtime/classes/java-class.ts';
+import type { JavaField } from '../../runtime/classes/java-field.ts';
+import type { ResolvedCell } from '../analysis/profile.ts';
+import { Exit, type Node, type TypeInfo, UNKNOWN_TYPE } from '../ir/graph.ts';
+import * as ops from '../ir/operations.ts';
+import { parseInvoke } from './calls.ts';
+import { compute, constantAt, foldElement, foldField } from './folding.ts';
+import { type GraphBuilder, isLeaf } from './graph-builder.ts';
+import type { MethodParser } from './method-parser.ts';
+
+const INT_ADDITION = BYTECODES[opcodeNamed('iadd')] as Bytecode & Computation;
+
+const LITERAL_KINDS: Readonly<Record<number, Kind>> = {
+  [Tag.Integer]: 'I',
+  [Tag.Float]: 'F',
+  [Tag.Long]: 'J',
+  [Tag.Double]: 'D',
+};
+
+/** The verifier lets any object pass for an interface, so such a type proves nothing. */
+export function infoOfType(type: JavaClass | undefined): TypeInfo {
+  return type && !type.element.isInterface ? { type, isExact: isLeaf(type) } : UNKNOWN_TYPE;
+}
+
+/** What a descriptor in a member of `user` says, if its class has been loaded. */
+export function declaredInfo(builder: GraphBuilder, user: JavaClass, descriptor: string): TypeInfo {
+  const find = (each: string): JavaClass | undefined => {
+    if (each[0] === '[') return find(each.slice(1))?.arrayType;
+    if (each[0] !== 'L') return builder.vm.classes.primitive(each);
+    const name = classNameIn(each);
+    return (name.startsWith('java/') ? builder.vm.classes.boot : user.loader).classes.get(name);
+  };
+  return kindOf(descriptor) === 'L' ? infoOfType(find(descriptor)) : UNKNOWN_TYPE;
+}
+
+export function parseInstruction(parser: MethodParser, instruction: Instruction): void {
+  const { builder } = parser;
+  const { row, index, value } = instruction;
+  const { locals, stack } = builder.path;
+  switch (row.form) {
+    case 'nop':
+      break;
+    case 'constant':
+      parser.push(builder.graph.constant(row.kind, value));
+      break;
+    case 'load':
+      parser.push(locals[index] as Node);
+      break;
+    case 'store':
+      locals[index] = parser.pop(slotsOf(row.kind));
+      break;
+    case 'increment':
+      locals[index] = compute(builder, INT_ADDITION, [locals[index] as Node, builder.int(value)]);
+      break;
+    case 'shuffle': {
+      const taken = stack.splice(stack.length - row.pops);
+      for (const source of row.pushes) stack.push(taken[source]);
+      break;
+    }
+    case 'compute':
+      parser.push(compute(builder, row, popAll(parser, row.inputs)));
+      break;
+    case 'arrayLength':
+      parser.push(builder.lengthOf(popNonNull(parser)));
+      break;
+    case 'arrayLoad':
+      parser.push(loadElement(builder, row.element, popAll(parser, ['L', 'I'])));
+      break;
+    case 'arrayStore':
+      storeElement(builder, row.element, popAll(parser, ['L', 'I', row.element]));
+      break;
+    case 'throw':
+      builder.add(ops.RAISE, undefined, [popNonNull(parser)]);
+      builder.leave(new Exit(parser.stateDuring(), false));
+      break;
+    case 'monitorEnter':
+    case 'monitorExit':
+      builder.add(
+        row.form === 'monitorEnter' ? ops.LOCK : ops.UNLOCK,
+        undefined,
+        [popNonNull(parser)],
+        builder.anchor(),
+      );
+      builder.noteEffect();
+      break;
+    default:
+      parseLinked(parser, instruction);
+  }
+}
+
+/** In the order in which they were pushed. */
+export function popAll(parser: MethodParser, kinds: readonly Kind[]): Node[] {
+  return kinds
+    .toReversed()
+    .map((kind) => parser.pop(slotsOf(kind)))
+    .reverse();
+}
+
+function popNonNull(parser: MethodParser): Node {
+  const object = parser.pop();
+  parser.builder.expectNonNull(object);
+  return object;
+}
+
+function checkBounds(builder: GraphBuilder, array: Node, index: Node): void {
+  builder.expect(builder.less(index, builder.lengthOf(array), ops.BELOW));
+  if (!builder.infoOf(array).isNonNull) builder.path.learn(array, { isNonNull: true });
+}
+
+function loadElement(builder: GraphBuilder, kind: Kind, [array, index]: Node[]): Node {
+  const folded = foldElement(builder, kind, array, index);
+  if (folded) return folded;
+  checkBounds(builder, array, index);
+  const value = builder.add(ops.loadFrom(ops.element(kind)), stackKindOf(kind), [array, index]);
+  if (kind === 'L') value.info = infoOfType(builder.infoOf(array).type?.component);
+  return value;
+}
+
+function storeElement(builder: GraphBuilder, kind: Kind, [array, index, value]: Node[]): void {
+  checkBounds(builder, array, index);
+  if (kind === 'L' && value !== builder.null) {
+    const { type, isExact } = builder.infoOf(array);
+    if (isExact && type?.component) checkCast(builder, value, type.component);
+    else builder.add(ops.STORE_CHECK, undefined, [builder.typeOf(value), builder.typeOf(array)], builder.anchor());
+  }
+  builder.store(ops.storeTo(ops.element(kind)), [array, index, value]);
+}
+
+export function checkCast(builder: GraphBuilder, object: Node, target: JavaClass): void {
+  const { type, isNonNull } = builder.infoOf(object);
+  if (object === builder.null || !target.superclass || type?.isSubtypeOf(target)) return;
+  if (isNonNull) {
+    builder.expect({ node: builder.instanceOf(object, target), isNegated: false });
+    return;
+  }
+  builder.compilation.uses(target);
+  builder.add(ops.castCheck(target), undefined, [object, builder.typeOf(object)], builder.anchor());
+  builder.path.learn(object, { type: target, isExact: isLeaf(target) });
+}
+
+export function allocate(builder: GraphBuilder, type: JavaClass, lengths: Node[]): Node {
+  const operation = [ops.newInstance, ops.newArray][lengths.length] ?? ops.newMultiArray;
+  builder.compilation.uses(type);
+  const object = builder.add(operation(type), 'L', lengths, builder.anchor());
+  object.info = { type, isExact: true, isNonNull: true };
+  return object;
+}
+
+/** Instructions that the interpreter must have resolved. One that it has not has never run. */
+function parseLinked(parser: MethodParser, instruction: Instruction): void {
+  const { builder } = parser;
+  const { row } = instruction;
+  const cell = parser.profile.resolved(instruction);
+  if (!cell || cell.op === Op.NewFinalizable) {
+    parseUnresolved(parser, row);
+    return;
+  }
+  if (cell.awaited) builder.add(ops.initializationCheck(cell.awaited), undefined, [], builder.anchor());
+  if (row.form === 'invoke') parseInvoke(parser, instruction, cell);
+  else if (row.form === 'loadConstant') parser.push(loadConstant(parser, instruction, cell));
+  else if (row.form === 'field')
+    accessField(parser, parser.method.holder.resolved.get(instruction.index) as JavaField, row.writes);
+  else parseTyped(parser, instruction, builder.vm.classes.classAt(cell.first));
+}
+
+function parseUnresolved(parser: MethodParser, { form }: Bytecode): void {
+  const { builder } = parser;
+  if (form !== 'checkCast' && form !== 'instanceOf') {
+    builder.leave();
+    return;
+  }
+  builder.expect(builder.equal(parser.pop(), builder.null));
+  parser.push(form === 'checkCast' ? builder.null : builder.int(0));
+}
+
+function parseTyped(parser: MethodParser, { row, value }: Instruction, type: JavaClass): void {
+  const { builder } = parser;
+  if (row.form === 'instanceOf') {
+    parser.push(builder.instanceOf(parser.pop(), type));
+  } else if (row.form === 'checkCast') {
+    const object = parser.pop();
+    checkCast(builder, object, type);
+    parser.push(object);
+  } else {
+    const dimensions = row.form === 'new' ? 0 : row.form === 'newMultiArray' ? value : 1;
+    parser.push(allocate(builder, type, popAll(parser, new Array(dimensions).fill('I'))));
+  }
+}
+
+function loadConstant({ builder, method }: MethodParser, { index, bci }: Instruction, { first }: ResolvedCell): Node {
+  const { pool, owner } = method.holder;
+  const tag = pool.tag(index);
+  const kind = tag === Tag.Dynamic ? stackKindOf(kindOf(pool.dynamic(index).descriptor)) : (LITERAL_KINDS[tag] ?? 'L');
+  if (kind === 'L') return builder.objectIn(first, owner, true);
+  const address = method.cells + bci * CELL_BYTES + Cell.first;
+  const place = ops.staticField(kind, address);
+  return (
+    constantAt(builder, address, kind, owner, false) ??
+    builder.add(ops.loadFrom(place), stackKindOf(kind), [builder.int(address)])
+  );
+}
+
+function accessField(parser: MethodParser, field: JavaField, writes: boolean): void {
+  const { builder } = parser;
+  const { kind, offset, isStatic } = field;
+  const value = writes ? parser.pop(slotsOf(kind)) : undefined;
+  const base = isStatic ? builder.int(offset) : popNonNull(parser);
+  if (!value) {
+    parser.push(loadField(builder, field, base));
+    return;
+  }
+  builder.store(ops.storeTo((isStatic ? ops.staticField : ops.field)(kind, offset)), [base, value]);
+  if (field.isFinal && kind === 'L' && base.operation.effect === 'allocates')
+    builder.path.learnFinalField(base, offset, value);
+}
+
+export function loadField(builder: GraphBuilder, field: JavaField, base: Node): Node {
+  const { kind, offset, isStatic } = field;
+  const isFresh = base.operation.effect === 'allocates';
+  const known = foldField(builder, field, base) ?? (isFresh ? builder.path.finalField(base, offset) : undefined);
+  if (known) return known;
+  const value = builder.add(ops.loadFrom((isStatic ? ops.staticField : ops.field)(kind, offset)), stackKindOf(kind), [
+    base,
+  ]);
+  value.info = declaredInfo(builder, field.holder, field.descriptor);
+  return value;
+}

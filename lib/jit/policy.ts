@@ -1,0 +1,98 @@
+/** When to compile, what to inline and when to give code up. The mechanism is elsewhere; the numbers are here. */
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
+import type { CodeBlock } from './analysis/method-flow.ts';
+import type { Compilation } from './compilation.ts';
+import type { MethodParser } from './parser/method-parser.ts';
+
+/** Bytes of bytecode. */
+export const LARGEST_COMPILED_METHOD = 24_000;
+const ALWAYS_INLINED = 12;
+const SMALL_METHOD = 40;
+const LARGEST_INLINED_METHOD = 330;
+const LARGEST_PEELED_LOOP = 220;
+/** How much one compilation parses before it inlines only small methods, and before it inlines nothing. */
+const INLINING_BUDGET = { generous: 1200, total: 3000, forced: 12_000 };
+
+const MAX_INLINING_DEPTH = { ordinary: 12, forced: 60 };
+const MAX_CALLS_IN_PEELED_LOOP = 4;
+
+/** Shares of the compiled method's heat, which is its calls and loop turns. */
+const HOT_SHARE = 0.05;
+const WARM_SHARE = 0.002;
+
+/** A branch or a call site that has run fewer times says too little to leave a path out for. */
+export const TRUSTED_COUNT = 24;
+
+/** A module costs about as much as compiling a small method, so a method brings its hot callees along. */
+export const MAX_BATCH = 8;
+
+/** Live compiled code, in bytes of WebAssembly. Beyond it the oldest is given up. */
+export const MAX_CODE_BYTES = 48 * 1024 * 1024;
+/** Each module takes two of the 65,530 mappings that Linux allows a process. */
+export const MAX_LIVE_CODE = 20_000;
+
+/** An exit costs a microsecond or two and a compilation a millisecond or two, and each new attempt is worth less. */
+export function surprisesTolerated(earlierVersions: number): number {
+  return 100 * 2 ** earlierVersions;
+}
+
+/** After this many versions, an intrinsic that keeps declining is the likely cause, and is called instead of inlined. */
+export const VERSIONS_WITH_INLINE_INTRINSICS = 5;
+
+export function isWorthTestingFor(share: number): boolean {
+  return share >= 0.25;
+}
+
+export function isWorthBringingAlong(compilation: Compilation, count: number): boolean {
+  return count >= HOT_SHARE * compilation.heat;
+}
+
+export function shouldInline(
+  compilation: Compilation,
+  caller: MethodParser,
+  callee: JavaMethod,
+  count: number,
+): boolean {
+  const size = callee.code?.bytes.length;
+  if (size === undefined || callee.cells === 0 || callee.intrinsic) return false;
+  const { parsedBytes, heat } = compilation;
+  let isWanted: boolean;
+  if (callee.hasAnnotation('Ljdk/internal/vm/annotation/ForceInline;') || callee.isLambdaForm) {
+    isWanted = caller.depth < MAX_INLINING_DEPTH.forced && parsedBytes < INLINING_BUDGET.forced;
+  } else if (ordinaryDepth(caller) >= MAX_INLINING_DEPTH.ordinary || recursions(caller, callee) > 1) {
+    isWanted = false;
+  } else if (size <= ALWAYS_INLINED) {
+    isWanted = parsedBytes < INLINING_BUDGET.forced;
+  } else if (size <= SMALL_METHOD) {
+    isWanted = count >= WARM_SHARE * heat && parsedBytes < INLINING_BUDGET.total;
+  } else {
+    isWanted =
+      count >= HOT_SHARE * heat && size <= LARGEST_INLINED_METHOD && parsedBytes + size < INLINING_BUDGET.generous;
+  }
+  return (
+    isWanted &&
+    !callee.hasAnnotation('Ljdk/internal/vm/annotation/DontInline;') &&
+    !compilation.analyze(callee).flow.obstacle
+  );
+}
+
+function ordinaryDepth({ method, site }: MethodParser): number {
+  return site ? ordinaryDepth(site.parser) + (method.isHidden ? 0 : 1) : 0;
+}
+
+function recursions({ method, site }: MethodParser, callee: JavaMethod): number {
+  return Number(method === callee) + (site ? recursions(site.parser, callee) : 0);
+}
+
+/** Peeling doubles a loop, so it is for hot innermost ones with few calls, whose loads can stay out of the loop. */
+export function shouldPeel(compilation: Compilation, body: readonly CodeBlock[], count: number): boolean {
+  if (count < HOT_SHARE * compilation.heat || body.slice(1).some(({ loopEnd }) => loopEnd > 0)) return false;
+  const instructions = body.flatMap((block) => block.instructions);
+  const bytes = instructions.reduce((sum, { length }) => sum + length, 0);
+  const calls = instructions.filter(({ row }) => row.form === 'invoke').length;
+  return (
+    bytes <= LARGEST_PEELED_LOOP &&
+    calls <= MAX_CALLS_IN_PEELED_LOOP &&
+    compilation.parsedBytes < INLINING_BUDGET.generous
+  );
+}
