@@ -1,5 +1,6 @@
 /** The one place where the runtime, the compiler and the natives meet. */
 import { ALL_NATIVES } from '../native-sim/index.ts';
+import { configureV8 } from './host/v8-settings.ts';
 import { Jit } from './jit/jit.ts';
 import { boot } from './runtime/boot.ts';
 import { CRASH_STATUS, reportCrash } from './runtime/crash-report.ts';
@@ -12,6 +13,7 @@ const FAILURE = 1;
 
 /** Boots a VM, runs `main` on its main thread, and gives the exit status when the VM has ended. */
 export async function runVm(options: VmOptions, main: (vm: NativeInterface) => Task<number>): Promise<number> {
+  configureV8();
   const vm = new Vm(options, ALL_NATIVES);
   if (options.flags.UseCompiler) vm.compiler = new Jit(vm);
   vm.scheduler.start(stackBytes(vm), function* (thread) {

@@ -113,21 +113,19 @@ function* enterMonitor(vm: Vm): Task<void> {
   stack.pc += LOCK_CELLS_BYTES;
 }
 
-/** If the type cannot be resolved, that error replaces the exception, as if the handler had thrown it. */
-function resolveCatchType(vm: Vm, handler: Address): Task<void> {
+/** The exception is set aside meanwhile. If the type cannot be resolved, that error is as if the handler had thrown it. */
+function* resolveCatchType(vm: Vm, handler: Address): Task<void> {
   const { stack, memory } = vm;
   const exception = stack.getSlot(ThreadSlot.exception) as JavaObject;
   const index = memory.word(handler + HandlerRecord.catchType) >>> 1;
   stack.setSlot(ThreadSlot.exception, null);
-  return (function* () {
-    try {
-      memory.setWord(handler + HandlerRecord.catchType, (yield* resolveClass(vm, stack.method.holder, index)).record);
-    } catch (error) {
-      stack.pc = memory.word(handler + HandlerRecord.target);
-      throw error;
-    }
-    throw JavaException.of(exception);
-  })();
+  try {
+    memory.setWord(handler + HandlerRecord.catchType, (yield* resolveClass(vm, stack.method.holder, index)).record);
+  } catch (error) {
+    stack.pc = memory.word(handler + HandlerRecord.target);
+    throw error;
+  }
+  throw JavaException.of(exception);
 }
 
 function implicitException(vm: Vm, trap: Trap): JavaException {

@@ -17,10 +17,10 @@ import { link } from '../runtime/linking/initialization.ts';
 import { checkInvokeKind, selectSpecial } from '../runtime/linking/quickening.ts';
 import {
   checkMember,
-  incompatibleChange,
   isSignaturePolymorphic,
   lookUpField,
   lookUpMethod,
+  wrongSortOfClass,
 } from '../runtime/linking/resolution.ts';
 import { toJavaAddress } from '../runtime/native-memory.ts';
 import type { Task } from '../runtime/task.ts';
@@ -54,8 +54,7 @@ function* resolve(vm: Vm, member: JavaObject, callerMirror: Nullable): Task<void
     return describeField(vm, member, lookUpField(vm, named, reference), kind >= ReferenceKind.PutField);
   }
   if (named.isInterface ? kind === ReferenceKind.InvokeVirtual : kind === ReferenceKind.InvokeInterface) {
-    const [found, expected] = named.isInterface ? ['interface', 'class'] : ['class', 'interface'];
-    throw incompatibleChange(`Found ${found} ${named.binaryName}, but ${expected} was expected`);
+    throw wrongSortOfClass(named);
   }
   let method = lookUpMethod(named, reference);
   const isVirtual = kind === ReferenceKind.InvokeVirtual || kind === ReferenceKind.InvokeInterface;

@@ -5,13 +5,14 @@
 import type { Instruction } from '../../bytecode/instruction.ts';
 import { Access } from '../../classfile/access-flags.ts';
 import { ReferenceKind } from '../../classfile/constant-pool.ts';
+import { parseMethodType } from '../../classfile/descriptors.ts';
 import { Op } from '../../interpreter/cells.ts';
 import { Slot } from '../../memory/layout.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
 import type { JavaObject } from '../java-object.ts';
 import type { QuickForm } from '../linking/quickening.ts';
-import { resolveOnce } from '../linking/resolution.ts';
+import { known, settle } from '../linking/resolution.ts';
 import { type Task, UNWIND } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { bootstrap, callLinker, makeMethodType } from './constants.ts';
@@ -46,19 +47,42 @@ export function polymorphicInstance(vm: Vm, generic: JavaMethod, descriptor: str
   );
 }
 
-/** Each instruction is a call site of its own, so its outcome is kept under a key beyond the constant pool's. */
-export function linkCallSite(vm: Vm, method: JavaMethod, { index, bci }: Instruction): Task<QuickForm> {
-  const user = method.holder;
-  const key = (user.methods.indexOf(method) + 1) * SITES_PER_METHOD + bci;
-  return resolveOnce(vm, user, key, function* () {
-    yield UNWIND;
-    const appendix = vm.newArray('java/lang/Object', 1);
-    return linkedForm(vm, user, (yield* bootstrap(vm, user, index, 'linkCallSite', appendix)) as JavaObject, appendix);
-  });
+/**
+ * The form of an `invokedynamic`, or of a call of the polymorphic method `generic`, or else the task that links it. Each
+ * instruction is a site of its own, so its outcome is kept under a key beyond the constant pool's.
+ */
+export function linkedSite(
+  vm: Vm,
+  caller: JavaMethod,
+  { index, bci }: Instruction,
+  generic?: JavaMethod,
+): QuickForm | Task<QuickForm> {
+  const user = caller.holder;
+  const key = (user.methods.indexOf(caller) + 1) * SITES_PER_METHOD + bci;
+  if (!generic) return known(user, key) ?? settle(vm, user, key, linkCallSite(vm, user, index));
+  const { descriptor } = user.pool.member(index);
+  const slots = parseMethodType(descriptor).parameterSlots + (generic.isStatic ? 0 : 1);
+  return (
+    polymorphicForm(generic.name, slots) ??
+    known(user, key) ??
+    settle(vm, user, key, linkInvoker(vm, user, generic, descriptor, slots))
+  );
+}
+
+function* linkCallSite(vm: Vm, user: JavaClass, index: number): Task<QuickForm> {
+  yield UNWIND;
+  const appendix = vm.newArray('java/lang/Object', 1);
+  return linkedForm(vm, user, (yield* bootstrap(vm, user, index, 'linkCallSite', appendix)) as JavaObject, appendix);
 }
 
 /** Links a call of `MethodHandle.invoke`, `invokeExact` or an access mode of `VarHandle`. */
-export function* linkInvoker(vm: Vm, user: JavaClass, generic: JavaMethod, descriptor: string): Task<QuickForm> {
+function* linkInvoker(
+  vm: Vm,
+  user: JavaClass,
+  generic: JavaMethod,
+  descriptor: string,
+  slots: number,
+): Task<QuickForm> {
   yield UNWIND;
   const type = yield* makeMethodType(vm, user, descriptor);
   const appendix = vm.newArray('java/lang/Object', 1);
@@ -73,7 +97,7 @@ export function* linkInvoker(vm: Vm, user: JavaClass, generic: JavaMethod, descr
     type,
     appendix,
   );
-  return linkedForm(vm, user, member, appendix);
+  return { ...linkedForm(vm, user, member, appendix), small: slots * Slot.SIZE };
 }
 
 function linkedForm(vm: Vm, user: JavaClass, member: JavaObject, appendixHolder: JavaObject): QuickForm {

@@ -10,7 +10,7 @@ import { isInstance } from '../exceptions/throwables.ts';
 import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import { checkClassAccess } from '../linking/access.ts';
-import { resolveClass, resolveOnce } from '../linking/resolution.ts';
+import { known, resolveClass, settle } from '../linking/resolution.ts';
 import type { Argument, Value } from '../native-interface.ts';
 import { type Task, UNWIND } from '../task.ts';
 import type { Vm } from '../vm.ts';
@@ -27,22 +27,35 @@ export function* callLinker<T extends Value>(vm: Vm, name: string, ...args: Argu
 
 /** The root slot that holds a constant's object. That of a primitive dynamic constant holds its box. */
 export function* resolveConstant(vm: Vm, user: JavaClass, index: number): Task<Address> {
-  if (user.pool.tag(index) === Tag.Class) {
-    const type = yield* resolveClass(vm, user, index);
-    vm.mirrorOf(type);
-    return type.mirrorSlot;
+  if (user.pool.tag(index) === Tag.Class) yield* resolveClass(vm, user, index);
+  return constantAtHand(vm, user, index) ?? (yield* settle(vm, user, index, holdConstant(vm, user, index)));
+}
+
+/** The same, if that takes no class loading and no call of Java. */
+export function constantAtHand(vm: Vm, user: JavaClass, index: number): Address | undefined {
+  const tag = user.pool.tag(index);
+  if (tag === Tag.Class) {
+    const type = known<JavaClass>(user, index);
+    return type && vm.mirrorOf(type) && type.mirrorSlot;
   }
-  return yield* resolveOnce(vm, user, index, function* () {
-    return user.owner.hold(yield* makeConstant(vm, user, index));
-  });
+  if (tag === Tag.String && !user.resolved.has(index)) {
+    user.resolved.set(index, user.owner.hold(vm.heap.strings.intern(user.pool.string(index))));
+  }
+  return known(user, index);
+}
+
+function* holdConstant(vm: Vm, user: JavaClass, index: number): Task<Address> {
+  yield UNWIND;
+  return user.owner.hold(yield* makeConstant(vm, user, index));
+}
+
+function* objectOfConstant(vm: Vm, user: JavaClass, index: number): Task<JavaObject | null> {
+  return vm.heap.objectIn(yield* resolveConstant(vm, user, index));
 }
 
 function* makeConstant(vm: Vm, user: JavaClass, index: number): Task<JavaObject | null> {
   const { pool } = user;
-  const tag = pool.tag(index);
-  if (tag === Tag.String) return vm.heap.strings.intern(pool.string(index));
-  yield UNWIND;
-  switch (tag) {
+  switch (pool.tag(index)) {
     case Tag.Integer:
       return box(vm, 'I', pool.integer(index));
     case Tag.Float:
@@ -101,16 +114,13 @@ export function* bootstrap(
   byClass.set(user, table);
   const { bootstrapIndex, name, descriptor } = user.pool.dynamic(index);
   const { handleIndex, argumentIndices } = table[bootstrapIndex];
-  const constant = function* (at: number): Task<JavaObject | null> {
-    return vm.heap.objectIn(yield* resolveConstant(vm, user, at));
-  };
   try {
-    const handle = yield* constant(handleIndex);
+    const handle = yield* objectOfConstant(vm, user, handleIndex);
     const type = yield* descriptor[0] === '('
       ? makeMethodType(vm, user, descriptor)
       : accessibleMirror(vm, user, descriptor);
     const args: (JavaObject | null)[] = [];
-    for (const each of argumentIndices) args.push(yield* constant(each));
+    for (const each of argumentIndices) args.push(yield* objectOfConstant(vm, user, each));
     const staticArguments = args.length === 0 ? null : vm.newArray('java/lang/Object', args);
     const caller = vm.release > 17 ? [vm.mirrorOf(user)] : [vm.mirrorOf(user), index];
     return yield* callLinker<JavaObject | null>(vm, linker, ...caller, handle, name, type, staticArguments, ...extra);

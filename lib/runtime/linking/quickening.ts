@@ -5,21 +5,20 @@ import { Access } from '../../classfile/access-flags.ts';
 import type { Code } from '../../classfile/attributes.ts';
 import { majorVersionOf } from '../../classfile/class-file.ts';
 import { Tag } from '../../classfile/constant-pool.ts';
-import { parseMethodType } from '../../classfile/descriptors.ts';
 import { CELL_BYTES, Cell, fieldOp, Op, packCell } from '../../interpreter/cells.ts';
 import type { Address } from '../../memory/address-map.ts';
 import { ReceiverProfile, Slot, WORD_BYTES } from '../../memory/layout.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaField } from '../classes/java-field.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
-import { linkCallSite, linkInvoker, polymorphicForm } from '../invoke/call-sites.ts';
-import { resolveConstant } from '../invoke/constants.ts';
+import { linkedSite } from '../invoke/call-sites.ts';
+import { constantAtHand, resolveConstant } from '../invoke/constants.ts';
 import { JavaException } from '../java-exception.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { illegalAccess } from './access.ts';
-import { initialize } from './initialization.ts';
-import { incompatibleChange, isSignaturePolymorphic, resolveClass, resolveField, resolveMethod } from './resolution.ts';
+import { initialize, isUsable } from './initialization.ts';
+import { incompatibleChange, isSignaturePolymorphic, known, linkMember, resolveClass, settle } from './resolution.ts';
 import { asCallable, selectDefault } from './selection.ts';
 
 /** What an instruction's cells are to hold. */
@@ -32,40 +31,51 @@ export interface QuickForm {
   readonly needs?: JavaClass;
 }
 
-export function* quicken(vm: Vm, method: JavaMethod, cell: Address): Task<void> {
+/** The form, or a task that resolves something without which it cannot be known. */
+type Attempt = QuickForm | Task<unknown>;
+
+/** Gives a task only if there is something to resolve first: most instructions share their constant with an earlier one. */
+export function quicken(vm: Vm, method: JavaMethod, cell: Address): Task<void> | undefined {
   const { memory } = vm;
   const instruction = new Instruction((method.code as Code).bytes, (cell - method.cells) / CELL_BYTES);
-  let form = yield* quickFormOf(vm, method, instruction);
-  if (form.needs) {
-    yield* initialize(vm, form.needs);
+  let form = attempt(vm, method, instruction);
+  if (!('op' in form)) return quickenAfter(vm, method, cell, form);
+  const { needs } = form;
+  if (needs && !needs.isInitialized) {
+    if (!isUsable(vm, needs)) return quickenAfter(vm, method, cell, initialize(vm, needs));
     // While this thread runs the initializer, others must still be stopped here.
-    if (!form.needs.isInitialized)
-      form = { op: Op.Guarded, small: form.op, first: form.first, second: form.needs.record };
+    form = { op: Op.Guarded, small: form.op, first: form.first, second: needs.record };
   }
-  // Another thread may have got here first, and a call site must keep the target that it was first given.
-  if (memory.bytes[cell + Cell.op] !== Op.Resolve) return;
   if (form.first !== undefined) memory.setWord(cell + Cell.first, form.first);
   if (form.second !== undefined) memory.setWord(cell + Cell.second, form.second);
   memory.setWord(cell, packCell(form.op, form.small, instruction.length * CELL_BYTES));
+  return undefined;
 }
 
-function* quickFormOf(vm: Vm, method: JavaMethod, instruction: Instruction): Task<QuickForm> {
+function* quickenAfter(vm: Vm, method: JavaMethod, cell: Address, first: Task<unknown>): Task<void> {
+  yield* first;
+  // Another thread may have got there meanwhile.
+  const rest = vm.memory.bytes[cell + Cell.op] === Op.Resolve ? quicken(vm, method, cell) : undefined;
+  if (rest) yield* rest;
+}
+
+function attempt(vm: Vm, method: JavaMethod, instruction: Instruction): Attempt {
   const { row, index } = instruction;
   const user = method.holder;
+  if (row.form === 'loadConstant') return constantForm(vm, user, instruction);
+  if (row.form === 'newArray')
+    return { op: Op.NewArray, first: vm.classes.arrayOf(vm.classes.primitive(NEW_ARRAY_KINDS[index])).record };
+  if (row.form === 'invoke' && row.kind === 'dynamic') return linkedSite(vm, method, instruction);
+
+  const operand = known<JavaClass | JavaField | JavaMethod>(user, index);
+  const isMember = row.form === 'field' || row.form === 'invoke';
+  if (!operand) return isMember ? settle(vm, user, index, linkMember(vm, user, index)) : resolveClass(vm, user, index);
+  const type = operand as JavaClass;
   switch (row.form) {
-    case 'loadConstant':
-      return yield* constantForm(vm, user, instruction);
     case 'field':
-      return fieldForm(method, yield* resolveField(vm, user, index), row);
+      return fieldForm(method, operand as JavaField, row);
     case 'invoke':
-      return row.kind === 'dynamic'
-        ? yield* linkCallSite(vm, method, instruction)
-        : yield* invokeForm(vm, user, index, row.kind);
-    case 'newArray':
-      return { op: Op.NewArray, first: vm.classes.arrayOf(vm.classes.primitive(NEW_ARRAY_KINDS[index])).record };
-  }
-  const type = yield* resolveClass(vm, user, index);
-  switch (row.form) {
+      return invokeForm(vm, method, instruction, operand as JavaMethod, row.kind);
     case 'new':
       if (type.isAbstract) throw new JavaException('java/lang/InstantiationError', type.binaryName);
       return { op: type.hasFinalizer ? Op.NewFinalizable : Op.New, first: type.record, needs: type };
@@ -78,7 +88,7 @@ function* quickFormOf(vm: Vm, method: JavaMethod, instruction: Instruction): Tas
   }
 }
 
-function* constantForm(vm: Vm, user: JavaClass, { index, length }: Instruction): Task<QuickForm> {
+function constantForm(vm: Vm, user: JavaClass, { index, length }: Instruction): Attempt {
   const { pool } = user;
   const wordOp = length === 2 ? Op.Word : Op.WordWide;
   const tag = pool.tag(index);
@@ -86,7 +96,8 @@ function* constantForm(vm: Vm, user: JavaClass, { index, length }: Instruction):
   if (tag === Tag.Long || tag === Tag.Double) {
     return { op: Op.TwoWords, first: pool.numberWord(index, 1), second: pool.numberWord(index, 0) };
   }
-  const slot = yield* resolveConstant(vm, user, index);
+  const slot = constantAtHand(vm, user, index);
+  if (slot === undefined) return resolveConstant(vm, user, index);
   const kind = tag === Tag.Dynamic ? pool.dynamic(index).descriptor : 'L';
   if (kind[0] === 'L' || kind[0] === '[') return { op: length === 2 ? Op.Constant : Op.ConstantWide, first: slot };
 
@@ -128,23 +139,20 @@ export function checkInvokeKind(method: JavaMethod, kind: InvokeKind): void {
   throw incompatibleChange(`${expected} method '${method}'`);
 }
 
-function* invokeForm(vm: Vm, user: JavaClass, index: number, kind: InvokeKind): Task<QuickForm> {
-  const method = yield* resolveMethod(vm, user, index);
+function invokeForm(
+  vm: Vm,
+  caller: JavaMethod,
+  instruction: Instruction,
+  method: JavaMethod,
+  kind: InvokeKind,
+): Attempt {
+  const user = caller.holder;
   checkInvokeKind(method, kind);
-  if (isSignaturePolymorphic(method)) {
-    const { descriptor } = user.pool.member(index);
-    const slots = parseMethodType(descriptor).parameterSlots + (method.isStatic ? 0 : 1);
-    return (
-      polymorphicForm(method.name, slots) ?? {
-        ...(yield* linkInvoker(vm, user, method, descriptor)),
-        small: slots * Slot.SIZE,
-      }
-    );
-  }
+  if (isSignaturePolymorphic(method)) return linkedSite(vm, caller, instruction, method);
   if (kind === 'static') return { op: Op.InvokeStatic, first: method.record, needs: method.holder };
   const small = method.argumentSlots * Slot.SIZE;
   if (kind === 'special') {
-    const named = yield* resolveClass(vm, user, user.pool.member(index).classIndex);
+    const named = known(user, user.pool.operand(instruction.index, 0)) as JavaClass;
     return { op: Op.InvokeDirect, small, first: selectSpecial(vm, user, named, method).record };
   }
   if (method.isBound) return { op: Op.InvokeDirect, small, first: method.record };

@@ -18,61 +18,58 @@ export function incompatibleChange(message: string): JavaException {
   return new JavaException('java/lang/IncompatibleClassChangeError', message);
 }
 
+/** What a constant has been resolved to, if it has. */
+export function known<T>(user: JavaClass, index: number): T | undefined {
+  const outcome = user.resolved.get(index);
+  if (outcome instanceof JavaException) throw outcome;
+  return outcome as T | undefined;
+}
+
 /**
- * Resolves a constant at most once. A `LinkageError` is remembered, since every later attempt must fail in the same way.
- * If two threads race, the first to finish decides for both.
+ * Runs the first resolution of a constant. A `LinkageError` is remembered, since every later attempt must fail in the
+ * same way. If two threads race, the first to finish decides for both.
  */
-export function* resolveOnce<T>(vm: Vm, user: JavaClass, index: number, resolve: () => Task<T>): Task<T> {
+export function* settle<T>(vm: Vm, user: JavaClass, index: number, resolution: Task<T>): Task<T> {
   const { resolved } = user;
-  if (!resolved.has(index)) {
-    try {
-      const result = yield* resolve();
-      if (!resolved.has(index)) resolved.set(index, result);
-    } catch (error) {
-      if (!isInstance(vm, error, 'java/lang/LinkageError')) throw error;
-      if (!resolved.has(index)) {
-        resolved.set(index, detach(error));
-        throw error;
-      }
+  try {
+    const result = yield* resolution;
+    if (!resolved.has(index)) resolved.set(index, result);
+  } catch (error) {
+    if (!isInstance(vm, error, 'java/lang/LinkageError')) throw error;
+    if (!resolved.has(index)) {
+      resolved.set(index, detach(error));
+      throw error;
     }
   }
-  const outcome = resolved.get(index);
-  if (outcome instanceof JavaException) throw outcome;
-  return outcome as T;
+  return known(user, index) as T;
 }
 
-export function resolveClass(vm: Vm, user: JavaClass, index: number): Task<JavaClass> {
-  return resolveOnce(vm, user, index, function* () {
-    const name = user.pool.classNameAt(index);
-    if (name === user.file?.name) return user;
-    const type = yield* loadClass(vm, user.loader, name);
-    if (!user.isTrusted) checkClassAccess(vm, user, type);
-    return type;
-  });
+export function* resolveClass(vm: Vm, user: JavaClass, index: number): Task<JavaClass> {
+  return known(user, index) ?? (yield* settle(vm, user, index, linkClass(vm, user, index)));
 }
 
-export function resolveField(vm: Vm, user: JavaClass, index: number): Task<JavaField> {
-  return resolveOnce(vm, user, index, function* () {
-    const reference = user.pool.member(index);
-    const named = yield* resolveClass(vm, user, reference.classIndex);
-    const field = lookUpField(vm, named, reference);
-    if (!user.isTrusted) yield* checkMember(vm, user, named, field);
-    return field;
-  });
+function* linkClass(vm: Vm, user: JavaClass, index: number): Task<JavaClass> {
+  const name = user.pool.classNameAt(index);
+  if (name === user.file?.name) return user;
+  const type = user.loader.classes.get(name) ?? (yield* loadClass(vm, user.loader, name));
+  if (!user.isTrusted) checkClassAccess(vm, user, type);
+  return type;
 }
 
-export function resolveMethod(vm: Vm, user: JavaClass, index: number): Task<JavaMethod> {
-  return resolveOnce(vm, user, index, function* () {
-    const reference = user.pool.member(index);
-    const named = yield* resolveClass(vm, user, reference.classIndex);
-    if (named.isInterface !== (user.pool.tag(index) === Tag.InterfaceMethod)) {
-      const [found, expected] = named.isInterface ? ['interface', 'class'] : ['class', 'interface'];
-      throw incompatibleChange(`Found ${found} ${named.binaryName}, but ${expected} was expected`);
-    }
-    const method = lookUpMethod(named, reference);
-    if (!user.isTrusted) yield* checkMember(vm, user, named, method);
-    return method;
-  });
+/** The first resolution of a field or method reference. */
+export function* linkMember(vm: Vm, user: JavaClass, index: number): Task<JavaField | JavaMethod> {
+  const reference = user.pool.member(index);
+  const tag = user.pool.tag(index);
+  const named = known<JavaClass>(user, reference.classIndex) ?? (yield* resolveClass(vm, user, reference.classIndex));
+  if (tag !== Tag.Field && named.isInterface !== (tag === Tag.InterfaceMethod)) throw wrongSortOfClass(named);
+  const member = tag === Tag.Field ? lookUpField(vm, named, reference) : lookUpMethod(named, reference);
+  if (!user.isTrusted && member.holder !== user) yield* checkMember(vm, user, named, member);
+  return member;
+}
+
+export function wrongSortOfClass(named: JavaClass): JavaException {
+  const [found, expected] = named.isInterface ? ['interface', 'class'] : ['class', 'interface'];
+  return incompatibleChange(`Found ${found} ${named.binaryName}, but ${expected} was expected`);
 }
 
 export function* checkMember(vm: Vm, user: JavaClass, named: JavaClass, member: JavaField | JavaMethod): Task<void> {

@@ -48,13 +48,19 @@ function adoptObject({ stack, thread }: Vm): void {
   stack.setSlot(ThreadSlot.carrier, thread.object ?? null);
 }
 
+function* live(vm: Vm, work: Task<unknown>): Task<void> {
+  yield* runReporting(vm, work);
+  yield* endThread(vm);
+}
+
+function* runObject(vm: Vm): Task<void> {
+  adoptObject(vm);
+  yield* vm.callVirtual(vm.thread.object as JavaObject, 'run()V');
+}
+
 export function startThread(vm: Vm, object: JavaObject): void {
   const fields = fieldHolder(vm, object);
-  const thread = vm.scheduler.start(stackBytes(vm, Number(fields.getLong('stackSize'))), function* (self) {
-    adoptObject(vm);
-    yield* runReporting(vm, vm.callVirtual(self.object as JavaObject, 'run()V'));
-    yield* endThread(vm);
-  });
+  const thread = vm.scheduler.start(stackBytes(vm, Number(fields.getLong('stackSize'))), () => live(vm, runObject(vm)));
   bind(vm, thread, object);
   thread.isDaemon = fields.getBoolean('daemon');
   fields.set('threadStatus', ThreadStatus.Runnable);
@@ -86,14 +92,12 @@ export function* attachMainThread(vm: Vm): Task<void> {
 }
 
 export function startSystemThread(vm: Vm, name: string, body: () => Task<void>): void {
-  vm.scheduler.start(stackBytes(vm), function* () {
-    const attachAndRun = function* (): Task<void> {
-      yield* attach(vm, name, vm.state(Lifecycle).systemGroup as JavaObject, true);
-      yield* body();
-    };
-    yield* runReporting(vm, attachAndRun());
-    yield* endThread(vm);
-  });
+  vm.scheduler.start(stackBytes(vm), () => live(vm, attachAndRun(vm, name, body)));
+}
+
+function* attachAndRun(vm: Vm, name: string, body: () => Task<void>): Task<void> {
+  yield* attach(vm, name, vm.state(Lifecycle).systemGroup as JavaObject, true);
+  yield* body();
 }
 
 /** Runs a thread's work. If it throws, tells the uncaught-exception handler and gives undefined. */
