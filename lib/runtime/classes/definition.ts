@@ -43,12 +43,11 @@ export function parseOptions(vm: Vm, name: string | undefined): ParseOptions {
   return { name, release: vm.release, enablePreview: vm.options.enablePreview };
 }
 
-export function checkName(vm: Vm, file: ClassFile, expected: string | undefined): void {
+export function checkName(file: ClassFile, expected: string | undefined): void {
   if (file.accessFlags & Access.MODULE)
     throw noClassDefFound(`${file.name} is not a class because access_flag ACC_MODULE is set`);
   if (expected === undefined || file.name === expected) return;
-  const [first, second] = vm.release > 17 ? [expected, file.name] : [file.name, expected];
-  throw noClassDefFound(`${first} (wrong name: ${second})`);
+  throw noClassDefFound(`${expected} (wrong name: ${file.name})`);
 }
 
 /** Notes that a definition has begun, and gives the function that ends it. */
@@ -87,7 +86,7 @@ export function defineBootClass(vm: Vm, file: ClassFile, source: string): JavaCl
 export function* defineClass(vm: Vm, request: DefineRequest): Task<JavaClass> {
   const { loader, hidden } = request;
   const file = new ClassFile(request.bytes, parseOptions(vm, request.name));
-  checkName(vm, file, hidden ? undefined : request.name);
+  checkName(file, hidden ? undefined : request.name);
   const name = request.name ?? file.name;
   const isPlatform = loader.isBoot || loader.description === "'platform'";
   if (!isPlatform && name.startsWith('java/')) {

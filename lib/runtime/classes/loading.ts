@@ -31,7 +31,7 @@ export function findBootClass(vm: Vm, name: string): JavaClass | undefined {
   const found = vm.options.bootClassPath.find(name, module);
   if (!found) return undefined;
   const file = new ClassFile(found.bytes, parseOptions(vm, name));
-  checkName(vm, file, name);
+  checkName(file, name);
   return defineBootClass(vm, file, found.source);
 }
 
