@@ -19,12 +19,18 @@ export interface Program {
   readonly args: readonly string[];
 }
 
+export function notWithSource(option: string): LaunchError {
+  return LaunchError.of(`Error: Option ${option} is not allowed with --source`);
+}
+
 export class CommandLine {
   readonly vmArguments: string[] = [];
   action: Action | undefined;
   program: Program | undefined;
   javaHome: string | undefined;
   isDryRun = false;
+  /** An error, but the release decides whether a fault of the jar is told first. */
+  mixesJarAndSource = false;
   /** Where to print the version before going on. */
   versionStream: number | undefined;
   /** The whole `-XshowSettings` word. */
@@ -54,11 +60,13 @@ export class CommandLine {
 
   chooseJar(): void {
     if (this.unread.length === 0) throw LaunchError.of('Error: -jar requires jar file specification');
-    this.chooseKind('jar', '-jar');
+    this.mixesJarAndSource = this.programKind === 'source';
+    this.programKind = 'jar';
   }
 
   chooseModule(moduleAndClass: string, word: string): void {
-    this.chooseKind('module', word);
+    if (this.programKind === 'source') throw notWithSource(word);
+    this.programKind = 'module';
     this.vmArguments.push(`-Djdk.module.main=${moduleAndClass.split('/')[0]}`);
     this.takeProgram(moduleAndClass);
   }
@@ -80,11 +88,6 @@ export class CommandLine {
     const isOutranked = action.kind === 'version' && this.action !== undefined && this.action.kind !== 'boot only';
     if (!isOutranked) this.action = action;
     this.unread = [];
-  }
-
-  private chooseKind(kind: Program['kind'], word: string): void {
-    if (this.programKind === 'source') throw LaunchError.of(`Error: Option ${word} is not allowed with --source`);
-    this.programKind = kind;
   }
 
   private readOption(word: string): void {

@@ -15,7 +15,7 @@ import type { NativeInterface, Task } from '../runtime/native-interface.ts';
 import type { VmOptions } from '../vm-options.ts';
 import { expandArguments } from './argument-expansion.ts';
 import { findLibrary, openImage } from './class-library.ts';
-import { CommandLine } from './command-line.ts';
+import { CommandLine, notWithSource } from './command-line.ts';
 import { configureVm } from './configure-vm.ts';
 import { extraHelp, standardHelp } from './help.ts';
 import { createJavaHome } from './java-home.ts';
@@ -54,9 +54,10 @@ function carryOut(line: CommandLine, env: NodeJS.ProcessEnv, runVm: RunVm): numb
   if (!action && !program && line.vmArguments.length === 0 && !line.settingsOption && !line.versionStream) {
     return print(STDERR, standardHelp(), 1);
   }
-  if (program?.kind === 'jar') checkJar(program.name);
 
   const library = findLibrary(line.javaHome, env);
+  if (program?.kind === 'jar' && (library.feature === 17 || !line.mixesJarAndSource)) checkJar(program.name);
+  if (line.mixesJarAndSource) throw notWithSource('-jar');
   if (action?.kind === 'full version') {
     const build = readLibraryBuild(library, new ImageClassPath(openImage(library)));
     return print(action.stream, fullVersionText(build, action.stream));

@@ -116,7 +116,6 @@ export const RUNTIME_OPTIONS: readonly JavaOption[] = [
   {
     names: ['-javaagent:'],
     value: '<jar>[=<options>]',
-    help: 'Load a java.lang.instrument agent.',
     configure: (vm, value) => {
       const [jar, options] = value.split(/=(.*)/s);
       vm.agents.push({ jar, options });

@@ -3,6 +3,7 @@ import { CLASS_NATIVES } from './classes.ts';
 import { LOADER_NATIVES } from './loaders.ts';
 import { METHOD_HANDLE_NATIVES } from './method-handles.ts';
 import { REFLECTION_NATIVES } from './reflection.ts';
+import { RUNTIME_BEAN_NATIVES } from './runtime-bean.ts';
 import { STACK_INSPECTION_NATIVES } from './stack-inspection.ts';
 import { STACK_WALKER_NATIVES } from './stack-walker.ts';
 import { SYSTEM_NATIVES } from './system.ts';
@@ -15,6 +16,7 @@ export const VM_NATIVES: readonly VmNatives[] = [
   LOADER_NATIVES,
   THREAD_NATIVES,
   UNSAFE_NATIVES,
+  RUNTIME_BEAN_NATIVES,
   REFLECTION_NATIVES,
   METHOD_HANDLE_NATIVES,
   STACK_INSPECTION_NATIVES,

@@ -8,8 +8,19 @@ import { cleanEnvironment, execute, scratchFolder, TSJAVA } from './processes.ts
 
 const ROOT = resolve(import.meta.dirname, '../cases');
 
-/** `npm test` runs the cases in these folders, on the oldest release that each has. `npm run test:full` runs the rest. */
-const QUICK_FOLDERS = ['vm/', 'threads/', 'launcher/', 'modules/'];
+/**
+ * `npm test` runs the cases whose names start so, on the oldest release that each has.
+ * `npm run test:full` runs the rest.
+ */
+const QUICK_CASES = [
+  'vm/',
+  'threads/',
+  ...['argfiles', 'env-options', 'exit-status', 'jar-class-path', 'jar-errors', 'option-errors', 'version', 'xx-'].map(
+    (name) => `launcher/${name}`,
+  ),
+  'modules/module-path',
+  'modules/readability',
+];
 
 /** The cases whose names start with one of the prefixes, or all. `CASES="vm/ launcher/jar"` narrows them further. */
 export function loadCases(prefixes = ['']) {
@@ -30,7 +41,7 @@ export function loadCases(prefixes = ['']) {
 export function isQuick({ name, header, releases }, release) {
   const needsMore = header('timeout').length + header('apt').length + header('npm').length > 0;
   const oldest = jdks.find(({ feature }) => releases.includes(feature))?.feature ?? releases[0];
-  return release === oldest && !needsMore && QUICK_FOLDERS.some((folder) => name.startsWith(folder));
+  return release === oldest && !needsMore && QUICK_CASES.some((prefix) => name.startsWith(prefix));
 }
 
 /** Adds a subtest for each case and release that `include` lets through. `flags` go to tsjava alone. */
