@@ -55,10 +55,7 @@ export const currentTimeMillis = imported('currentTimeMillis', [], 'f64');
 export const MATH_FUNCTIONS = ['sin', 'cos', 'tan', 'asin', 'acos', 'atan', 'log', 'log10', 'exp'] as const;
 export const MATH_IMPORTS: readonly Routine[] = MATH_FUNCTIONS.map((name) => imported(name, ['f64'], 'f64'));
 
-/**
- * Compiled code calls these too, through functions of the same names that the core module exports: V8 compiles a wrapper
- * for each JavaScript function that a module imports, which would take longer than compiling the module.
- */
+/** Compiled code calls these too. Its table holds only WebAssembly, so the core module exports a forwarder for each. */
 export const FORWARDED_IMPORTS: readonly Routine[] = [
   tryAllocate,
   pollRuntime,

@@ -106,13 +106,14 @@ export function emitOutgoingArguments(f: FunctionBuilder, args: readonly Operand
 }
 
 /**
- * `(arguments…, budget, method) → result`, by arity: calls any method. Compiled modules call through these because a
- * module that imports the table is costly to instantiate.
+ * By arity, a stand-in for the compiled code of the method in `Control.callee`: calls whatever that method has. Compiled
+ * modules call through these because a module that imports the table of all code is costly to instantiate.
  */
 export const CALL_METHOD: readonly Routine[] = ARITIES.map((arity) => {
   const signature = compiledSignature(arity);
-  return routine(`callMethod${arity}`, [...signature.params, 'i32'], 'i64', (f, ...params) => {
-    const [budget, method] = params.slice(arity);
+  return routine(`callMethod${arity}`, signature.params, 'i64', (f, ...params) => {
+    const budget = params[arity];
+    const method = f.let(word(Control.callee));
     const args = params.slice(0, arity);
     const compiled = f.let(word(method, MethodRecord.compiled));
     f.if(compiled, () => f.tailCallIndirect(signature, compiled, ...args, budget), undefined, true);

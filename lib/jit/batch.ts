@@ -1,12 +1,11 @@
 /** Compiles a method, with the hot methods that it calls, into one WebAssembly module. */
 import { compiledSignature, MAX_COMPILED_ARITY } from '../core/calling-convention.ts';
-import { FORWARDED_IMPORTS } from '../core/runtime-calls.ts';
-import { SUPPORT_ROUTINES } from '../core/support-routines.ts';
 import { LOOP_ENTRY_SIGNATURE } from '../interpreter/interpreter.ts';
+import { CALL_METHOD } from '../interpreter/transitions.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { IMPORT_NAMESPACE, imported, ModuleBuilder, type Routine, routine } from '../wasm/module-builder.ts';
-import { FunctionEmitter } from './backend/function-emitter.ts';
+import { FunctionEmitter, type Linker } from './backend/function-emitter.ts';
 import { Bailout } from './bailout.ts';
 import type { CodeCache } from './code-cache.ts';
 import { Compilation } from './compilation.ts';
@@ -22,6 +21,9 @@ interface Member {
 
 export class Batch {
   private readonly members: Member[] = [];
+  /** What a call of each method goes to: a member of the batch, or a slot of the module's table. */
+  private readonly routines = new Map<JavaMethod, Routine>();
+  private readonly linkedMethods = new Map<Routine, JavaMethod>();
 
   constructor(
     private readonly vm: Vm,
@@ -62,41 +64,65 @@ export class Batch {
   }
 
   private install(): void {
-    const { vm, members } = this;
-    const imports: WebAssembly.ModuleImports = { __proto__: vm.core.exports as never, memory: vm.memory.wasm };
-    const routines = new Map<JavaMethod, Routine>();
-    const external: Routine[] = [];
-    const definitions = members.map(({ compilation: { code }, graph }) => {
-      const { method, loopBci } = code;
-      const { params, result } = loopBci === undefined ? signatureOf(method) : LOOP_ENTRY_SIGNATURE;
-      const definition = routine(`${code.name} #${code.id}`, params, result, (f) => {
-        new FunctionEmitter(f, graph, code, (callee) => routines.get(callee)).emit();
-        code.bytes = f.size;
-      });
-      if (loopBci === undefined) routines.set(method, definition);
-      return definition;
-    });
-    for (const callee of members.flatMap(({ compilation }) => [...compilation.callees.keys()])) {
-      const entry = callee.intrinsic ? vm.core.exports[callee.intrinsic.name] : this.states.of(callee).code?.entry;
-      if (!entry || routines.has(callee)) continue;
-      const { params, result } = signatureOf(callee);
-      const link = imported(String(callee.id), params, result);
-      imports[link.name] = entry;
-      routines.set(callee, link);
-      external.push(link);
-    }
-
-    const builder = new ModuleBuilder([...SUPPORT_ROUTINES, ...FORWARDED_IMPORTS, ...external]);
+    const { exports: core } = this.vm.core;
+    const builder = new ModuleBuilder([], ({ body, name }) => !body || name in core);
+    const definitions = this.members.map((member) => this.define(member));
     for (const definition of definitions) builder.export(definition);
     const bytes = builder.build();
+    const size = builder.linked.length;
+    const table = new WebAssembly.Table({ element: 'anyfunc', initial: size, maximum: size });
+    for (const [slot, linked] of builder.linked.entries()) {
+      const callee = this.linkedMethods.get(linked);
+      table.set(
+        slot,
+        callee ? (this.entryOf(callee) ?? core[CALL_METHOD[callee.argumentKinds.length].name]) : core[linked.name],
+      );
+    }
+
+    let instance: WebAssembly.Instance;
     try {
-      const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { [IMPORT_NAMESPACE]: imports });
-      for (const [index, { compilation }] of members.entries())
-        this.cache.install(compilation.code, exports[definitions[index].name]);
+      instance = new WebAssembly.Instance(new WebAssembly.Module(bytes), {
+        [IMPORT_NAMESPACE]: { memory: this.vm.memory.wasm, table },
+      });
     } catch (error) {
       if (!(error instanceof WebAssembly.CompileError || error instanceof RangeError)) throw error;
-      for (const { compilation } of members) this.refuse(compilation.code, `V8 refused it: ${error.message}`);
+      for (const { compilation } of this.members) this.refuse(compilation.code, `V8 refused it: ${error.message}`);
+      return;
     }
+    for (const [index, { compilation }] of this.members.entries()) {
+      for (const callee of compilation.callees.keys()) {
+        const slot = builder.linked.indexOf(this.routines.get(callee) as Routine);
+        if (slot >= 0 && !callee.intrinsic) compilation.code.links.push({ callee, table, slot });
+      }
+      this.cache.install(compilation.code, instance.exports[definitions[index].name]);
+    }
+  }
+
+  private define({ compilation: { code }, graph }: Member): Routine {
+    const { method, loopBci } = code;
+    const { params, result } =
+      loopBci === undefined ? compiledSignature(method.argumentKinds.length) : LOOP_ENTRY_SIGNATURE;
+    const definition = routine(`${code.name} #${code.id}`, params, result, (f) => {
+      new FunctionEmitter(f, graph, code, this.linkTo).emit();
+      code.bytes = f.size;
+    });
+    if (loopBci === undefined) this.routines.set(method, definition);
+    return definition;
+  }
+
+  private readonly linkTo: Linker = (callee) => {
+    let target = this.routines.get(callee);
+    if (!target) {
+      const { params, result } = compiledSignature(callee.argumentKinds.length);
+      target = imported(callee.name, params, result);
+      this.routines.set(callee, target);
+      this.linkedMethods.set(target, callee);
+    }
+    return { routine: target, isCompiled: target.body !== undefined || this.entryOf(callee) !== undefined };
+  };
+
+  private entryOf(method: JavaMethod): WebAssembly.ExportValue | undefined {
+    return method.intrinsic ? this.vm.core.exports[method.intrinsic.name] : this.states.of(method).code?.entry;
   }
 }
 
@@ -108,8 +134,4 @@ export function isCompilable(method: JavaMethod): boolean {
     !method.intrinsic &&
     method.argumentKinds.length <= MAX_COMPILED_ARITY
   );
-}
-
-function signatureOf(method: JavaMethod): ReturnType<typeof compiledSignature> {
-  return compiledSignature(method.argumentKinds.length);
 }

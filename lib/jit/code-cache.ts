@@ -58,6 +58,8 @@ export class CodeCache {
     for (const { bound } of code.hierarchyAssumptions)
       this.byBound.set(bound, (this.byBound.get(bound) ?? new Set()).add(code));
     for (const hash of code.callSites) this.byCallSite.set(hash, (this.byCallSite.get(hash) ?? new Set()).add(code));
+    for (const link of code.links) this.states.of(link.callee).links.add(link);
+    if (code.loopBci === undefined) for (const { table, slot } of state.links) table.set(slot, entry);
     this.installed.add(code);
     this.installedBytes += code.bytes;
     this.announce(code, '');
@@ -80,6 +82,7 @@ export class CodeCache {
     else state.loopCode.delete(code.loopBci);
     this.publish(code.method);
     core.removeCode(code.tableIndex);
+    for (const link of code.links) this.states.of(link.callee).links.delete(link);
     this.installed.delete(code);
     this.installedBytes -= code.bytes;
     this.retired.push(code);

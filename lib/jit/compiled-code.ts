@@ -21,6 +21,13 @@ export interface HierarchyAssumption {
   readonly target: JavaMethod;
 }
 
+/** A slot of a module's table through which its code calls a method. It is kept pointing at that method's newest code. */
+export interface Link {
+  readonly callee: JavaMethod;
+  readonly table: WebAssembly.Table;
+  readonly slot: number;
+}
+
 /** A site's number leaves its lowest bit for `SITE_CATCHES`. */
 export const siteIdOf = (siteNumber: number): number => siteNumber >>> SITE_CATCHES;
 
@@ -38,6 +45,7 @@ export class CompiledCode {
   /** Its reports from loops. */
   loopPolls = 0;
   isRetired = false;
+  readonly links: Link[] = [];
   readonly hierarchyAssumptions: HierarchyAssumption[] = [];
   /** The identity hashes of the call sites whose targets it has folded. */
   readonly callSites: number[] = [];

@@ -3,7 +3,7 @@ import { booleanFlag, type FlagTable, numberFlag, stringFlag } from '../flags/fl
 export const JIT_FLAGS = {
   UseCompiler: booleanFlag(true, 'Compile hot methods; -Xint turns it off.'),
   UseInterpreter: booleanFlag(true, 'Interpret methods until they are hot; -Xcomp turns it off.'),
-  CompileThreshold: numberFlag('intx', 3000, 'Calls and loop turns before a method is compiled.', {
+  CompileThreshold: numberFlag('intx', 20_000, 'Calls and loop turns before a method is compiled.', {
     range: [0, 2 ** 30 - 1],
   }),
   PrintCompilation: booleanFlag(false, 'Print a line for each method that is compiled.'),

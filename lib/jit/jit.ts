@@ -16,7 +16,7 @@ import { Batch, isCompilable } from './batch.ts';
 import { CodeCache } from './code-cache.ts';
 import { type CompiledCode, type Site, siteIdOf } from './compiled-code.ts';
 import { MethodStates } from './method-state.ts';
-import { surprisesTolerated } from './policy.ts';
+import { surprisesTolerated, thresholdFor } from './policy.ts';
 
 /** A method reports this many times on its way to the threshold. */
 const TICKS_TO_THRESHOLD = 5;
@@ -49,7 +49,7 @@ export class Jit implements Compiler {
     const state = this.states.of(method);
     const heat = this.states.heatOf(method);
     const isRefused = state.isRefused || !method.code;
-    if (!isRefused && heat >= this.threshold) {
+    if (!isRefused && heat >= thresholdFor(method, this.threshold)) {
       const isAtStart = pc === memory.word(method.record + MethodRecord.start);
       const hasOperands = stack.top !== stack.locals + memory.word(method.record + MethodRecord.localBytes);
       if (!state.code && isCompilable(method) && isAtStart) this.compile(method, undefined);

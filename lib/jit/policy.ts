@@ -31,6 +31,15 @@ export const MAX_CODE_BYTES = 48 * 1024 * 1024;
 /** Each module takes two of the 65,530 mappings that Linux allows a process. */
 export const MAX_LIVE_CODE = 20_000;
 
+/**
+ * A method is compiled once interpreting it has cost about what compiling it will. A call of a small method costs little
+ * more than the call of its compiled code would, and it is soon inlined into its callers anyway.
+ */
+export function thresholdFor(method: JavaMethod, threshold: number): number {
+  const size = method.code?.bytes.length ?? 0;
+  return threshold * (size <= ALWAYS_INLINED ? 6 : size <= SMALL_METHOD ? 2 : 1);
+}
+
 /** An exit costs a microsecond or two and a compilation a millisecond or two, and each new attempt is worth less. */
 export function surprisesTolerated(earlierVersions: number): number {
   return 100 * 2 ** earlierVersions;

@@ -300,6 +300,8 @@ export const Control = {
   runtimeEntry: control(2),
   compiledEntry: control(2),
   prepareCell: control(),
+  /** The method that compiled code is calling, in case the call reaches a stand-in. */
+  callee: control(),
   /** Entry frames of the running thread that compiled code made. */
   nesting: control(),
 } as const;

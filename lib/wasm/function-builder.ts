@@ -140,17 +140,17 @@ export class FunctionBuilder {
   /** The result of a call, as an expression. */
   call(routine: Routine, ...args: Operand[]): Expr {
     if (!routine.result) throw new TypeError(`${routine.name} has no result`);
-    return new Operation(routine.result, Opcode.call, typedArguments(routine, args), [this.module.indexOf(routine)]);
+    return this.invocation(routine, args, Opcode.call, Opcode.callIndirect);
   }
 
   /** A call as a statement; any result is dropped. */
   run(routine: Routine, ...args: Operand[]): void {
-    this.instruction(Opcode.call, typedArguments(routine, args), [this.module.indexOf(routine)]);
+    this.invocation(routine, args, Opcode.call, Opcode.callIndirect).write(this.code);
     if (routine.result) this.code.byte(Opcode.drop);
   }
 
   tailCall(routine: Routine, ...args: Operand[]): void {
-    this.instruction(Opcode.returnCall, typedArguments(routine, args), [this.module.indexOf(routine)]);
+    this.invocation(routine, args, Opcode.returnCall, Opcode.returnCallIndirect).write(this.code);
   }
 
   callIndirect(signature: Required<Signature>, index: Expr, ...args: Operand[]): Expr {
@@ -285,6 +285,16 @@ export class FunctionBuilder {
     if (this.signature.result) out.byte(Opcode.unreachable);
     out.byte(Opcode.end);
     return { body: out.view(), hints: this.hints.map(({ offset, likely }) => ({ offset: start + offset, likely })) };
+  }
+
+  private invocation(routine: Routine, args: readonly Operand[], direct: number, indirect: number): Expr {
+    const { module } = this;
+    const operands = typedArguments(routine, args);
+    const type = routine.result ?? 'i32';
+    const slot = module.tableSlotOf(routine);
+    if (slot === undefined) return new Operation(type, direct, operands, [module.indexOf(routine)]);
+    operands.push(i32(slot));
+    return new Operation(type, indirect, operands, [module.tableCallType(routine), 0]);
   }
 
   private hint(likely: boolean | undefined): void {

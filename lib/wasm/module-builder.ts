@@ -40,7 +40,7 @@ export const MEMORY_PAGES = 65536;
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const Section = { custom: 0, type: 1, import: 2, function: 3, export: 7, code: 10 } as const;
 const ExternalKind = { function: 0, table: 1, memory: 2 } as const;
-const Limits = { minimumOnly: 0, sharedWithMaximum: 3 } as const;
+const Limits = { minimumOnly: 0, withMaximum: 1, sharedWithMaximum: 3 } as const;
 const FUNCTION_TYPE = 0x60;
 const FUNCTION_REFERENCE = 0x70;
 const FUNCTION_NAMES = 1;
@@ -54,12 +54,25 @@ interface Definition {
 export class ModuleBuilder {
   private readonly indices = new Map<Routine, number>();
   private readonly types = new Map<string, { index: number; signature: Signature }>();
+  private readonly typeIndices = new Map<Signature, number>();
   private readonly defined: Routine[] = [];
   private readonly exported: Routine[] = [];
   private usesTable = false;
 
-  /** Imports are numbered before definitions, so they must be known before any code is written. */
-  constructor(private readonly imports: readonly Routine[]) {
+  /** The routines that are called through the table, in the order of their slots. */
+  readonly linked: Routine[] = [];
+
+  /**
+   * Imports are numbered before definitions, so they must be known before any code is written.
+   *
+   * A module can instead reach other modules' functions through a small table of its own, those for which `isLinked`
+   * holds. V8 compiles a wrapper for each signature that a module imports, even from WebAssembly, at 120 µs each on Node
+   * 20, which is as long as a whole small module takes; and a table's entries can be changed later.
+   */
+  constructor(
+    private readonly imports: readonly Routine[],
+    private readonly isLinked?: (routine: Routine) => boolean,
+  ) {
     for (const routine of imports) this.indices.set(routine, this.indices.size);
   }
 
@@ -79,7 +92,13 @@ export class ModuleBuilder {
     return index;
   }
 
-  /** The type index for a call through the table. Only a module that makes one imports the table, which is costly. */
+  tableSlotOf(routine: Routine): number | undefined {
+    if (!this.isLinked?.(routine)) return undefined;
+    const slot = this.linked.indexOf(routine);
+    return slot >= 0 ? slot : this.linked.push(routine) - 1;
+  }
+
+  /** The type index for a call through the table. Only a module that makes one imports a table. */
   tableCallType(signature: Signature): number {
     this.usesTable = true;
     return this.typeIndex(signature);
@@ -114,13 +133,15 @@ export class ModuleBuilder {
   }
 
   private typeIndex(signature: Signature): number {
-    const key = `${signature.params.join()}:${signature.result}`;
-    let entry = this.types.get(key);
-    if (!entry) {
-      entry = { index: this.types.size, signature };
+    let index = this.typeIndices.get(signature);
+    if (index === undefined) {
+      const key = `${signature.params.join()}:${signature.result}`;
+      const entry = this.types.get(key) ?? { index: this.types.size, signature };
       this.types.set(key, entry);
+      index = entry.index;
+      this.typeIndices.set(signature, index);
     }
-    return entry.index;
+    return index;
   }
 
   private writeTypes(out: ByteWriter): void {
@@ -143,7 +164,10 @@ export class ModuleBuilder {
     out.unsigned(MEMORY_PAGES);
     if (this.usesTable) {
       begin('table', ExternalKind.table);
-      out.bytes([FUNCTION_REFERENCE, Limits.minimumOnly, 0]);
+      // With a fixed size, V8 checks no bounds for a constant slot.
+      out.bytes([FUNCTION_REFERENCE, this.isLinked ? Limits.withMaximum : Limits.minimumOnly]);
+      out.unsigned(this.linked.length);
+      if (this.isLinked) out.unsigned(this.linked.length);
     }
     for (const routine of this.imports) {
       begin(routine.name, ExternalKind.function);

@@ -10,7 +10,7 @@ import {
   leaveCompiled,
   SPILL,
 } from '../../interpreter/transitions.ts';
-import { CodeRecord } from '../../memory/layout.ts';
+import { CodeRecord, Control } from '../../memory/layout.ts';
 import { JavaMethod } from '../../runtime/classes/java-method.ts';
 import { type Expr, i32, select, typed, word } from '../../wasm/expression.ts';
 import type { FunctionBuilder, Label, Local } from '../../wasm/function-builder.ts';
@@ -30,8 +30,8 @@ const FRAME_BYTES = { fixed: 128, perLocal: 12 };
 /** A switch becomes a table if that has no more than this many entries for each of its keys. */
 const MAX_TABLE_SPARSENESS = 8;
 
-/** The function that a call of a method can go straight to, if there is one. */
-export type DirectCallee = (method: JavaMethod) => Routine | undefined;
+/** What a call of a method goes to: its compiled code, or a stand-in until there is some. */
+export type Linker = (method: JavaMethod) => { readonly routine: Routine; readonly isCompiled: boolean };
 
 export class FunctionEmitter {
   private readonly locals: Local[];
@@ -50,7 +50,7 @@ export class FunctionEmitter {
     private readonly f: FunctionBuilder,
     private readonly graph: Graph,
     private readonly code: CompiledCode,
-    private readonly directCallee: DirectCallee,
+    private readonly linkTo: Linker,
   ) {
     const { types, indices } = allocateLocals(graph);
     this.locals = types.map((type) => f.local(type));
@@ -261,7 +261,8 @@ export class FunctionEmitter {
       // Other code may still call this directly.
       f.if(word(code.record, CodeRecord.isRetired), () => {
         f.setWord(code.record, CodeRecord.countdown, 0);
-        f.tailCall(CALL_METHOD[f.params.length - 1], ...f.params, code.method.record);
+        f.setWord(Control.callee, 0, code.method.record);
+        f.tailCall(CALL_METHOD[f.params.length - 1], ...f.params);
       });
       this.report(select(budget.lt(0), PollReason.Stack, PollReason.Entry));
     });
@@ -275,10 +276,13 @@ export class FunctionEmitter {
   private emitCall(target: JavaMethod | Expr, args: readonly Expr[]): Expr {
     const { f, budget } = this;
     const transit = args.map(toTransit);
-    const direct = target instanceof JavaMethod ? this.directCallee(target) : undefined;
     const record = target instanceof JavaMethod ? target.record : target;
-    if (direct) return f.call(direct, ...transit, budget);
-    if (args.length <= MAX_COMPILED_ARITY) return f.call(CALL_METHOD[args.length], ...transit, budget, record);
+    if (args.length <= MAX_COMPILED_ARITY) {
+      const link =
+        target instanceof JavaMethod ? this.linkTo(target) : { routine: CALL_METHOD[args.length], isCompiled: false };
+      if (!link.isCompiled) f.setWord(Control.callee, 0, record);
+      return f.call(link.routine, ...transit, budget);
+    }
     emitOutgoingArguments(f, transit);
     return f.call(callInterpreted, record, budget);
   }
