@@ -10,12 +10,14 @@ import {
 } from '../../../host/linux/process-table.ts';
 import { exitStatus } from '../../../host/linux/spawn.ts';
 import { HostLocale } from '../../../host/locale.ts';
+import { Readiness } from '../../../host/readiness.ts';
 import { errnoOf, succeeds } from '../../../host/system-error.ts';
 
 const NOT_A_CHILD = -2;
 const NO_PROCESS = -1n;
 /** As a start time, this matches any process; as a parent, it selects all. */
 const ANY = 0n;
+const LONGEST_EXEC_MILLIS = 200;
 const NANOS_PER_MILLI = 1_000_000n;
 
 /** Tells the threads that wait for children when one of them may have ended. */
@@ -55,8 +57,17 @@ function statusIfSame(pid: bigint, startMillis: bigint): ReturnType<typeof proce
   return status && (startMillis === ANY || BigInt(status.startMillis) === startMillis) ? status : undefined;
 }
 
-function fillInfo(vm: NativeInterface, info: JavaObject, processId: bigint): void {
+/** A process that was just started has its executable a moment before the kernel has laid out its arguments. */
+function* awaitArguments(vm: NativeInterface, pid: number): Task<void> {
+  for (let waited = 0; waited < LONGEST_EXEC_MILLIS; waited++) {
+    if (processArguments(pid).length > 0 || !processExecutable(pid)) return;
+    yield* vm.state(Readiness).wait([], 1);
+  }
+}
+
+function* fillInfo(vm: NativeInterface, info: JavaObject, processId: bigint): Task<void> {
   const pid = Number(processId);
+  yield* awaitArguments(vm, pid);
   const status = processStatus(pid);
   if (!status) return;
   info.set('startTime', BigInt(status.startMillis));
