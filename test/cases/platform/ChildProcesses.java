@@ -47,9 +47,10 @@ public class ChildProcesses {
         System.out.flush();
         show("inherited", () -> shell("echo out; echo err >&2").inheritIO().start().waitFor());
 
-        Process gone = new ProcessBuilder("true").start();
-        gone.waitFor();
-        show("write to the dead", () -> { gone.getOutputStream().write(1); gone.getOutputStream().flush(); return null; });
+        Process deaf = shell("exec <&-; echo closed; exec sleep 60").start();
+        deaf.inputReader().readLine();
+        show("write to a closed pipe", () -> { deaf.getOutputStream().write(1); deaf.getOutputStream().flush(); return null; });
+        deaf.toHandle().destroy();
 
         Process sleeper = new ProcessBuilder("sleep", "60").start();
         ProcessHandle.Info info = sleeper.info();
