@@ -1,11 +1,13 @@
 /** The one place where the runtime, the compiler and the natives meet. */
 import { ALL_NATIVES } from '../native-sim/index.ts';
 import { configureV8 } from './host/v8-settings.ts';
+import { STDOUT, writeFully } from './host/write-fully.ts';
 import { Jit } from './jit/jit.ts';
 import { boot } from './runtime/boot.ts';
 import { CRASH_STATUS, reportCrash } from './runtime/crash-report.ts';
 import type { JavaObject, NativeInterface, Task } from './runtime/native-interface.ts';
 import { destroyVm, endThread, fieldHolder, runReporting, stackBytes } from './runtime/threads/lifecycle.ts';
+import { threadDump } from './runtime/threads/thread-dump.ts';
 import { Abort, Vm } from './runtime/vm.ts';
 import type { VmOptions } from './vm-options.ts';
 
@@ -23,11 +25,14 @@ export async function runVm(options: VmOptions, main: (vm: NativeInterface) => T
     yield* endThread(vm);
     destroyVm(vm, status ?? FAILURE, group);
   });
+  const dumpThreads = (): void => writeFully(STDOUT, threadDump(vm));
+  if (!options.flags.ReduceSignalUsage) process.on('SIGQUIT', dumpThreads);
   const status = await vm.scheduler.run().catch((error: unknown) => {
     if (error instanceof Abort) return error.status;
     reportCrash(vm, error);
     return CRASH_STATUS;
   });
+  process.off('SIGQUIT', dumpThreads);
   for (const action of vm.exitActions) await action();
   vm.collector.shutDown();
   return status;

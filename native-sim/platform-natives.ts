@@ -34,6 +34,7 @@ import { MOUNT_TABLE_NATIVES } from './java.base/sun/nio/fs/mount-table.ts';
 import { UNIX_NATIVE_DISPATCHER_NATIVES } from './java.base/sun/nio/fs/unix-native-dispatcher.ts';
 import { JAVA_2D_NATIVES } from './java.desktop/sun/java2d/preparation.ts';
 import { PREFERENCES_NATIVES } from './java.prefs/java/util/prefs/file-system-preferences.ts';
+import { OPERATING_SYSTEM_NATIVES } from './jdk.management/com/sun/management/internal/operating-system.ts';
 import { AGENT_FILE_SYSTEM_NATIVES } from './jdk.management.agent/jdk/internal/agent/file-system-impl.ts';
 import { LINUX_SOCKET_OPTIONS_NATIVES } from './jdk.net/jdk/net/linux-socket-options.ts';
 import { UNIX_SYSTEM_NATIVES } from './jdk.security.auth/com/sun/security/auth/module/unix-system.ts';
@@ -76,4 +77,5 @@ export const PLATFORM_NATIVES: readonly NativeTable[] = [
   AGENT_FILE_SYSTEM_NATIVES,
   LINUX_SOCKET_OPTIONS_NATIVES,
   UNIX_SYSTEM_NATIVES,
+  OPERATING_SYSTEM_NATIVES,
 ];

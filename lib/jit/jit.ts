@@ -26,7 +26,6 @@ const STRESS_INTERVAL = 7;
 
 export class Jit implements Compiler {
   readonly firstCountdown: number;
-  /** The time that compiling has taken. */
   millis = 0;
   private readonly threshold: number;
   private readonly interval: number;

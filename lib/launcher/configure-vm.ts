@@ -97,6 +97,5 @@ function checkAgents({ agents, release }: VmSettings): void {
         `agent library failed ${release > 17 ? 'Agent_OnLoad' : 'to init'}: instrument`,
       );
     }
-    throw LaunchError.duringInitialization(`Could not load agent ${jar}: tsjava does not support java.lang.instrument`);
   }
 }

@@ -2,6 +2,7 @@
 import { STDOUT, writeFully } from '../host/write-fully.ts';
 import { KB } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
+import { Agents } from './agents.ts';
 import { throwableOf } from './exceptions/throwables.ts';
 import { JavaException } from './java-exception.ts';
 import type { JavaObject } from './java-object.ts';
@@ -23,6 +24,7 @@ export function* boot(vm: Vm): Task<boolean> {
     const printsTrace = vm.options.log.channel('init').isEnabled('debug');
     if ((yield* vm.callStatic<number>(SYSTEM, 'initPhase2(ZZ)I', false, printsTrace)) !== 0) return false;
     yield* vm.callStatic(SYSTEM, 'initPhase3()V');
+    for (const { jar, options } of vm.options.agents) yield* vm.state(Agents).start(jar, options, 'command line');
     return true;
   } catch (error) {
     if (!(error instanceof JavaException)) throw error;

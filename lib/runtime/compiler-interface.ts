@@ -10,6 +10,8 @@ import type { UnwindSite } from './threads/unwinding.ts';
 export interface Compiler {
   /** Calls and back edges before a newly prepared method first reports. */
   readonly firstCountdown: number;
+  /** The time that compiling has taken. */
+  readonly millis: number;
   /** A method's countdown ran out at this cell. Gives its next countdown. */
   tick(method: JavaMethod, pc: Address): number;
   /** The countdown or the stack budget of compiled code ran out. True if the code must leave. */

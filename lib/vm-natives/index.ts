@@ -1,9 +1,13 @@
 import type { VmNatives } from './arguments.ts';
 import { CLASS_NATIVES } from './classes.ts';
+import { CONTINUATION_NATIVES } from './continuations.ts';
+import { INSTRUMENTATION_NATIVES } from './instrumentation.ts';
 import { LOADER_NATIVES } from './loaders.ts';
+import { MEMORY_BEAN_NATIVES } from './management/memory.ts';
+import { RUNTIME_BEAN_NATIVES } from './management/runtime.ts';
+import { THREAD_BEAN_NATIVES } from './management/threads.ts';
 import { METHOD_HANDLE_NATIVES } from './method-handles.ts';
 import { REFLECTION_NATIVES } from './reflection.ts';
-import { RUNTIME_BEAN_NATIVES } from './runtime-bean.ts';
 import { STACK_INSPECTION_NATIVES } from './stack-inspection.ts';
 import { STACK_WALKER_NATIVES } from './stack-walker.ts';
 import { SYSTEM_NATIVES } from './system.ts';
@@ -16,9 +20,13 @@ export const VM_NATIVES: readonly VmNatives[] = [
   LOADER_NATIVES,
   THREAD_NATIVES,
   UNSAFE_NATIVES,
-  RUNTIME_BEAN_NATIVES,
   REFLECTION_NATIVES,
   METHOD_HANDLE_NATIVES,
   STACK_INSPECTION_NATIVES,
   STACK_WALKER_NATIVES,
+  CONTINUATION_NATIVES,
+  INSTRUMENTATION_NATIVES,
+  MEMORY_BEAN_NATIVES,
+  RUNTIME_BEAN_NATIVES,
+  THREAD_BEAN_NATIVES,
 ];

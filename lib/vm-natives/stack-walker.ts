@@ -6,9 +6,10 @@ import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import type { Value } from '../runtime/native-interface.ts';
 import type { Task } from '../runtime/task.ts';
-import type { StackFrame } from '../runtime/threads/thread-stack.ts';
+import { Continuations } from '../runtime/threads/continuations.ts';
+import type { StackFrame, ThreadStack } from '../runtime/threads/thread-stack.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { type Nullable, nonNull, type VmNatives } from './arguments.ts';
+import { type Nullable, nonNull, unsupported, type VmNatives } from './arguments.ts';
 
 const WALKER = 'java/lang/StackStreamFactory$AbstractStackWalker';
 const Mode = { CLASSES_ONLY: 0x2, CALLER_CLASS: 0x4, SHOW_HIDDEN: 0x20 } as const;
@@ -16,6 +17,7 @@ const Mode = { CLASSES_ONLY: 0x2, CALLER_CLASS: 0x4, SHOW_HIDDEN: 0x20 } as cons
 const MEMBER_FLAGS = 0x00ffffff;
 
 interface Walk {
+  readonly stack: ThreadStack;
   /** How many frame records, counted from the oldest, are still to be seen. The stack may move between batches. */
   remaining: number;
 }
@@ -25,8 +27,8 @@ class Walks {
   nextAnchor = 1n;
 }
 
-function nextFrames(vm: Vm, walk: Walk, count: number, accept: (frame: StackFrame) => boolean): StackFrame[] {
-  const { stack } = vm;
+function nextFrames(walk: Walk, count: number, accept: (frame: StackFrame) => boolean): StackFrame[] {
+  const { stack } = walk;
   const frames: StackFrame[] = [];
   const from = stack.frameLimit - walk.remaining * FrameRecord.SIZE;
   walk.remaining = 0;
@@ -66,7 +68,6 @@ function fillInfo(vm: Vm, mode: number, buffer: JavaObject, index: number, { met
 function fillBatch(vm: Vm, walk: Walk, mode: number, count: number, start: number, buffer: JavaObject): number {
   const showsHidden = vm.options.flags.ShowHiddenFrames || (mode & Mode.SHOW_HIDDEN && !(mode & Mode.CALLER_CLASS));
   const frames = nextFrames(
-    vm,
     walk,
     Math.min(count, buffer.length - start),
     ({ method }) => Boolean(showsHidden) || !method.isHidden,
@@ -84,14 +85,15 @@ function* startWalk(
   start: number,
   buffer: JavaObject,
 ): Task<Value> {
-  const { stack } = vm;
-  const walk = { remaining: 0 };
+  const continuation = vm.release > 17 ? self.getObject('continuation') : null;
+  const stack = (continuation && vm.state(Continuations).stackOf(continuation)) ?? vm.stack;
+  const walk = { stack, remaining: 0 };
   const ownClasses = ['java/lang/StackWalker', WALKER];
   stack.walk(({ method: { holder } }, record) => {
     walk.remaining = (stack.frameLimit - record) / FrameRecord.SIZE;
     return ownClasses.includes(holder.name) || holder.superclass?.name === WALKER;
   });
-  nextFrames(vm, walk, skip, () => true);
+  nextFrames(walk, skip, () => true);
   const filled = fillBatch(vm, walk, mode, count, start, buffer);
   const walks = vm.state(Walks);
   const anchor = walks.nextAnchor++;
@@ -127,6 +129,8 @@ function frameOf(vm: Vm, info: JavaObject): StackFrame {
 export const STACK_WALKER_NATIVES: VmNatives = {
   'java/lang/StackStreamFactory': { 'checkStackWalkModes()Z': () => true },
   [WALKER]: {
+    // Only the library's own tests put one continuation inside another.
+    'setContinuation(J[Ljava/lang/Object;Ljdk/internal/vm/Continuation;)V': unsupported('walking nested continuations'),
     'callStackWalk(JIII[Ljava/lang/Object;)Ljava/lang/Object;': (
       vm,
       self: JavaObject,

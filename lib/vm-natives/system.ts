@@ -77,6 +77,10 @@ function nanoTimeAdjustment(_: Vm, offsetSeconds: bigint): bigint {
   return seconds >= MAX_ADJUSTMENT_SECONDS || seconds <= -MAX_ADJUSTMENT_SECONDS ? -1n : nanos;
 }
 
+export function availableProcessors({ options: { flags } }: Vm): number {
+  return flags.ActiveProcessorCount > 0 ? flags.ActiveProcessorCount : os().availableParallelism();
+}
+
 const setStream = (name: string) => (vm: Vm, stream: Nullable) => vm.statics('java/lang/System').set(name, stream);
 
 /** A counter that only this process can read, as with `-XX:-UsePerfData`. */
@@ -138,8 +142,7 @@ export const SYSTEM_NATIVES: VmNatives = {
     'setErr0(Ljava/io/PrintStream;)V': setStream('err'),
   },
   'java/lang/Runtime': {
-    'availableProcessors()I': ({ options: { flags } }) =>
-      flags.ActiveProcessorCount > 0 ? flags.ActiveProcessorCount : os().availableParallelism(),
+    'availableProcessors()I': availableProcessors,
     'freeMemory()J': ({ collector }) => BigInt(collector.usage().committedBytes - collector.usage().usedBytes),
     'totalMemory()J': ({ collector }) => BigInt(collector.usage().committedBytes),
     'maxMemory()J': ({ collector }) => BigInt(collector.usage().maxBytes),

@@ -3,6 +3,7 @@ import { newElements, visibleFrames } from '../runtime/exceptions/backtrace.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { type Task, YIELD } from '../runtime/task.ts';
 import { interrupt, sleep } from '../runtime/threads/blocking.ts';
+import { liveThreads } from '../runtime/threads/inspection.ts';
 import { startThread, threadOf } from '../runtime/threads/lifecycle.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { illegalArgument, type Nullable, nonNull, unsupported, type VmNatives } from './arguments.ts';
@@ -23,8 +24,17 @@ function sleepChecked(vm: Vm, millis: number): Task<void> {
 
 function* stackTraceOf(vm: Vm, object: JavaObject): Task<Nullable> {
   yield* vm.initialize('java/lang/StackTraceElement');
-  const thread = threadOf(vm, object);
-  return thread ? newElements(vm, visibleFrames(vm, thread.stack).frames) : null;
+  const isVirtual = object.type.name === 'java/lang/VirtualThread';
+  const platformThread = isVirtual ? object.getObject('carrierThread') : object;
+  const thread = platformThread && threadOf(vm, platformThread);
+  return thread ? newElements(vm, visibleFrames(vm, isVirtual ? thread.stack : thread.ownStack).frames) : null;
+}
+
+export function threadObjects(vm: Vm): JavaObject {
+  return vm.newArray(
+    'java/lang/Thread',
+    liveThreads(vm).map(({ object }) => object),
+  );
 }
 
 export const THREAD_NATIVES: VmNatives = {
@@ -43,12 +53,7 @@ export const THREAD_NATIVES: VmNatives = {
     'setPriority0(I)V': () => {},
     'setNativeName(Ljava/lang/String;)V': () => {},
     'clearInterruptEvent()V': () => {},
-    'getThreads()[Ljava/lang/Thread;': (vm) => {
-      const live = [...vm.scheduler.threads.values()].flatMap(({ object }) =>
-        object && threadOf(vm, object) ? [object] : [],
-      );
-      return vm.newArray('java/lang/Thread', live);
-    },
+    'getThreads()[Ljava/lang/Thread;': threadObjects,
     'getStackTrace0()Ljava/lang/Object;': stackTraceOf,
     *'dumpThreads([Ljava/lang/Thread;)[[Ljava/lang/StackTraceElement;'(vm, threads: JavaObject) {
       const traces: Nullable[] = [];
@@ -68,5 +73,4 @@ export const THREAD_NATIVES: VmNatives = {
     'setScopedValueCache([Ljava/lang/Object;)V': (vm, cache: Nullable) =>
       vm.stack.setSlot(ThreadSlot.scopedValueCache, cache),
   },
-  'jdk/internal/vm/ContinuationSupport': { 'isSupported0()Z': () => false },
 };

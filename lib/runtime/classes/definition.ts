@@ -3,11 +3,13 @@ import { Access } from '../../classfile/access-flags.ts';
 import { readIndices } from '../../classfile/attributes.ts';
 import { ClassFile, type ParseOptions } from '../../classfile/class-file.ts';
 import { dotted, packageOf } from '../../classfile/descriptors.ts';
+import { Agents } from '../agents.ts';
 import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import { moduleRefusal } from '../linking/access.ts';
 import { nestHostOf } from '../linking/nests.ts';
 import type { Task } from '../task.ts';
+import type { ThreadStack } from '../threads/thread-stack.ts';
 import type { Vm } from '../vm.ts';
 import { kindName, whereIs } from './describe.ts';
 import type { ClassDefinition, JavaClass } from './java-class.ts';
@@ -36,7 +38,7 @@ export interface HiddenClassOptions {
 
 /** The classes whose supertypes are being loaded, to find one that is its own ancestor. */
 class Definitions {
-  readonly inProgress: { loader: Loader; name: string; threadId: number }[] = [];
+  readonly inProgress: { loader: Loader; name: string; stack: ThreadStack }[] = [];
 }
 
 export function parseOptions(vm: Vm, name: string | undefined): ParseOptions {
@@ -53,11 +55,11 @@ export function checkName(file: ClassFile, expected: string | undefined): void {
 /** Notes that a definition has begun, and gives the function that ends it. */
 function begin(vm: Vm, loader: Loader, name: string): () => void {
   const { inProgress } = vm.state(Definitions);
-  const { threadId } = vm;
-  if (inProgress.some((each) => each.name === name && each.loader === loader && each.threadId === threadId)) {
+  const { stack } = vm;
+  if (inProgress.some((each) => each.name === name && each.loader === loader && each.stack === stack)) {
     throw new JavaException('java/lang/ClassCircularityError', name);
   }
-  const entry = { loader, name, threadId };
+  const entry = { loader, name, stack };
   inProgress.push(entry);
   return () => inProgress.splice(inProgress.lastIndexOf(entry), 1);
 }
@@ -85,7 +87,9 @@ export function defineBootClass(vm: Vm, file: ClassFile, source: string): JavaCl
 /** Must start at a safepoint. */
 export function* defineClass(vm: Vm, request: DefineRequest): Task<JavaClass> {
   const { loader, hidden } = request;
-  const file = new ClassFile(request.bytes, parseOptions(vm, request.name));
+  const agents = vm.state(Agents);
+  const bytes = agents.all.length > 0 && !hidden ? yield* agents.transform(request) : request.bytes;
+  const file = new ClassFile(bytes, parseOptions(vm, request.name));
   checkName(file, hidden ? undefined : request.name);
   const name = request.name ?? file.name;
   const isPlatform = loader.isBoot || loader.description === "'platform'";

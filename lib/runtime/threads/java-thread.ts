@@ -17,6 +17,8 @@ export enum ThreadStatus {
 export class JavaThread {
   /** The `java.lang.Thread`, once there is one. */
   object: JavaObject | undefined;
+  /** Its own, or that of the continuation that it carries. */
+  stack: ThreadStack;
   status = ThreadStatus.Runnable;
   isDaemon = true;
   isBlocked = false;
@@ -31,6 +33,8 @@ export class JavaThread {
 
   constructor(
     readonly id: number,
-    public stack: ThreadStack,
-  ) {}
+    readonly ownStack: ThreadStack,
+  ) {
+    this.stack = ownStack;
+  }
 }

@@ -5,19 +5,19 @@ import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
-import { takeInterrupt } from './blocking.ts';
-import { type JavaThread, ThreadStatus } from './java-thread.ts';
+import { ThreadStatus } from './java-thread.ts';
+import { currentWaiter, type Waiter } from './waiter.ts';
 
 /** The queues of an object whose header says `CONTENDED`. */
 interface Queues {
   readonly object: JavaObject;
   readonly hash: number;
-  readonly entering: JavaThread[];
-  readonly waiting: JavaThread[];
+  readonly entering: Waiter[];
+  readonly waiting: Waiter[];
   /** The first entering thread was woken, but found the monitor taken again. */
   isStarving: boolean;
   /** The thread for which the monitor is being kept locked. */
-  heir?: JavaThread;
+  heir?: Waiter;
 }
 
 export class Monitors {
@@ -58,26 +58,26 @@ export class Monitors {
   /** The thread's lock stack is left as it is, since nothing else can change it before the monitor is back. */
   *wait(object: JavaObject, deadline: number): Task<void> {
     const { vm } = this;
-    const { thread } = vm;
+    const thread = currentWaiter(vm);
     if (!this.holds(object)) throw notOwner();
-    if (takeInterrupt(vm)) throw new JavaException('java/lang/InterruptedException');
+    if (thread.takeInterrupt()) throw new JavaException('java/lang/InterruptedException');
     const queues = this.queuesOf(object);
     queues.waiting.push(thread);
     this.release(object.ref);
-    thread.waitedCount++;
+    vm.thread.waitedCount++;
     vm.stack.setSlot(ThreadSlot.monitor, object);
     const status = Number.isFinite(deadline) ? ThreadStatus.WaitingTimed : ThreadStatus.Waiting;
     const isNotified = (): boolean => !queues.waiting.includes(thread);
-    while (!isNotified() && !thread.object?.getBoolean('interrupted') && performance.now() < deadline) {
-      yield* vm.scheduler.block(status, deadline);
+    while (!isNotified() && !thread.isInterrupted() && performance.now() < deadline) {
+      yield* thread.block(status, deadline);
     }
     const wasNotified = isNotified();
     if (!wasNotified) {
       queues.waiting.splice(queues.waiting.indexOf(thread), 1);
       queues.entering.push(thread);
     }
-    yield* this.contend(queues);
-    if (!wasNotified && takeInterrupt(vm)) throw new JavaException('java/lang/InterruptedException');
+    yield* this.contend(queues, thread);
+    if (!wasNotified && thread.takeInterrupt()) throw new JavaException('java/lang/InterruptedException');
   }
 
   /** A notified thread goes on sleeping until the monitor is free. */
@@ -86,7 +86,7 @@ export class Monitors {
     const queues = this.find(object.ref);
     for (const thread of queues?.waiting.splice(0, count) ?? []) {
       queues?.entering.push(thread);
-      this.vm.scheduler.setStatus(thread, ThreadStatus.Blocked);
+      thread.notified();
     }
   }
 
@@ -99,7 +99,7 @@ export class Monitors {
       queues.heir = next;
       this.setMark(object, Mark.LOCKED, true);
     }
-    this.vm.scheduler.wake(next);
+    next.wake();
   }
 
   private release(object: Ref): void {
@@ -110,21 +110,22 @@ export class Monitors {
   private *acquire(object: JavaObject): Task<void> {
     if (!this.hasMark(object.ref, Mark.LOCKED)) return this.setMark(object.ref, Mark.LOCKED, true);
     const queues = this.queuesOf(object);
-    queues.entering.push(this.vm.thread);
-    yield* this.contend(queues);
+    const thread = currentWaiter(this.vm);
+    queues.entering.push(thread);
+    yield* this.contend(queues, thread);
   }
 
   /** The running thread is in the entering queue. */
-  private *contend(queues: Queues): Task<void> {
-    const { thread, stack, scheduler } = this.vm;
+  private *contend(queues: Queues, thread: Waiter): Task<void> {
+    const { stack, scheduler } = this.vm;
     const { object, entering } = queues;
     stack.setSlot(ThreadSlot.monitor, object);
     for (let attempts = 0; this.hasMark(object.ref, Mark.LOCKED) && queues.heir !== thread; attempts++) {
-      if (attempts === 0) thread.blockedCount++;
+      if (attempts === 0) this.vm.thread.blockedCount++;
       else queues.isStarving = true;
-      yield* scheduler.block(ThreadStatus.Blocked);
+      yield* thread.block(ThreadStatus.Blocked);
     }
-    scheduler.setStatus(thread, ThreadStatus.Runnable);
+    scheduler.setStatus(this.vm.thread, ThreadStatus.Runnable);
     stack.setSlot(ThreadSlot.monitor, null);
     this.setMark(object.ref, Mark.LOCKED, true);
     queues.heir = undefined;

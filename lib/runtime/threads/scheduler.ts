@@ -29,6 +29,7 @@ export class Scheduler {
   private readonly sleepers: JavaThread[] = [];
   private awaitedCount = 0;
   private isSafepointDue = false;
+  private sliceStart = 0;
   private sliceEnd = 0;
   private lastEventTurn = 0;
   private nextCollectorPoll = 0;
@@ -138,16 +139,25 @@ export class Scheduler {
     return this.ready.length > 0 && now >= this.sliceEnd;
   }
 
-  makeCurrent(thread: JavaThread): void {
+  cpuMillisOf(thread: JavaThread): number {
+    return thread.cpuMillis + (thread === this.vm.thread ? performance.now() - this.sliceStart : 0);
+  }
+
+  /** Makes the thread's stack the one that runs. */
+  useStackOf({ stack }: JavaThread): void {
     const { vm } = this;
-    vm.thread = thread;
-    vm.stack = thread.stack;
-    vm.memory.setWord(Control.thread, thread.stack.record);
+    vm.stack = stack;
+    vm.memory.setWord(Control.thread, stack.record);
     if (this.isSafepointDue) {
       this.isSafepointDue = false;
-      vm.collector.atSafepoint(thread.stack.record);
+      vm.collector.atSafepoint(stack.record);
     }
-    vm.collector.claimThread(thread.stack.record);
+    vm.collector.claimThread(stack.record);
+  }
+
+  private makeCurrent(thread: JavaThread): void {
+    this.vm.thread = thread;
+    this.useStackOf(thread);
   }
 
   private runThreads(): void {
@@ -159,11 +169,11 @@ export class Scheduler {
       if (!thread) break;
       this.pollCollector(now);
       this.makeCurrent(thread);
-      const sliceStart = now;
+      this.sliceStart = now;
       this.sliceEnd = now + TIME_SLICE_MILLIS;
       const outcome = this.vm.engine.run();
       now = performance.now();
-      thread.cpuMillis += now - sliceStart;
+      thread.cpuMillis += now - this.sliceStart;
       if (outcome === 'yield') this.ready.push(thread);
       if (outcome === 'end') this.retire(thread);
     }

@@ -36,9 +36,15 @@ export function descriptorLimit(): number | undefined {
 }
 
 /** A row of /proc/meminfo, or 0 if there is none. */
-export function memoryBytes(row: 'MemTotal' | 'SwapTotal'): number {
+export function memoryBytes(row: 'MemTotal' | 'SwapTotal' | 'SwapFree'): number {
   const match = readSystemFile('/proc/meminfo')?.match(new RegExp(`^${row}:\\s*(\\d+) kB`, 'm'));
   return match ? Number(match[1]) * 1024 : 0;
+}
+
+/** The size of this process's address space, or -1 if it is not known. */
+export function virtualMemoryBytes(): number {
+  const match = readSystemFile('/proc/self/status')?.match(/^VmSize:\s*(\d+) kB/m);
+  return match ? Number(match[1]) * 1024 : -1;
 }
 
 /** The `NAME=value` entries that the process started with, undecoded. */

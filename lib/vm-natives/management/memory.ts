@@ -1,0 +1,163 @@
+/** The memory, pool and collector beans, under the names that HotSpot's Shenandoah gives them. */
+import type { CollectionTotals, HeapUsage } from '../../gc/collector.ts';
+import type { JavaObject } from '../../runtime/java-object.ts';
+import type { Task } from '../../runtime/task.ts';
+import type { Vm } from '../../runtime/vm.ts';
+import { type Nullable, unsupported, type VmNatives } from '../arguments.ts';
+
+const PACKAGE = 'java/lang/management';
+const USAGE = `L${PACKAGE}/MemoryUsage;`;
+const POOL = `${PACKAGE}/MemoryPoolMXBean`;
+const MANAGER = `${PACKAGE}/MemoryManagerMXBean`;
+const COLLECTOR = `L${PACKAGE}/GarbageCollectorMXBean;`;
+const HELPER = 'sun/management/ManagementFactoryHelper';
+
+const HEAP_POOL = 'Shenandoah';
+const CLASS_POOL = 'Metaspace';
+const POOLS = [CLASS_POOL, HEAP_POOL];
+/** Each manager's pool. Those of the heap are collectors. */
+const MANAGERS = { 'Metaspace Manager': CLASS_POOL, 'Shenandoah Pauses': HEAP_POOL, 'Shenandoah Cycles': HEAP_POOL };
+const UNDEFINED = -1;
+
+/** There is one bean for each name. */
+class Beans {
+  readonly byName = new Map<string, JavaObject>();
+  peakMetadataBytes = 0;
+}
+
+function* bean(vm: Vm, name: string): Task<JavaObject> {
+  const { byName } = vm.state(Beans);
+  const known = byName.get(name);
+  if (known) return known;
+  const made = vm.retain(yield* createBean(vm, name));
+  if (!byName.has(name)) byName.set(name, made);
+  return byName.get(name) as JavaObject;
+}
+
+function createBean(vm: Vm, name: string): Task<JavaObject> {
+  const noThreshold = BigInt(UNDEFINED);
+  if (POOLS.includes(name)) {
+    return vm.callStatic(
+      HELPER,
+      `createMemoryPool(Ljava/lang/String;ZJJ)L${POOL};`,
+      name,
+      name === HEAP_POOL,
+      noThreshold,
+      noThreshold,
+    );
+  }
+  if (!name.startsWith(HEAP_POOL))
+    return vm.callStatic(HELPER, `createMemoryManager(Ljava/lang/String;)L${MANAGER};`, name);
+  const hasExtensions = vm.classes.boot.packages.has('com/sun/management/internal');
+  const factory = hasExtensions ? 'com/sun/management/internal/GarbageCollectorExtImpl' : HELPER;
+  return vm.callStatic(factory, `createGarbageCollector(Ljava/lang/String;Ljava/lang/String;)${COLLECTOR}`, name, null);
+}
+
+function* beans(vm: Vm, type: string, names: readonly string[]): Task<JavaObject> {
+  const objects: JavaObject[] = [];
+  for (const name of names) objects.push(yield* bean(vm, name));
+  return vm.newArray(type, objects);
+}
+
+function metadataUsage(vm: Vm, bytes = vm.classes.metadataBytes): HeapUsage {
+  const limit = vm.options.flags.MaxMetaspaceSize;
+  return {
+    initialBytes: 0,
+    usedBytes: bytes,
+    committedBytes: bytes,
+    maxBytes: Number.isSafeInteger(limit) ? limit : UNDEFINED,
+  };
+}
+
+function newUsage(vm: Vm, { initialBytes, usedBytes, committedBytes, maxBytes }: HeapUsage): Task<JavaObject> {
+  return vm.construct(
+    `${PACKAGE}/MemoryUsage`,
+    '(JJJJ)V',
+    ...[initialBytes, usedBytes, committedBytes, maxBytes].map(BigInt),
+  );
+}
+
+const isHeap = (pool: JavaObject): boolean => pool.getText('name') === HEAP_POOL;
+
+function peakMetadata(vm: Vm): HeapUsage {
+  const state = vm.state(Beans);
+  state.peakMetadataBytes = Math.max(state.peakMetadataBytes, vm.classes.metadataBytes);
+  return metadataUsage(vm, state.peakMetadataBytes);
+}
+
+function totalsOf({ collector }: Vm, self: JavaObject): CollectionTotals {
+  return collector.statistics()[self.getText('name')?.endsWith('Pauses') ? 'pauses' : 'cycles'];
+}
+
+type GcInfoRequest = [JavaObject, JavaObject, number, JavaObject, JavaObject, JavaObject, JavaObject];
+
+function* lastGcInfo(vm: Vm, ...[builder, , , extras, , before, after]: GcInfoRequest): Task<Nullable> {
+  const { cycles, lastCycle } = vm.collector.statistics();
+  if (!lastCycle) return null;
+  for (const [index, pool] of POOLS.entries()) {
+    before.setElement(index, yield* newUsage(vm, pool === HEAP_POOL ? lastCycle.before : metadataUsage(vm)));
+    after.setElement(index, yield* newUsage(vm, pool === HEAP_POOL ? lastCycle.after : metadataUsage(vm)));
+  }
+  extras.setElement(0, yield* vm.construct('java/lang/Integer', '(I)V', vm.options.flags.ConcGCThreads));
+  const times = [cycles.count, lastCycle.startMillis, lastCycle.endMillis].map((value) => BigInt(Math.round(value)));
+  const descriptor = `(Lcom/sun/management/internal/GcInfoBuilder;JJJ[${USAGE}[${USAGE}[Ljava/lang/Object;)V`;
+  return yield* vm.construct('com/sun/management/GcInfo', descriptor, builder, ...times, before, after, extras);
+}
+
+const noThresholds = unsupported('usage thresholds');
+
+export const MEMORY_BEAN_NATIVES: VmNatives = {
+  'sun/management/MemoryImpl': {
+    [`getMemoryPools0()[L${POOL};`]: (vm: Vm) => beans(vm, POOL, POOLS),
+    [`getMemoryManagers0()[L${MANAGER};`]: (vm: Vm) => beans(vm, MANAGER, Object.keys(MANAGERS)),
+    [`getMemoryUsage0(Z)${USAGE}`]: (vm: Vm, _: JavaObject, ofHeap: boolean) =>
+      newUsage(vm, ofHeap ? vm.collector.usage() : metadataUsage(vm)),
+  },
+  'sun/management/MemoryManagerImpl': {
+    [`getMemoryPools0()[L${POOL};`]: (vm: Vm, self: JavaObject) =>
+      beans(vm, POOL, [MANAGERS[self.getText('name') as keyof typeof MANAGERS]]),
+  },
+  'sun/management/MemoryPoolImpl': {
+    [`getMemoryManagers0()[L${MANAGER};`]: (vm: Vm, self: JavaObject) =>
+      beans(
+        vm,
+        MANAGER,
+        Object.entries(MANAGERS).flatMap(([name, pool]) => (pool === self.getText('name') ? [name] : [])),
+      ),
+    [`getUsage0()${USAGE}`]: (vm: Vm, self: JavaObject) =>
+      newUsage(vm, isHeap(self) ? vm.collector.usage() : metadataUsage(vm)),
+    [`getPeakUsage0()${USAGE}`]: (vm: Vm, self: JavaObject) =>
+      newUsage(vm, isHeap(self) ? vm.collector.statistics().peakUsage : peakMetadata(vm)),
+    [`getCollectionUsage0()${USAGE}`]: (vm: Vm, self: JavaObject) => {
+      const untouched = { ...vm.collector.usage(), usedBytes: 0, committedBytes: 0 };
+      return isHeap(self) ? newUsage(vm, vm.collector.statistics().lastCycle?.after ?? untouched) : null;
+    },
+    'resetPeakUsage0()V': (vm, self: JavaObject) => {
+      if (isHeap(self)) vm.collector.resetPeakUsage();
+      else vm.state(Beans).peakMetadataBytes = 0;
+    },
+    // The pools say that they have no thresholds, and so these are not called.
+    'setUsageThreshold0(JJ)V': noThresholds,
+    'setCollectionThreshold0(JJ)V': noThresholds,
+    'setPoolUsageSensor(Lsun/management/Sensor;)V': noThresholds,
+    'setPoolCollectionSensor(Lsun/management/Sensor;)V': noThresholds,
+  },
+  'sun/management/GarbageCollectorImpl': {
+    'getCollectionCount()J': (vm, self: JavaObject) => BigInt(totalsOf(vm, self).count),
+    'getCollectionTime()J': (vm, self: JavaObject) => BigInt(Math.round(totalsOf(vm, self).millis)),
+  },
+  'com/sun/management/internal/GcInfoBuilder': {
+    [`getNumGcExtAttributes(${COLLECTOR})I`]: () => 1,
+    [`fillGcAttributeInfo(${COLLECTOR}I[Ljava/lang/String;[C[Ljava/lang/String;)V`]: (
+      _: Vm,
+      ...[, , , names, types, descriptions]: [JavaObject, JavaObject, number, JavaObject, JavaObject, JavaObject]
+    ) => {
+      names.setElement(0, 'GcThreadCount');
+      descriptions.setElement(0, 'Number of GC threads');
+      types.bytes().write('I', 'utf16le');
+    },
+    [`getLastGcInfo0(${COLLECTOR}I[Ljava/lang/Object;[C[${USAGE}[${USAGE})Lcom/sun/management/GcInfo;`]: lastGcInfo,
+  },
+  // Metrics libraries listen to every collector as a matter of course, so a listener is accepted. It hears nothing.
+  'com/sun/management/internal/GarbageCollectorExtImpl': { [`setNotificationEnabled(${COLLECTOR}Z)V`]: () => {} },
+};
