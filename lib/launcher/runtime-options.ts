@@ -116,6 +116,7 @@ export const RUNTIME_OPTIONS: readonly JavaOption[] = [
   {
     names: ['-javaagent:'],
     value: '<jar>[=<options>]',
+    help: 'Load a java.lang.instrument agent.',
     configure: (vm, value) => {
       const [jar, options] = value.split(/=(.*)/s);
       vm.agents.push({ jar, options });

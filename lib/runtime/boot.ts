@@ -21,6 +21,8 @@ export function* boot(vm: Vm): Task<boolean> {
     yield* initializeCore(vm);
     yield* vm.callStatic(SYSTEM, 'initPhase1()V');
     yield* vm.reserve.prepare();
+    // Reflection is built on method handles, and refuses to use them until this class says that they are ready.
+    if (vm.release > 17) yield* vm.initialize('java/lang/invoke/MethodHandleNatives');
     const printsTrace = vm.options.log.channel('init').isEnabled('debug');
     if ((yield* vm.callStatic<number>(SYSTEM, 'initPhase2(ZZ)I', false, printsTrace)) !== 0) return false;
     yield* vm.callStatic(SYSTEM, 'initPhase3()V');
