@@ -1,7 +1,8 @@
 /**
  * `npm run build [-- --out DIR]`. Everything that can be done ahead of a launch is done here:
  *
- *     lib/launcher/main.ts   ->  tsjava.cjs        the command
+ *     cached-start.ts        ->  tsjava.cjs        the command
+ *     lib/launcher/main.ts   ->  vm.cjs            what it loads, with V8's bytecode for it in vm.bytecode
  *     lib/index.ts           ->  index.cjs         the Node API, for `import` and `require` alike
  *     NAME-worker.ts         ->  NAME-worker.cjs   a worker thread's entry
  *     NAME.wasm.ts           ->  NAME.wasm         the bytes that its default export returns
@@ -9,11 +10,14 @@
  *
  * A build into dist/ also brings the option lists of the manual page up to date.
  */
+import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
-import { build } from 'esbuild';
+import { setFlagsFromString } from 'node:v8';
+import { type BuildOptions, build } from 'esbuild';
+import { BUNDLE, BYTECODE, compileBundle, stampOf } from '../host/code-cache.ts';
 import { updateManual } from './manual.ts';
 
 const root = resolve(import.meta.dirname, '../..');
@@ -33,20 +37,41 @@ function publish(file: string, content: Uint8Array): void {
   renameSync(staging, file);
 }
 
-async function bundle(entry: string, name: string, out: string): Promise<void> {
+async function bundled(entry: string, options: BuildOptions = { packages: 'external' }): Promise<string> {
   const { outputFiles } = await build({
     entryPoints: [entry],
     absWorkingDir: root,
     bundle: true,
-    packages: 'external',
     platform: 'node',
     target: 'node20',
     format: 'cjs',
     define: { 'import.meta.filename': '__filename', 'import.meta.dirname': '__dirname' },
     logLevel: 'silent',
+    ...options,
     write: false,
   });
-  publish(join(out, `${name}.cjs`), outputFiles[0].contents);
+  return outputFiles[0].text;
+}
+
+async function bundle(entry: string, name: string, out: string): Promise<void> {
+  publish(join(out, `${name}.cjs`), Buffer.from(await bundled(entry)));
+}
+
+/** A cached script cannot use `import()`, so what the VM imports that way is bundled with it. */
+async function bundleVm(out: string): Promise<void> {
+  const body = await bundled(join(root, 'lib/launcher/main.ts'), {
+    supported: { 'dynamic-import': false },
+    banner: { js: '(function (require, __filename, __dirname) {' },
+    footer: { js: '})' },
+  });
+  const bytes = Buffer.from(`// ${createHash('sha256').update(body).digest('hex')}\n${body}`);
+  const source = bytes.toString('latin1');
+  // V8 would otherwise leave out every function that has not run yet.
+  setFlagsFromString('--no-lazy');
+  const script = compileBundle(source, BUNDLE);
+  setFlagsFromString('--lazy');
+  publish(join(out, BYTECODE), Buffer.concat([Buffer.from(stampOf(source)), script.createCachedData()]));
+  publish(join(out, BUNDLE), bytes);
 }
 
 async function generateWasm(file: string, out: string): Promise<void> {
@@ -69,7 +94,8 @@ if (values.out === undefined) updateManual(join(root, 'man/tsjava.1'));
 
 // One step's failure does not hold up the others, so a run shows every fault.
 const results = await Promise.allSettled([
-  bundle(join(root, 'lib/launcher/main.ts'), 'tsjava', out),
+  bundle(join(root, 'lib/launcher/cached-start.ts'), 'tsjava', out),
+  bundleVm(out),
   bundle(join(root, 'lib/index.ts'), 'index', out),
   ...sourcesEndingIn('-worker.ts').map((file) => bundle(file, basename(file, '.ts'), out)),
   ...sourcesEndingIn('.wasm.ts').map((file) => generateWasm(file, out)),

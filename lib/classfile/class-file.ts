@@ -4,6 +4,8 @@
  */
 import { JavaException } from '../runtime/java-exception.ts';
 import { ConstantPool } from './constant-pool.ts';
+import { checkFormat } from './format-class.ts';
+import { FormatContext, type Strictness } from './format-context.ts';
 import { ClassReader, formatError } from './reader.ts';
 
 const MAGIC = 0xcafebabe;
@@ -79,6 +81,8 @@ export interface ParseOptions {
   readonly name: string | undefined;
   readonly release: number;
   readonly enablePreview: boolean;
+  /** Without it, the file is taken to be well formed. */
+  readonly strictness?: Strictness;
 }
 
 export class ClassFile {
@@ -108,6 +112,10 @@ export class ClassFile {
 
     const pool = new ConstantPool(reader, expectedName);
     this.pool = pool;
+    if (options.strictness) {
+      const rest = new ClassReader(this.bytes, reader.position);
+      checkFormat(new FormatContext(rest, pool, this.majorVersion, options.strictness));
+    }
     this.accessFlags = reader.u2();
     this.thisIndex = reader.u2();
     this.name = pool.classNameAt(this.thisIndex);

@@ -100,6 +100,11 @@ export class ConstantPool {
     return this.bytes.subarray(start, start + this.u2(start - 2));
   }
 
+  /** Where in the class file the bytes of a `Utf8` entry start. */
+  textStart(index: number): number {
+    return this.offsets[index] + 2;
+  }
+
   text(index: number): string {
     const known = this.texts[index];
     if (known !== undefined) return known;

@@ -58,6 +58,17 @@ export function parseMethodType(descriptor: string): MethodType {
   return { parameters, result, parameterKinds, resultKind: kindOf(result), parameterSlots };
 }
 
+/** The slots that a well-formed method descriptor's parameters take, without splitting it. */
+export function parameterSlotsOf(descriptor: string): number {
+  let slots = 0;
+  for (let at = 1; descriptor[at] !== ')'; at++) {
+    slots += descriptor[at] === 'J' || descriptor[at] === 'D' ? 2 : 1;
+    while (descriptor[at] === '[') at++;
+    if (descriptor[at] === 'L') at = descriptor.indexOf(';', at);
+  }
+  return slots;
+}
+
 /** The class name in a reference descriptor. An array class's name is its descriptor. */
 export function classNameIn(descriptor: string): string {
   return descriptor[0] === 'L' ? descriptor.slice(1, -1) : descriptor;

@@ -100,6 +100,15 @@ function ieeeRemainder(_: Vm, dividend: number, divisor: number): number {
   return dividend < 0 || Object.is(dividend, -0) ? -rest : rest;
 }
 
+/** Far from the x axis on its negative side, fdlibm subtracts from pi and is an ulp off, which V8 has since mended. */
+function atan2(_: Vm, y: number, x: number): number {
+  const highWord = (value: number): number => new Int32Array(Float64Array.of(Math.abs(value)).buffer)[1];
+  const isSteep = x < 0 && Number.isFinite(y) && (highWord(y) - highWord(x)) >> 20 > 60;
+  // The part of pi that a double cannot hold.
+  const piRemainder = Math.sin(Math.PI);
+  return isSteep ? Math.sign(y) * (Math.PI - (Math.PI / 2 + piRemainder / 2 - piRemainder)) : Math.atan2(y, x);
+}
+
 const STRICT_FUNCTIONS = [
   'sin',
   'cos',
@@ -131,7 +140,7 @@ export const SYSTEM_NATIVES: VmNatives = {
   // V8 has the same fdlibm algorithms that these are specified by. From 21 on the library has them in Java.
   'java/lang/StrictMath': {
     ...Object.fromEntries(STRICT_FUNCTIONS.map((name) => [`${name}(D)D`, (_: Vm, x: number) => Math[name](x)])),
-    'atan2(DD)D': (_, y: number, x: number) => Math.atan2(y, x),
+    'atan2(DD)D': atan2,
     'IEEEremainder(DD)D': ieeeRemainder,
   },
   'java/lang/System': {

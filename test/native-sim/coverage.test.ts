@@ -29,8 +29,7 @@ const EXCUSED = [
     /\/(foreign\/abi\/|NativeEntryPoint\.|ScopedMemoryAccess\.)/,
     'the foreign function and memory API is not supported',
   ],
-  [/\/(VirtualThread\.|Continuation\.|ThreadSnapshot\.)|\.setContinuation/, 'continuations are not supported'],
-  [/sun\/management\//, 'the management beans are not supported'],
+  [/\/ThreadSnapshot\./, 'used only by HotSpotDiagnosticMXBean.dumpThreads'],
 ];
 
 const PREPARATIONS = /\.(registerNatives|initIDs|initNative)\(\)V$/;

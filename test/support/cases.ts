@@ -15,6 +15,7 @@ const ROOT = resolve(import.meta.dirname, '../cases');
 const QUICK_CASES = [
   'vm/',
   'threads/',
+  'jit/',
   ...['argfiles', 'env-options', 'exit-status', 'jar-class-path', 'jar-errors', 'option-errors', 'version', 'xx-'].map(
     (name) => `launcher/${name}`,
   ),

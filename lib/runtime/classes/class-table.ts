@@ -1,5 +1,6 @@
 /** All the classes, methods, loaders and modules of a VM, from their making to their unloading. */
 import { PRIMITIVE_NAMES } from '../../classfile/descriptors.ts';
+import type { LogChannel } from '../../logging/log.ts';
 import type { Address } from '../../memory/address-map.ts';
 import { ClassRecord, DispatchEntry, MethodRecord, ObjectHeader } from '../../memory/layout.ts';
 import type { JavaObject } from '../java-object.ts';
@@ -32,10 +33,13 @@ export class ClassTable {
   private readonly owners = new Map<Address, Owner>();
   private readonly primitives = new Map<string, JavaClass>();
 
+  loadLog!: LogChannel;
+
   constructor(private readonly vm: Vm) {}
 
   /** Owners need the table and the collector, so the boot loader cannot be made with them. */
   createBootLoader(): void {
+    this.loadLog = this.vm.options.log.channel('class', 'load');
     this.boot = new Loader(this.newOwner(true), "'bootstrap'", 0);
     this.boot.provisionalModule = new JavaModule(this.boot, 'java.base');
     this.emptyDispatchTable = this.boot.owner.allocate(DispatchEntry.SIZE);

@@ -143,7 +143,7 @@ function install(vm: Vm, definition: ClassDefinition, source: string): JavaClass
     vm.classes.constraints.checkLoad(type.loader, type);
     type.loader.classes.set(type.name, type);
   }
-  const log = vm.options.log.channel('class', 'load');
+  const log = vm.classes.loadLog;
   if (log.isEnabled()) log.info(`${type.binaryName} source: ${source}`);
   return type;
 }

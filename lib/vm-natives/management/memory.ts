@@ -159,5 +159,7 @@ export const MEMORY_BEAN_NATIVES: VmNatives = {
     [`getLastGcInfo0(${COLLECTOR}I[Ljava/lang/Object;[C[${USAGE}[${USAGE})Lcom/sun/management/GcInfo;`]: lastGcInfo,
   },
   // Metrics libraries listen to every collector as a matter of course, so a listener is accepted. It hears nothing.
-  'com/sun/management/internal/GarbageCollectorExtImpl': { [`setNotificationEnabled(${COLLECTOR}Z)V`]: () => {} },
+  'com/sun/management/internal/GarbageCollectorExtImpl': {
+    'setNotificationEnabled(Lcom/sun/management/GarbageCollectorMXBean;Z)V': () => {},
+  },
 };
