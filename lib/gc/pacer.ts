@@ -11,7 +11,7 @@ import { Gc } from './shared-state.ts';
 /** The part of a phase's allowance that is there from its start. */
 const ADVANCE = 0.2;
 /** A heap that is over its working size still lets this part of it be allocated. */
-const LEAST_ROOM = 0.15;
+const LEAST_ROOM = 0.1;
 /** A phase that turns out longer than expected goes on releasing space, up to this part of all that is free. */
 const GREATEST_SHARE = 0.9;
 

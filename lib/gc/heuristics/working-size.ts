@@ -6,7 +6,7 @@ const BASE_BYTES = 128 * MB;
 const BYTES_PER_LIVE_BYTE = 3;
 
 /** A cycle may overshoot the working size by this factor, with its copies and what is allocated while it runs. */
-export const WORKING_SIZE_TOLERANCE = 1.2;
+export const WORKING_SIZE_TOLERANCE = 1.1;
 
 /**
  * The size that the heap tries to stay within. Memory that was once touched stays resident, so the heuristics measure
