@@ -1,5 +1,6 @@
 /** The one place where the runtime, the compiler and the natives meet. */
 import { ALL_NATIVES } from '../native-sim/index.ts';
+import { hostProperties } from '../native-sim/java.base/jdk/internal/util/system-props.ts';
 import { configureV8 } from './host/v8-settings.ts';
 import { STDOUT, writeFully } from './host/write-fully.ts';
 import { Jit } from './jit/jit.ts';
@@ -9,17 +10,23 @@ import type { JavaObject, NativeInterface, Task } from './runtime/native-interfa
 import { destroyVm, endThread, fieldHolder, runReporting, stackBytes } from './runtime/threads/lifecycle.ts';
 import { threadDump } from './runtime/threads/thread-dump.ts';
 import { Abort, Vm } from './runtime/vm.ts';
+import { planBoot } from './snapshot/shared-boot.ts';
 import type { VmOptions } from './vm-options.ts';
 
 const FAILURE = 1;
 
+function createVm(options: VmOptions): Vm {
+  const vm = new Vm(options, ALL_NATIVES);
+  if (options.flags.UseCompiler) vm.compiler = new Jit(vm);
+  return vm;
+}
+
 /** Boots a VM, runs `main` on its main thread, and gives the exit status when the VM has ended. */
 export async function runVm(options: VmOptions, main: (vm: NativeInterface) => Task<number>): Promise<number> {
   configureV8();
-  const vm = new Vm(options, ALL_NATIVES);
-  if (options.flags.UseCompiler) vm.compiler = new Jit(vm);
+  const { vm, bringUp } = planBoot(options, createVm, hostProperties);
   vm.scheduler.start(stackBytes(vm), function* (thread) {
-    if (!(yield* boot(vm))) yield* vm.halt(FAILURE);
+    if (!(yield* boot(vm, bringUp()))) yield* vm.halt(FAILURE);
     const group = fieldHolder(vm, thread.object as JavaObject).requireObject('group');
     const status = yield* runReporting(vm, main(vm));
     yield* endThread(vm);

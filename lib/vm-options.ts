@@ -16,6 +16,8 @@ export interface VmOptions {
   /** False under `--finalization=disabled`. */
   readonly enableFinalization: boolean;
   readonly agents: readonly JavaAgent[];
+  /** Where boot snapshots are kept, unless they are not. */
+  readonly cacheFolder?: string;
 }
 
 /** The data files of a JDK. */

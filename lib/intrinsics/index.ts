@@ -22,6 +22,10 @@ export const INTRINSICS: IntrinsicTable = {
   ...UNSAFE_INTRINSICS,
 };
 
+export const INTRINSIC_NAMES: readonly string[] = Object.entries(INTRINSICS).flatMap(([className, methods]) =>
+  Object.keys(methods).map((key) => `${className}.${key}`),
+);
+
 export interface BoundIntrinsic extends Intrinsic {
   /** The name under which the core module exports it. */
   readonly name: string;
@@ -32,12 +36,8 @@ export interface BoundIntrinsic extends Intrinsic {
 export function findIntrinsic(className: string, key: string): BoundIntrinsic | undefined {
   const intrinsic = INTRINSICS[className]?.[key];
   if (!intrinsic) return undefined;
-  let index = Object.keys(INTRINSICS[className]).indexOf(key);
-  for (const [each, methods] of Object.entries(INTRINSICS)) {
-    if (each === className) break;
-    index += Object.keys(methods).length;
-  }
-  return { ...intrinsic, name: `${className}.${key}`, index };
+  const name = `${className}.${key}`;
+  return { ...intrinsic, name, index: INTRINSIC_NAMES.indexOf(name) };
 }
 
 /** Every intrinsic as a function with the signature of compiled code. */

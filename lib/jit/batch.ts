@@ -19,7 +19,8 @@ interface Member {
   readonly graph: Graph;
 }
 
-export class Batch {
+export class Batch implements Linker {
+  standIns: readonly number[] | undefined;
   private readonly members: Member[] = [];
   /** What a call of each method goes to: a member of the batch, or a slot of the module's table. */
   private readonly routines = new Map<JavaMethod, Routine>();
@@ -65,6 +66,8 @@ export class Batch {
 
   private install(): void {
     const { exports: core } = this.vm.core;
+    const dispatchesOften = this.members.some(({ compilation }) => compilation.dispatchesOften);
+    if (dispatchesOften && this.cache.grantDirectDispatch()) this.standIns = this.vm.core.standIns;
     const builder = new ModuleBuilder([], ({ body, name }) => !body || name in core);
     const definitions = this.members.map((member) => this.define(member));
     for (const definition of definitions) builder.export(definition);
@@ -82,7 +85,7 @@ export class Batch {
     let instance: WebAssembly.Instance;
     try {
       instance = new WebAssembly.Instance(new WebAssembly.Module(bytes), {
-        [IMPORT_NAMESPACE]: { memory: this.vm.memory.wasm, table },
+        [IMPORT_NAMESPACE]: { memory: this.vm.memory.wasm, links: table, table: this.vm.core.table },
       });
     } catch (error) {
       if (!(error instanceof WebAssembly.CompileError || error instanceof RangeError)) throw error;
@@ -103,14 +106,14 @@ export class Batch {
     const { params, result } =
       loopBci === undefined ? compiledSignature(method.argumentKinds.length) : LOOP_ENTRY_SIGNATURE;
     const definition = routine(`${code.name} #${code.id}`, params, result, (f) => {
-      new FunctionEmitter(f, graph, code, this.linkTo).emit();
+      new FunctionEmitter(f, graph, code, this).emit();
       code.bytes = f.size;
     });
     if (loopBci === undefined) this.routines.set(method, definition);
     return definition;
   }
 
-  private readonly linkTo: Linker = (callee) => {
+  linkTo(callee: JavaMethod): ReturnType<Linker['linkTo']> {
     let target = this.routines.get(callee);
     if (!target) {
       const { params, result } = compiledSignature(callee.argumentKinds.length);
@@ -119,7 +122,7 @@ export class Batch {
       this.linkedMethods.set(target, callee);
     }
     return { routine: target, isCompiled: target.body !== undefined || this.entryOf(callee) !== undefined };
-  };
+  }
 
   private entryOf(method: JavaMethod): WebAssembly.ExportValue | undefined {
     return method.intrinsic ? this.vm.core.exports[method.intrinsic.name] : this.states.of(method).code?.entry;

@@ -16,7 +16,7 @@ import type { Vm } from '../runtime/vm.ts';
 import { POLL_INTERVAL } from './backend/function-emitter.ts';
 import { CompiledCode, type Site } from './compiled-code.ts';
 import type { MethodStates } from './method-state.ts';
-import { MAX_CODE_BYTES, MAX_LIVE_CODE } from './policy.ts';
+import { DIRECT_DISPATCH, MAX_CODE_BYTES, MAX_LIVE_CODE } from './policy.ts';
 
 export class CodeCache {
   readonly sites = new Registry<Site>();
@@ -27,6 +27,7 @@ export class CodeCache {
   private readonly byCallSite = new Map<number, Set<CompiledCode>>();
   private retired: CompiledCode[] = [];
   private installedBytes = 0;
+  private directDispatchers = 0;
 
   constructor(
     private readonly vm: Vm,
@@ -38,6 +39,11 @@ export class CodeCache {
     const code = new CompiledCode(this.vm, this.sites, method, loopBci);
     code.id = this.byId.add(code);
     return code;
+  }
+
+  /** Whether one more module may import the table of all code. */
+  grantDirectDispatch(): boolean {
+    return this.vm.core.table.length <= DIRECT_DISPATCH.tableSize && this.directDispatchers++ < DIRECT_DISPATCH.modules;
   }
 
   /** For code that was never installed. */

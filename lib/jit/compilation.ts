@@ -10,16 +10,18 @@ import type { Graph } from './ir/graph.ts';
 import { printGraph } from './ir/print.ts';
 import type { MethodAnalysis, MethodStates } from './method-state.ts';
 import { buildGraph } from './parser/build-graph.ts';
+import { removeBoundsChecks } from './passes/bounds-checks.ts';
 import { removeDeadCode } from './passes/dead-code.ts';
 import { removeRedundantPhis } from './passes/redundant-phis.ts';
 import { replaceScalars } from './passes/scalar-replacement.ts';
 import { numberValues } from './passes/value-numbering.ts';
-import { isWorthBringingAlong, TRUSTED_COUNT, VERSIONS_WITH_INLINE_INTRINSICS } from './policy.ts';
+import { isHot, TRUSTED_COUNT, VERSIONS_WITH_INLINE_INTRINSICS } from './policy.ts';
 
 const PASSES: readonly (readonly [string, (graph: Graph) => void])[] = [
   ['redundant phis', removeRedundantPhis],
   ['value numbering', numberValues],
   ['redundant phis', removeRedundantPhis],
+  ['bounds checks', removeBoundsChecks],
   ['scalar replacement', replaceScalars],
   ['dead code', removeDeadCode],
 ];
@@ -31,6 +33,8 @@ export class Compilation {
   readonly heat: number;
   readonly inlinesIntrinsics: boolean;
   parsedBytes = 0;
+  /** Whether it often makes a call whose target it does not know. */
+  dispatchesOften = false;
   /** The methods that the code calls directly, and whether each is called often. */
   readonly callees = new Map<JavaMethod, boolean>();
   private readonly analyses = new Map<JavaMethod, MethodAnalysis>();
@@ -78,13 +82,15 @@ export class Compilation {
     if (!owner.isPermanent) this.code.owners.add(owner);
   }
 
-  calls(callee: JavaMethod, count: number): void {
-    this.callees.set(callee, this.callees.get(callee) || isWorthBringingAlong(this, count));
+  /** Without a callee, the call goes through a dispatch table. */
+  calls(callee: JavaMethod | undefined, count: number): void {
+    if (callee) this.callees.set(callee, this.callees.get(callee) || isHot(this, count));
+    else this.dispatchesOften ||= isHot(this, count);
   }
 
   /** The code is given up if a class is loaded for which the answer is wrong. */
   onlyTarget(bound: JavaClass, resolved: JavaMethod): JavaMethod | undefined {
-    const target = onlyTarget(bound, resolved);
+    const target = onlyTarget(this.vm.classes, bound, resolved);
     if (!target || target.holder.owner.isDoomed) return undefined;
     this.code.hierarchyAssumptions.push({ bound, resolved, target });
     return target;

@@ -26,6 +26,13 @@ export const TRUSTED_COUNT = 24;
 /** A module costs about as much as compiling a small method, so a method brings its hot callees along. */
 export const MAX_BATCH = 8;
 
+/**
+ * A virtual call is about a quarter faster through the table of all code than through the trampoline, whose one jump
+ * the processor cannot predict. But a module that imports that table pays for its size, is never freed, and slows each
+ * change of it, so only the first few modules that dispatch often may.
+ */
+export const DIRECT_DISPATCH = { modules: 64, tableSize: 4096 };
+
 /** Live compiled code, in bytes of WebAssembly. Beyond it the oldest is given up. */
 export const MAX_CODE_BYTES = 48 * 1024 * 1024;
 /** Each module takes two of the 65,530 mappings that Linux allows a process. */
@@ -52,7 +59,7 @@ export function isWorthTestingFor(share: number): boolean {
   return share >= 0.25;
 }
 
-export function isWorthBringingAlong(compilation: Compilation, count: number): boolean {
+export function isHot(compilation: Compilation, count: number): boolean {
   return count >= HOT_SHARE * compilation.heat;
 }
 

@@ -7,6 +7,7 @@ import { settleCollectorFlags } from '../gc/flags.ts';
 import { STDERR, STDOUT, writeFully } from '../host/write-fully.ts';
 import { ImageClassPath } from '../image/boot-class-path.ts';
 import { readManifest } from '../image/manifest.ts';
+import { cacheFolder } from '../snapshot/store.ts';
 import type { ClassLibrary, VmOptions } from '../vm-options.ts';
 import { openImage } from './class-library.ts';
 import { LaunchError } from './launch-error.ts';
@@ -48,6 +49,7 @@ export function configureVm(
     enablePreview,
     enableFinalization,
     agents,
+    cacheFolder: settings.usesCache ? cacheFolder(env) : undefined,
   };
 }
 

@@ -259,7 +259,23 @@ export const RUNTIME_OPTIONS: readonly JavaOption[] = [
     },
   },
   {
-    names: ['-Xshare:auto', '-Xshare:on', '-Xshare:off', '-Xcheck:jni'],
+    names: ['-Xshare:off'],
+    help: 'Neither use nor write the cache of boot snapshots.',
+    extra: true,
+    configure: (vm) => {
+      vm.usesCache = false;
+    },
+  },
+  {
+    names: ['-Xshare:auto', '-Xshare:on'],
+    help: 'Use the cache where possible, which is the default.',
+    extra: true,
+    configure: (vm) => {
+      vm.usesCache = true;
+    },
+  },
+  {
+    names: ['-Xcheck:jni'],
     help: 'Accepted, with no effect.',
     extra: true,
     configure: hasNoEffect,

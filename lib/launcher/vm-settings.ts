@@ -24,6 +24,7 @@ export class VmSettings {
   readonly inputArguments: string[] = [];
   readonly patches = new Map<string, readonly string[]>();
   readonly appendedBootPath: string[] = [];
+  usesCache = true;
   readonly agents: JavaAgent[] = [];
   readonly ignoredOptions: string[] = [];
   enablePreview = false;

@@ -15,16 +15,22 @@ const SYSTEM = 'java/lang/System';
 /** What the library is told of the machine. Java code sees addresses as 64 bits wide. */
 const UNSAFE_CONSTANTS = { ADDRESS_SIZE0: 8, PAGE_SIZE: 4 * KB, BIG_ENDIAN: false, UNALIGNED_ACCESS: true };
 
+/** The first two of the library's three phases, which a snapshot can stand in for. False if the module system failed. */
+export function* bootLibrary(vm: Vm): Task<boolean> {
+  yield* initializeCore(vm);
+  yield* vm.callStatic(SYSTEM, 'initPhase1()V');
+  for (const name of ['java/lang/StackOverflowError', 'java/lang/OutOfMemoryError']) yield* vm.initialize(name);
+  // Reflection is built on method handles, and refuses to use them until this class says that they are ready.
+  if (vm.release > 17) yield* vm.initialize('java/lang/invoke/MethodHandleNatives');
+  const printsTrace = vm.options.log.channel('init').isEnabled('debug');
+  return (yield* vm.callStatic<number>(SYSTEM, 'initPhase2(ZZ)I', false, printsTrace)) === 0;
+}
+
 /** False if the library could not start, in which case the reason has been printed. */
-export function* boot(vm: Vm): Task<boolean> {
+export function* boot(vm: Vm, firstPhases: Task<boolean>): Task<boolean> {
   try {
-    yield* initializeCore(vm);
-    yield* vm.callStatic(SYSTEM, 'initPhase1()V');
-    yield* vm.reserve.prepare();
-    // Reflection is built on method handles, and refuses to use them until this class says that they are ready.
-    if (vm.release > 17) yield* vm.initialize('java/lang/invoke/MethodHandleNatives');
-    const printsTrace = vm.options.log.channel('init').isEnabled('debug');
-    if ((yield* vm.callStatic<number>(SYSTEM, 'initPhase2(ZZ)I', false, printsTrace)) !== 0) return false;
+    if (!(yield* firstPhases)) return false;
+    vm.reserve.prepare();
     yield* vm.callStatic(SYSTEM, 'initPhase3()V');
     for (const { jar, options } of vm.options.agents) yield* vm.state(Agents).start(jar, options, 'command line');
     return true;

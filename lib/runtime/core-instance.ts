@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { MATH_FUNCTIONS } from '../core/runtime-calls.ts';
 import { artifactPath } from '../host/artifacts.ts';
-import { findIntrinsic } from '../intrinsics/index.ts';
+import { CALL_METHOD } from '../interpreter/transitions.ts';
+import { type BoundIntrinsic, INTRINSIC_NAMES } from '../intrinsics/index.ts';
 import { type Address, INTRINSIC_METHODS, type Ref } from '../memory/address-map.ts';
 import { MethodRecord, WORD_BYTES } from '../memory/layout.ts';
 import { IMPORT_NAMESPACE } from '../wasm/module-builder.ts';
@@ -29,7 +30,9 @@ export type CoreExports = WebAssembly.Exports & {
 
 export class CoreInstance {
   readonly exports: CoreExports;
-  private readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: FIRST_TABLE_SIZE });
+  /** By arity, the table index of what stands in for a method that has no code. */
+  readonly standIns: readonly number[];
+  readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: FIRST_TABLE_SIZE });
   /** Index 0 stands for no code. */
   private nextIndex = 1;
   private readonly freeIndices: number[] = [];
@@ -40,7 +43,7 @@ export class CoreInstance {
       memory: vm.memory.wasm,
       table: this.table,
       trapToRuntime: (trap: number, operand: number) => vm.engine.trap(trap, operand),
-      tryAllocate: (bytes: number) => collector.tryAllocate(bytes >>> 0),
+      tryAllocate: (bytes: number) => vm.heap.tryAllocate(bytes >>> 0),
       selectMethod: (type: number, resolved: number) =>
         selectAndRemember(vm, vm.classes.classAt(type), vm.classes.methodAt(resolved)).record,
       monitorReleased: (object: number) => vm.monitors.released(object >>> 0),
@@ -58,6 +61,9 @@ export class CoreInstance {
     const module = new WebAssembly.Module(readFileSync(artifactPath('core.wasm')));
     const instance = new WebAssembly.Instance(module, { [IMPORT_NAMESPACE]: imports });
     this.exports = instance.exports as CoreExports;
+    // Intrinsics have fixed places, since method records in a snapshot name them.
+    for (const name of INTRINSIC_NAMES) this.addCode(this.exports[name]);
+    this.standIns = CALL_METHOD.map(({ name }) => this.addCode(this.exports[name]));
   }
 
   /** Puts a function in the table, and gives its index. */
@@ -74,12 +80,9 @@ export class CoreInstance {
   }
 
   /** An intrinsic is compiled code that a method has from the start. */
-  bindIntrinsic(method: JavaMethod): void {
-    const intrinsic = findIntrinsic(method.holder.name, method.key);
-    if (!intrinsic) return;
+  bindIntrinsic({ record }: JavaMethod, { index }: BoundIntrinsic): void {
     const { memory } = this.vm;
-    method.intrinsic = intrinsic;
-    memory.setWord(INTRINSIC_METHODS + intrinsic.index * WORD_BYTES, method.record);
-    memory.setWord(method.record + MethodRecord.compiled, this.addCode(this.exports[intrinsic.name]));
+    memory.setWord(INTRINSIC_METHODS + index * WORD_BYTES, record);
+    memory.setWord(record + MethodRecord.compiled, index + 1);
   }
 }

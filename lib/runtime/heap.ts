@@ -27,6 +27,8 @@ const ZERO_WORD: Address = 0;
 export class Heap {
   readonly memory: Memory;
   readonly strings: Strings;
+  /** While a boot is being saved, what the collector has been asked: the buffer's top, the bytes and its answer. */
+  requests: [Address, number, Ref][] | undefined;
 
   constructor(private readonly vm: Vm) {
     this.memory = vm.memory;
@@ -132,6 +134,13 @@ export class Heap {
     return type.component ? arrayBytes(type, object.length) : this.memory.word(type.record + ClassRecord.size);
   }
 
+  tryAllocate(bytes: number): Ref {
+    const top = this.memory.word(Control.allocationTop);
+    const object = this.vm.collector.tryAllocate(bytes);
+    this.requests?.push([top, bytes, object]);
+    return object;
+  }
+
   private claim(type: JavaClass, bytes: number): Ref {
     const { memory } = this;
     let object = memory.word(Control.allocationTop);
@@ -143,7 +152,7 @@ export class Heap {
 
   private claimSlowly(bytes: number): Ref {
     const { collector, engine, reserve } = this.vm;
-    let object = bytes > MAX_HEAP_BYTES ? 0 : collector.tryAllocate(bytes);
+    let object = bytes > MAX_HEAP_BYTES ? 0 : this.tryAllocate(bytes);
     if (object !== 0) return object;
     if (!engine.isAtSafepoint) throw NEEDS_SAFEPOINT;
     if (bytes <= MAX_HEAP_BYTES) object = collector.allocate(bytes);

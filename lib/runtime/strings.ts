@@ -1,13 +1,19 @@
 /** `java.lang.String` objects, and the table of interned ones. */
 import type { Address, Ref } from '../memory/address-map.ts';
 import { ArrayHeader } from '../memory/layout.ts';
-import { Owner } from './classes/owner.ts';
+import { Owner, type OwnerState } from './classes/owner.ts';
 import type { JavaObject } from './java-object.ts';
 import type { Vm } from './vm.ts';
 
 const Coder = { LATIN1: 0, UTF16: 1 } as const;
 const BEYOND_LATIN1 = /[\u0100-\uffff]/;
 const FIRST_SWEEP_SIZE = 8192;
+
+export interface SavedStrings {
+  readonly owner: OwnerState;
+  readonly texts: readonly string[];
+  readonly slots: readonly Address[];
+}
 
 export class Strings {
   /** The weak root slot of each interned string, which the collector clears when the string dies. */
@@ -50,13 +56,26 @@ export class Strings {
     return string;
   }
 
-  private addEntry(text: string): Address {
+  save(): SavedStrings {
+    return { owner: this.slotOwner().save(), texts: [...this.interned.keys()], slots: [...this.interned.values()] };
+  }
+
+  restore({ owner, texts, slots }: SavedStrings): void {
+    this.slotOwner(owner);
+    for (let index = 0; index < texts.length; index++) this.interned.set(texts[index], slots[index]);
+  }
+
+  private slotOwner(saved?: OwnerState): Owner {
     if (!this.weakSlots) {
-      this.weakSlots = new Owner(this.vm, true);
+      this.weakSlots = new Owner(this.vm, true, saved);
       this.vm.collector.addWeakOwner(this.weakSlots.record);
     }
-    if (this.interned.size >= this.sweepSize) this.sweep(this.weakSlots);
-    const slot = this.weakSlots.newSlot();
+    return this.weakSlots;
+  }
+
+  private addEntry(text: string): Address {
+    if (this.interned.size >= this.sweepSize) this.sweep(this.slotOwner());
+    const slot = this.slotOwner().newSlot();
     this.interned.set(text, slot);
     return slot;
   }

@@ -1,6 +1,7 @@
 import { ThreadSlot } from '../memory/layout.ts';
 import { newElements, visibleFrames } from '../runtime/exceptions/backtrace.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import { toJavaAddress } from '../runtime/native-memory.ts';
 import { type Task, YIELD } from '../runtime/task.ts';
 import { interrupt, sleep } from '../runtime/threads/blocking.ts';
 import { liveThreads } from '../runtime/threads/inspection.ts';
@@ -63,10 +64,11 @@ export const THREAD_NATIVES: VmNatives = {
     'stop0(Ljava/lang/Object;)V': unsupported('Thread.stop'),
     'suspend0()V': unsupported('Thread.suspend'),
     'resume0()V': unsupported('Thread.resume'),
-    'getNextThreadIdOffset()J': ({ nativeMemory }) => {
-      const counter = nativeMemory.allocate(BigInt64Array.BYTES_PER_ELEMENT);
-      nativeMemory.view(counter, BigInt64Array.BYTES_PER_ELEMENT).writeBigInt64LE(FIRST_THREAD_ID);
-      return counter;
+    // Among the class data, the counter is part of a snapshot.
+    'getNextThreadIdOffset()J': ({ classes, heap }) => {
+      const counter = classes.boot.owner.allocate(BigInt64Array.BYTES_PER_ELEMENT);
+      heap.write(counter, 'J', FIRST_THREAD_ID);
+      return toJavaAddress(counter);
     },
     'setCurrentThread(Ljava/lang/Thread;)V': (vm, _: JavaObject, thread: JavaObject) =>
       vm.stack.setSlot(ThreadSlot.current, thread),

@@ -155,12 +155,12 @@ export class FunctionBuilder {
 
   callIndirect(signature: Required<Signature>, index: Expr, ...args: Operand[]): Expr {
     const operands = [...typedArguments(signature, args), index];
-    return new Operation(signature.result, Opcode.callIndirect, operands, [this.module.tableCallType(signature), 0]);
+    return new Operation(signature.result, Opcode.callIndirect, operands, this.module.indirectCall(signature, 'table'));
   }
 
   tailCallIndirect(signature: Signature, index: Expr, ...args: Operand[]): void {
     const operands = [...typedArguments(signature, args), index];
-    this.instruction(Opcode.returnCallIndirect, operands, [this.module.tableCallType(signature), 0]);
+    this.instruction(Opcode.returnCallIndirect, operands, this.module.indirectCall(signature, 'table'));
   }
 
   return(value?: Operand): void {
@@ -294,7 +294,7 @@ export class FunctionBuilder {
     const slot = module.tableSlotOf(routine);
     if (slot === undefined) return new Operation(type, direct, operands, [module.indexOf(routine)]);
     operands.push(i32(slot));
-    return new Operation(type, indirect, operands, [module.tableCallType(routine), 0]);
+    return new Operation(type, indirect, operands, module.indirectCall(routine, 'links'));
   }
 
   private hint(likely: boolean | undefined): void {

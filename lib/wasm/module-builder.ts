@@ -33,7 +33,7 @@ export function imported(name: string, params: readonly ValueType[], result?: Va
   return { name, params, result };
 }
 
-/** All imports come from this namespace: `memory`, `table` if the module calls through it, and functions by name. */
+/** All imports come from this namespace: `memory`, the tables `links` and `table` if they are used, and functions by name. */
 export const IMPORT_NAMESPACE = 'vm';
 export const MEMORY_PAGES = 65536;
 
@@ -98,10 +98,10 @@ export class ModuleBuilder {
     return slot >= 0 ? slot : this.linked.push(routine) - 1;
   }
 
-  /** The type index for a call through the table. Only a module that makes one imports a table. */
-  tableCallType(signature: Signature): number {
-    this.usesTable = true;
-    return this.typeIndex(signature);
+  /** The immediates of a call through a table: the module's own, or else the VM's, which it then imports. */
+  indirectCall(signature: Signature, table: 'links' | 'table'): number[] {
+    this.usesTable ||= table === 'table';
+    return [this.typeIndex(signature), table === 'table' && this.isLinked ? 1 : 0];
   }
 
   build(): Uint8Array<ArrayBuffer> {
@@ -157,17 +157,21 @@ export class ModuleBuilder {
       out.name(name);
       out.byte(kind);
     };
-    out.unsigned(this.imports.length + (this.usesTable ? 2 : 1));
+    out.unsigned(this.imports.length + 1 + Number(this.usesTable) + Number(this.isLinked !== undefined));
     begin('memory', ExternalKind.memory);
     out.byte(Limits.sharedWithMaximum);
     out.unsigned(MEMORY_PAGES);
     out.unsigned(MEMORY_PAGES);
+    if (this.isLinked) {
+      // With a fixed size, V8 checks no bounds for a constant slot.
+      begin('links', ExternalKind.table);
+      out.bytes([FUNCTION_REFERENCE, Limits.withMaximum]);
+      out.unsigned(this.linked.length);
+      out.unsigned(this.linked.length);
+    }
     if (this.usesTable) {
       begin('table', ExternalKind.table);
-      // With a fixed size, V8 checks no bounds for a constant slot.
-      out.bytes([FUNCTION_REFERENCE, this.isLinked ? Limits.withMaximum : Limits.minimumOnly]);
-      out.unsigned(this.linked.length);
-      if (this.isLinked) out.unsigned(this.linked.length);
+      out.bytes([FUNCTION_REFERENCE, Limits.minimumOnly, 0]);
     }
     for (const routine of this.imports) {
       begin(routine.name, ExternalKind.function);

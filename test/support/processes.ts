@@ -6,6 +6,9 @@ import { artifactPath } from '../../lib/host/artifacts.ts';
 
 export const TSJAVA = artifactPath('tsjava.cjs');
 
+/** Tests leave the user's own cache alone. */
+const CACHE = join(tmpdir(), `tsjava-test-cache-${process.getuid()}`);
+
 const JAVA_VARIABLES = /^(JAVA_TOOL_OPTIONS|JDK_JAVA_OPTIONS|_JAVA_OPTIONS|CLASSPATH|JAVA_HOME|TSJAVA_JAVA_HOME)$/;
 /** What tap and npm hand to their children. */
 const RUNNER_VARIABLES = /^(NODE_OPTIONS$|_?TAP|npm_)/;
@@ -15,7 +18,7 @@ export function cleanEnvironment(additions = {}) {
   const kept = Object.entries(process.env).filter(
     ([name]) => !JAVA_VARIABLES.test(name) && !RUNNER_VARIABLES.test(name),
   );
-  return { ...Object.fromEntries(kept), LC_ALL: 'C.UTF-8', TZ: 'UTC', ...additions };
+  return { ...Object.fromEntries(kept), LC_ALL: 'C.UTF-8', TZ: 'UTC', TSJAVA_CACHE_DIR: CACHE, ...additions };
 }
 
 /** An empty folder that is removed when the test ends. */

@@ -1,6 +1,12 @@
 /** Writes a graph as one WebAssembly function. */
 import { WASM_TYPES } from '../../bytecode/table.ts';
-import { MAX_COMPILED_ARITY, PollReason, SITE_CATCHES, toTransit } from '../../core/calling-convention.ts';
+import {
+  compiledSignature,
+  MAX_COMPILED_ARITY,
+  PollReason,
+  SITE_CATCHES,
+  toTransit,
+} from '../../core/calling-convention.ts';
 import { pollRuntime } from '../../core/runtime-calls.ts';
 import { emitLoadReference } from '../../gc/barriers.ts';
 import {
@@ -10,7 +16,7 @@ import {
   leaveCompiled,
   SPILL,
 } from '../../interpreter/transitions.ts';
-import { CodeRecord, Control } from '../../memory/layout.ts';
+import { CodeRecord, Control, MethodRecord } from '../../memory/layout.ts';
 import { JavaMethod } from '../../runtime/classes/java-method.ts';
 import { type Expr, i32, select, typed, word } from '../../wasm/expression.ts';
 import type { FunctionBuilder, Label, Local } from '../../wasm/function-builder.ts';
@@ -30,8 +36,12 @@ const FRAME_BYTES = { fixed: 128, perLocal: 12 };
 /** A switch becomes a table if that has no more than this many entries for each of its keys. */
 const MAX_TABLE_SPARSENESS = 8;
 
-/** What a call of a method goes to: its compiled code, or a stand-in until there is some. */
-export type Linker = (method: JavaMethod) => { readonly routine: Routine; readonly isCompiled: boolean };
+export interface Linker {
+  /** What a call of a method goes to: its compiled code, or a stand-in until there is some. */
+  linkTo(method: JavaMethod): { readonly routine: Routine; readonly isCompiled: boolean };
+  /** If the module may call through the table of all code, the stand-ins' indices in it by arity. */
+  readonly standIns: readonly number[] | undefined;
+}
 
 export class FunctionEmitter {
   private readonly locals: Local[];
@@ -50,7 +60,7 @@ export class FunctionEmitter {
     private readonly f: FunctionBuilder,
     private readonly graph: Graph,
     private readonly code: CompiledCode,
-    private readonly linkTo: Linker,
+    private readonly linker: Linker,
   ) {
     const { types, indices } = allocateLocals(graph);
     this.locals = types.map((type) => f.local(type));
@@ -277,14 +287,16 @@ export class FunctionEmitter {
     const { f, budget } = this;
     const transit = args.map(toTransit);
     const record = target instanceof JavaMethod ? target.record : target;
-    if (args.length <= MAX_COMPILED_ARITY) {
-      const link =
-        target instanceof JavaMethod ? this.linkTo(target) : { routine: CALL_METHOD[args.length], isCompiled: false };
-      if (!link.isCompiled) f.setWord(Control.callee, 0, record);
-      return f.call(link.routine, ...transit, budget);
+    if (args.length > MAX_COMPILED_ARITY) {
+      emitOutgoingArguments(f, transit);
+      return f.call(callInterpreted, record, budget);
     }
-    emitOutgoingArguments(f, transit);
-    return f.call(callInterpreted, record, budget);
+    const link = target instanceof JavaMethod ? this.linker.linkTo(target) : undefined;
+    if (!link?.isCompiled) f.setWord(Control.callee, 0, record);
+    const standIn = this.linker.standIns?.[args.length];
+    if (link || standIn === undefined) return f.call(link?.routine ?? CALL_METHOD[args.length], ...transit, budget);
+    const compiled = f.let(word(record, MethodRecord.compiled));
+    return f.callIndirect(compiledSignature(args.length), select(compiled, compiled, standIn), ...transit, budget);
   }
 
   private report(reason: Expr): void {

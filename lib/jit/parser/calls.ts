@@ -8,6 +8,7 @@ import { INJECTED_FIELD } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaField } from '../../runtime/classes/java-field.ts';
 import { JavaMethod } from '../../runtime/classes/java-method.ts';
+import { linkedClass } from '../../runtime/linking/resolution.ts';
 import { trySelect } from '../../runtime/linking/selection.ts';
 import type { Receivers, ResolvedCell } from '../analysis/profile.ts';
 import { Bailout } from '../bailout.ts';
@@ -32,7 +33,7 @@ export function parseInvoke(parser: MethodParser, { row, index }: Instruction, c
   const target = (): JavaMethod => builder.vm.classes.methodAt(cell.first);
 
   if (cell.op === Op.InvokeVirtual) {
-    const named = method.holder.resolved.get(pool.operand(index, 0)) as JavaClass;
+    const named = linkedClass(builder.vm, method.holder, pool.operand(index, 0));
     call.virtual(target(), named, parser.profile.receivers(cell.second));
   } else {
     if (hasReceiver || cell.op === Op.LinkToSpecial || cell.op === Op.LinkToVirtual) builder.expectNonNull(args[0]);
@@ -146,7 +147,7 @@ class Call {
     this.callOut(builder.add(ops.selection(resolved), 'I', [builder.typeOf(receiver)]));
   }
 
-  private callOut(target: JavaMethod | Node, count = 0): void {
+  private callOut(target: JavaMethod | Node, count = this.parser.count): void {
     const { parser, args, type } = this;
     const { builder } = parser;
     const callee = target instanceof JavaMethod ? target : undefined;
@@ -159,7 +160,7 @@ class Call {
       new Exit(parser.stateDuring(), false),
     );
     if (operation.effect === 'writes') builder.noteEffect();
-    if (callee) builder.compilation.calls(callee, count);
+    builder.compilation.calls(callee, count);
     const isClone = callee?.name === 'clone' && callee.intrinsic;
     result.info = isClone ? builder.infoOf(args[0]) : declaredInfo(builder, parser.method.holder, type.result);
     this.finish(result);

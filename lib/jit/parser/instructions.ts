@@ -6,6 +6,7 @@ import { classNameIn, type Kind, kindOf, slotsOf } from '../../classfile/descrip
 import { CELL_BYTES, Cell, Op } from '../../interpreter/cells.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaField } from '../../runtime/classes/java-field.ts';
+import { linkedField } from '../../runtime/linking/resolution.ts';
 import type { ResolvedCell } from '../analysis/profile.ts';
 import { Exit, type Node, type TypeInfo, UNKNOWN_TYPE } from '../ir/graph.ts';
 import * as ops from '../ir/operations.ts';
@@ -31,7 +32,8 @@ export function infoOfType(type: JavaClass | undefined): TypeInfo {
 /** What a descriptor in a member of `user` says, if its class has been loaded. */
 export function declaredInfo(builder: GraphBuilder, user: JavaClass, descriptor: string): TypeInfo {
   const find = (each: string): JavaClass | undefined => {
-    if (each[0] === '[') return find(each.slice(1))?.arrayType;
+    const component = each[0] === '[' ? find(each.slice(1)) : undefined;
+    if (each[0] === '[') return component && builder.vm.classes.existingArrayOf(component);
     if (each[0] !== 'L') return builder.vm.classes.primitive(each);
     const name = classNameIn(each);
     return (name.startsWith('java/') ? builder.vm.classes.boot : user.loader).classes.get(name);
@@ -165,7 +167,7 @@ function parseLinked(parser: MethodParser, instruction: Instruction): void {
   if (row.form === 'invoke') parseInvoke(parser, instruction, cell);
   else if (row.form === 'loadConstant') parser.push(loadConstant(parser, instruction, cell));
   else if (row.form === 'field')
-    accessField(parser, parser.method.holder.resolved.get(instruction.index) as JavaField, row.writes);
+    accessField(parser, linkedField(builder.vm, parser.method.holder, instruction.index), row.writes);
   else parseTyped(parser, instruction, builder.vm.classes.classAt(cell.first));
 }
 

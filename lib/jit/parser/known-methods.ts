@@ -58,7 +58,10 @@ const SUBSTITUTIONS: Readonly<Record<string, Readonly<Record<string, Substitutio
     getComponentType: ofKnownClass((builder, type) => mirrorOf(builder, type.component)),
   },
   'java/lang/reflect/Array': {
-    newArray: ofKnownClass((builder, { arrayType }, length) => arrayType && allocate(builder, arrayType, [length])),
+    newArray: ofKnownClass((builder, component, length) => {
+      const type = builder.vm.classes.existingArrayOf(component);
+      return type && allocate(builder, type, [length]);
+    }),
   },
   'jdk/internal/misc/Unsafe': {
     allocateInstance: (builder, [, mirror]) => {

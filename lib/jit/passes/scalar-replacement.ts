@@ -9,6 +9,7 @@ import { ArrayHeader } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { Block, Exit, Graph, Node } from '../ir/graph.ts';
 import { narrowing } from '../ir/operations.ts';
+import { forwardSources } from './dominators.ts';
 import { removeRedundantPhis } from './redundant-phis.ts';
 
 const LONGEST_REPLACED_ARRAY = 8;
@@ -106,9 +107,7 @@ class Replacement {
 
   /** An object that was not allocated on every way here cannot be used from here on. */
   private merge(block: Block): Objects {
-    const sources = block.predecessors
-      .filter(({ from }) => from.position < block.position)
-      .map(({ from }) => this.atEnd[from.position]);
+    const sources = forwardSources(block).map(({ position }) => this.atEnd[position]);
     const objects: Objects = new Map();
     for (const [object, fields] of sources[0] ?? []) {
       const versions = sources.map((source) => source.get(object));

@@ -2,6 +2,7 @@
 import type { Block, Graph, Node } from '../ir/graph.ts';
 import type { Location } from '../ir/operation.ts';
 import { EQUAL, LENGTH, TYPE_OF } from '../ir/operations.ts';
+import { Dominators, forwardSources } from './dominators.ts';
 
 /** A limit on what is remembered of memory, which keeps the pass linear. */
 const MAX_KNOWN_PLACES = 48;
@@ -19,7 +20,7 @@ export function numberValues(graph: Graph): void {
 }
 
 class ValueNumbering {
-  private readonly dominators: Block[] = [];
+  private readonly dominators: Dominators;
   /** Nodes by the id of their first input, or -1. */
   private readonly candidates = new Map<number, Node[]>();
   /** The blocks from which on each condition is known. */
@@ -27,7 +28,9 @@ class ValueNumbering {
   private readonly memoryAtEnd: (readonly Content[])[] = [];
   private memory: readonly Content[] = [];
 
-  constructor(private readonly graph: Graph) {}
+  constructor(private readonly graph: Graph) {
+    this.dominators = new Dominators(graph);
+  }
 
   run(): void {
     for (const block of this.graph.blocks) {
@@ -41,9 +44,7 @@ class ValueNumbering {
   }
 
   private enter(block: Block): void {
-    const sources = block.predecessors.map(({ from }) => from).filter(({ position }) => position < block.position);
-    this.dominators.push(sources.length === 0 ? block : sources.reduce((a, b) => this.commonDominator(a, b)));
-    const [first = [], ...others] = sources.map(({ position }) => this.memoryAtEnd[position]);
+    const [first = [], ...others] = forwardSources(block).map(({ position }) => this.memoryAtEnd[position]);
     this.memory =
       others.length === 0 ? first : first.filter((content) => others.every((other) => other.includes(content)));
     for (let position = block.position; position < block.loopEnd && this.memory.length > 0; position++) {
@@ -59,28 +60,13 @@ class ValueNumbering {
     }
   }
 
-  private commonDominator(first: Block, second: Block): Block {
-    let [a, b] = [first, second];
-    while (a !== b) {
-      if (a.position > b.position) a = this.dominators[a.position];
-      else b = this.dominators[b.position];
-    }
-    return a;
-  }
-
-  private dominates(earlier: Block, later: Block): boolean {
-    let block = later;
-    while (block.position > earlier.position) block = this.dominators[block.position];
-    return block === earlier;
-  }
-
   private learn(condition: Node, block: Block, isTrue: boolean): void {
     if (!condition.isConstant) this.truths.set(condition, [...(this.truths.get(condition) ?? []), { block, isTrue }]);
   }
 
   private truthOf(condition: Node, block: Block): boolean | undefined {
     if (condition.constant !== undefined) return condition.constant !== 0;
-    return this.truths.get(condition)?.find((truth) => this.dominates(truth.block, block))?.isTrue;
+    return this.truths.get(condition)?.find((truth) => this.dominators.dominates(truth.block, block))?.isTrue;
   }
 
   private keeps(node: Node, block: Block): boolean {
@@ -130,7 +116,7 @@ class ValueNumbering {
       (other) =>
         other.operation.name === operation.name &&
         other.inputs.every((input, index) => input === inputs[index]) &&
-        this.dominates(other.block as Block, block),
+        this.dominators.dominates(other.block as Block, block),
     );
     if (twin) return twin;
     if (candidates) candidates.push(node);

@@ -61,7 +61,8 @@ function ruleFor<T>(table: Readonly<Record<string, T>>, type: JavaClass): T | un
   return type.loader.isBoot && Object.hasOwn(table, type.name) ? table[type.name] : undefined;
 }
 
-export function layOutFields(memory: Memory, type: JavaClass): void {
+/** A class of a snapshot has the addresses of its static fields already. */
+export function layOutFields(memory: Memory, type: JavaClass, staticAddresses?: readonly Address[]): void {
   const declared = type.file?.fields.map((info) => new JavaField(type, info.name, info.descriptor, info)) ?? [];
   const injected = Object.entries(ruleFor(INJECTED_FIELDS, type) ?? {}).map(
     ([name, descriptor]) => new JavaField(type, name, descriptor),
@@ -85,8 +86,11 @@ export function layOutFields(memory: Memory, type: JavaClass): void {
 
   const offsets = [...(type.superclass?.referenceOffsets ?? [])];
   const referent = type.name === 'java/lang/ref/Reference' ? type.declaredField('referent') : undefined;
+  let statics = 0;
   for (const field of type.fields) {
-    if (field.isStatic) field.offset = field.kind === 'L' ? type.owner.newSlot() : type.owner.allocate(8);
+    if (field.isStatic)
+      field.offset =
+        staticAddresses?.[statics++] ?? (field.kind === 'L' ? type.owner.newSlot() : type.owner.allocate(8));
     else if (field.kind === 'L' && field !== referent) offsets.push(field.offset);
   }
   type.referenceOffsets = offsets;

@@ -1,17 +1,19 @@
 /** All the classes, methods, loaders and modules of a VM, from their making to their unloading. */
 import { PRIMITIVE_NAMES } from '../../classfile/descriptors.ts';
+import { findIntrinsic, INTRINSICS } from '../../intrinsics/index.ts';
 import type { LogChannel } from '../../logging/log.ts';
-import type { Address } from '../../memory/address-map.ts';
+import { type Address, BOOT_DATA, NATIVE_BASE } from '../../memory/address-map.ts';
 import { ClassRecord, DispatchEntry, MethodRecord, ObjectHeader } from '../../memory/layout.ts';
 import type { JavaObject } from '../java-object.ts';
 import { LoaderConstraints } from '../linking/constraints.ts';
 import type { Vm } from '../vm.ts';
+import { ClassDictionary } from './class-dictionary.ts';
 import { declaresOrInheritsFinalizer, layOutFields, writeClassRecord, writeMethodRecord } from './class-layout.ts';
 import { type ClassDefinition, JavaClass } from './java-class.ts';
 import { JavaMethod, type SyntheticBody } from './java-method.ts';
 import { Loader } from './loader.ts';
 import { JavaModule } from './modules.ts';
-import { Owner } from './owner.ts';
+import { Owner, type OwnerState } from './owner.ts';
 import { Registry } from './registry.ts';
 
 /** The platform and application loaders live as long as the VM. */
@@ -31,8 +33,9 @@ export class ClassTable {
   boot!: Loader;
   private emptyDispatchTable: Address = 0;
   private readonly owners = new Map<Address, Owner>();
-  private readonly primitives = new Map<string, JavaClass>();
-
+  readonly primitives = new ClassDictionary();
+  /** While a boot that may be saved goes on, the end of the class data that it has made. Otherwise 0. */
+  bootDataEnd: Address = BOOT_DATA;
   loadLog!: LogChannel;
 
   constructor(private readonly vm: Vm) {}
@@ -45,8 +48,21 @@ export class ClassTable {
     this.emptyDispatchTable = this.boot.owner.allocate(DispatchEntry.SIZE);
   }
 
-  newOwner(isPermanent: boolean): Owner {
-    const owner = new Owner(this.vm, isPermanent);
+  /** Zeroed memory for class data, or 0 if the boot is over or has outgrown its room. */
+  takeBootData(bytes: number): Address {
+    const start = this.bootDataEnd;
+    this.bootDataEnd = start === 0 || start + bytes > NATIVE_BASE ? 0 : start + bytes;
+    return this.bootDataEnd && start;
+  }
+
+  /** `restoredEnd` is where a snapshot's class data ends. */
+  endBoot(restoredEnd?: Address): void {
+    if (restoredEnd) this.metadataBytes = restoredEnd - BOOT_DATA;
+    this.bootDataEnd = 0;
+  }
+
+  newOwner(isPermanent: boolean, saved?: OwnerState): Owner {
+    const owner = new Owner(this.vm, isPermanent, saved);
     this.owners.set(owner.record, owner);
     this.vm.collector.addOwner(owner.record, isPermanent);
     return owner;
@@ -75,8 +91,8 @@ export class ClassTable {
     type.id = this.all.add(type);
     type.owner.classes.push(type);
     writeClassRecord(memory, type, this.emptyDispatchTable);
-    type.superclass?.subtypes.add(type);
-    for (const each of type.interfaces) each.subtypes.add(type);
+    type.superclass?.subtypeIds.add(type.id);
+    for (const each of type.interfaces) each.subtypeIds.add(type.id);
     this.vm.compiler?.classAdded(type);
     return type;
   }
@@ -95,17 +111,24 @@ export class ClassTable {
     return type;
   }
 
+  existingArrayOf(component: JavaClass): JavaClass | undefined {
+    const record = this.vm.memory.word(component.record + ClassRecord.arrayType);
+    return record === 0 ? undefined : this.classAt(record);
+  }
+
   arrayOf(component: JavaClass): JavaClass {
     const { vm } = this;
-    component.arrayType ??= this.create({
-      name: `[${component.descriptor}`,
-      loader: component.loader,
-      owner: component.owner,
-      superclass: vm.bootClass('java/lang/Object'),
-      interfaces: [vm.bootClass('java/lang/Cloneable'), vm.bootClass('java/io/Serializable')],
-      component,
-    });
-    return component.arrayType;
+    return (
+      this.existingArrayOf(component) ??
+      this.create({
+        name: `[${component.descriptor}`,
+        loader: component.loader,
+        owner: component.owner,
+        superclass: vm.bootClass('java/lang/Object'),
+        interfaces: [vm.bootClass('java/lang/Cloneable'), vm.bootClass('java/io/Serializable')],
+        component,
+      })
+    );
   }
 
   synthesize(
@@ -172,16 +195,23 @@ export class ClassTable {
 
   private remove(type: JavaClass): void {
     this.all.remove(type.id);
-    type.superclass?.subtypes.delete(type);
-    for (const each of type.interfaces) each.subtypes.delete(type);
+    type.superclass?.subtypeIds.delete(type.id);
+    for (const each of type.interfaces) each.subtypeIds.delete(type.id);
     for (const method of [...type.methods, ...type.syntheticMethods]) if (method) this.methods.remove(method.id);
   }
 
-  private readonly makeDeclaredMethod = (holder: JavaClass, position: number): JavaMethod => {
+  /** A method of a class file, as yet without a record. */
+  declareMethod(holder: JavaClass, position: number): JavaMethod {
     const info = holder.file?.methods[position];
     if (!info) throw new Error(`${holder.name} has no method ${position}`);
-    const method = this.register(new JavaMethod(holder, info.name, info.descriptor, info.accessFlags, info));
-    if (holder.isTrusted) this.vm.core.bindIntrinsic(method);
+    const method = new JavaMethod(holder, info.name, info.descriptor, info.accessFlags, info);
+    if (holder.isTrusted && holder.name in INTRINSICS) method.intrinsic = findIntrinsic(holder.name, method.key);
+    return method;
+  }
+
+  readonly makeDeclaredMethod = (holder: JavaClass, position: number): JavaMethod => {
+    const method = this.register(this.declareMethod(holder, position));
+    if (method.intrinsic) this.vm.core.bindIntrinsic(method, method.intrinsic);
     return method;
   };
 

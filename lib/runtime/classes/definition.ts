@@ -124,7 +124,7 @@ export function* defineClass(vm: Vm, request: DefineRequest): Task<JavaClass> {
 
   // A new owner lives only through its mirror, so no collection may come between the two.
   const mirror = newMirror(vm);
-  const isUnloadedAlone = hidden !== undefined && !hidden.isStrong;
+  const isUnloadedAlone = hidden !== undefined && !hidden.isStrong && vm.classes.bootDataEnd === 0;
   const owner = isUnloadedAlone ? vm.classes.newOwner(false) : loader.owner;
   const type = install(vm, { ...parts, owner }, request.source ?? '__JVM_DefineClass__');
   type.nestHost = hidden && (nestHost ?? type);

@@ -39,6 +39,8 @@ export interface ClassDefinition {
   readonly isPrivileged?: boolean;
   /** The class is the library's own, so that it needs neither verifying nor access checks. */
   readonly isTrusted?: boolean;
+  /** For a class of a snapshot. */
+  readonly state?: ClassState;
 }
 
 /** A loaded class, interface, array class or primitive class. */
@@ -70,10 +72,9 @@ export class JavaClass {
   fieldsEnd = 0;
   referenceOffsets: readonly number[] = [];
   hasFinalizer = false;
-  arrayType: JavaClass | undefined;
   nestHost: JavaClass | undefined;
   /** The classes and interfaces that directly extend or implement this one. */
-  readonly subtypes = new Set<JavaClass>();
+  readonly subtypeIds = new Set<number>();
   /** By constant-pool index, what each entry resolved to, or the `JavaException` with which it failed. */
   readonly resolved = new Map<number, unknown>();
   /** By position in the class file, the methods that have been needed so far. */
@@ -82,7 +83,7 @@ export class JavaClass {
   readonly syntheticMethods: JavaMethod[] = [];
   /** Entries in the dispatch table. */
   selections = 0;
-  private currentState = ClassState.Loaded;
+  private currentState: ClassState;
   private fieldsByName: Map<string, JavaField> | undefined;
   private methodsByName: Map<string, number[]> | undefined;
 
@@ -111,7 +112,7 @@ export class JavaClass {
     this.packageName = component ? component.packageName : packageOf(this.name);
     const visibility = component ? component.accessFlags & Access.PUBLIC : Access.PUBLIC;
     this.accessFlags = file ? file.accessFlags & CLASS_FLAGS : visibility | Access.ABSTRACT | Access.FINAL;
-    if (!file) this.currentState = ClassState.Initialized;
+    this.currentState = definition.state ?? (file ? ClassState.Loaded : ClassState.Initialized);
   }
 
   get state(): ClassState {

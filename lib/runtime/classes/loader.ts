@@ -1,12 +1,12 @@
 import type { Address } from '../../memory/address-map.ts';
-import type { JavaClass } from './java-class.ts';
+import { ClassDictionary } from './class-dictionary.ts';
 import { JavaModule, type JavaPackage } from './modules.ts';
 import type { Owner } from './owner.ts';
 
 /** The VM's side of a class loader. */
 export class Loader {
   /** Every class of which this is an initiating loader, by name. */
-  readonly classes = new Map<string, JavaClass>();
+  readonly classes = new ClassDictionary();
   /** The packages of this loader's named modules. */
   readonly packages = new Map<string, JavaPackage>();
   readonly modules: JavaModule[] = [];

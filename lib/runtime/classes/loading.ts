@@ -23,8 +23,9 @@ export function findBootClass(vm: Vm, name: string): JavaClass | undefined {
     const component = isPrimitive(descriptor)
       ? vm.classes.primitive(descriptor)
       : findBootClass(vm, classNameIn(descriptor));
-    if (component) boot.classes.set(name, vm.classes.arrayOf(component));
-    return component?.arrayType;
+    const array = component && vm.classes.arrayOf(component);
+    if (array) boot.classes.set(name, array);
+    return array;
   }
   // Until the module system is up, only java.base is in sight.
   const module = boot.moduleOf(packageOf(name)).name ?? null;

@@ -38,6 +38,10 @@ export class JavaPackage {
 
   constructor(readonly module: JavaModule) {}
 
+  get hasTargets(): boolean {
+    return this.qualifiedTargets !== undefined;
+  }
+
   get targets(): WeakSet<JavaModule> {
     this.qualifiedTargets ??= new WeakSet();
     return this.qualifiedTargets;

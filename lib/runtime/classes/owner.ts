@@ -10,6 +10,12 @@ const LARGEST_CHUNK_BYTES = 64 * KB;
 const FIRST_BLOCK_SLOTS = 4;
 const LARGEST_BLOCK_SLOTS = 1024;
 
+/** A permanent owner, as a snapshot keeps it. */
+export interface OwnerState {
+  readonly record: Address;
+  readonly cursors: readonly number[];
+}
+
 /**
  * The memory of classes that are unloaded together: an arena for their records and code, and root slots for their
  * references into the heap. Chunks start small, because every lambda's class has an owner of its own.
@@ -18,6 +24,7 @@ export class Owner {
   readonly record: Address;
   readonly classes: JavaClass[] = [];
   private readonly chunks: Address[] = [];
+  private chunkBytes = 0;
   private free: Address = 0;
   private end: Address = 0;
   private nextSlot: Address = 0;
@@ -29,8 +36,18 @@ export class Owner {
   constructor(
     private readonly vm: Vm,
     readonly isPermanent: boolean,
+    saved?: OwnerState,
   ) {
-    this.record = this.allocate(OwnerRecord.SIZE);
+    this.record = saved?.record ?? this.allocate(OwnerRecord.SIZE);
+    if (saved) this.restore(saved);
+  }
+
+  save(): OwnerState {
+    return { record: this.record, cursors: [this.free, this.end, this.nextSlot, this.slotsEnd, this.blockSlots] };
+  }
+
+  restore({ cursors }: OwnerState): void {
+    [this.free, this.end, this.nextSlot, this.slotsEnd, this.blockSlots] = cursors;
   }
 
   /** The collector has found the owner dead, though it has not said so yet. Its slots must not be touched. */
@@ -89,17 +106,17 @@ export class Owner {
   }
 
   release(): void {
-    for (const chunk of this.chunks) {
-      this.vm.classes.metadataBytes -= this.vm.native.sizeOf(chunk);
-      this.vm.native.free(chunk);
-    }
+    this.vm.classes.metadataBytes -= this.chunkBytes;
+    for (const chunk of this.chunks) this.vm.native.free(chunk);
   }
 
   private takeChunk(bytes: number): Address {
     const { classes, native, options } = this.vm;
-    const chunk = classes.metadataBytes + bytes > options.flags.MaxMetaspaceSize ? 0 : native.allocate(bytes);
+    const isOverLimit = classes.metadataBytes + bytes > options.flags.MaxMetaspaceSize;
+    const chunk = isOverLimit ? 0 : classes.takeBootData(bytes) || native.allocate(bytes);
     if (chunk === 0) throw new JavaException('java/lang/OutOfMemoryError', 'Metaspace');
-    classes.metadataBytes += native.sizeOf(chunk);
+    classes.metadataBytes += bytes;
+    this.chunkBytes += bytes;
     this.chunks.push(chunk);
     return chunk;
   }

@@ -1,6 +1,7 @@
 /** Numbers the objects that records in linear memory stand for. Numbers start at 1 and are reused. */
 export class Registry<T> {
-  private readonly items: (T | undefined)[] = [undefined];
+  private items: (T | undefined)[] = [undefined];
+  private reserved: { count: number; restore: (id: number) => T } | undefined;
   private readonly freeIds: number[] = [];
 
   add(item: T): number {
@@ -9,12 +10,19 @@ export class Registry<T> {
     return id;
   }
 
+  /** Takes the first numbers for a snapshot's items, which `restore` makes when they are first asked for. */
+  reserve(count: number, restore: (id: number) => T): void {
+    this.items = new Array(count + 1).fill(undefined);
+    this.reserved = { count, restore };
+  }
+
   /** The number must be in use. */
   get(id: number): T {
-    return this.items[id] as T;
+    return this.items[id] ?? (this.find(id) as T);
   }
 
   find(id: number): T | undefined {
+    if (this.reserved && id > 0 && id <= this.reserved.count) this.items[id] ??= this.reserved.restore(id);
     return this.items[id];
   }
 
@@ -23,11 +31,7 @@ export class Registry<T> {
     this.freeIds.push(id);
   }
 
-  get size(): number {
-    return this.items.length - 1 - this.freeIds.length;
-  }
-
   values(): T[] {
-    return this.items.filter((item) => item !== undefined);
+    return this.items.map((_, id) => this.find(id)).filter((item) => item !== undefined);
   }
 }

@@ -4,7 +4,7 @@ import { STDERR, STDOUT, writeFully } from '../../host/write-fully.ts';
 import { MAX_HEAP_BYTES, MB } from '../../memory/address-map.ts';
 import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
-import { NEEDS_SAFEPOINT, type Task } from '../task.ts';
+import { NEEDS_SAFEPOINT } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { newBacktrace, recordBacktrace, visibleFrames } from './backtrace.ts';
 
@@ -23,10 +23,9 @@ export class ReservedErrors {
 
   constructor(private readonly vm: Vm) {}
 
-  *prepare(): Task<void> {
+  /** The errors' classes must be initialized. */
+  prepare(): void {
     const { vm } = this;
-    yield* vm.initialize('java/lang/StackOverflowError');
-    yield* vm.initialize('java/lang/OutOfMemoryError');
     this.shared = vm.retain(this.unconstructed('java/lang/OutOfMemoryError', HEAP_SPACE));
     // Null makes the trace and the suppressed list immutable, so that one thread's use does not show in another's.
     this.shared.set('stackTrace', null);

@@ -67,6 +67,18 @@ export function* linkMember(vm: Vm, user: JavaClass, index: number): Task<JavaFi
   return member;
 }
 
+/** What an instruction that has run refers to. A class of a snapshot has forgotten, but refers only to the boot loader's. */
+export function linkedClass(vm: Vm, user: JavaClass, index: number): JavaClass {
+  const name = (): string => user.pool.classNameAt(index);
+  return known(user, index) ?? (name() === user.file?.name ? user : vm.bootClass(name()));
+}
+
+export function linkedField(vm: Vm, user: JavaClass, index: number): JavaField {
+  return (
+    known(user, index) ?? lookUpField(vm, linkedClass(vm, user, user.pool.operand(index, 0)), user.pool.member(index))
+  );
+}
+
 export function wrongSortOfClass(named: JavaClass): JavaException {
   const [found, expected] = named.isInterface ? ['interface', 'class'] : ['class', 'interface'];
   return incompatibleChange(`Found ${found} ${named.binaryName}, but ${expected} was expected`);

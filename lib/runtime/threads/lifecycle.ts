@@ -1,7 +1,7 @@
 /** A thread's life as Java sees it, from `start` to the last `join`. */
 
 import { STDERR, writeFully } from '../../host/write-fully.ts';
-import { KB } from '../../memory/address-map.ts';
+import { type Address, KB } from '../../memory/address-map.ts';
 import { ThreadSlot } from '../../memory/layout.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
 import { throwableOf } from '../exceptions/throwables.ts';
@@ -89,6 +89,30 @@ export function* attachMainThread(vm: Vm): Task<void> {
     ? vm.construct('java/lang/ThreadGroup', '(Ljava/lang/ThreadGroup;Ljava/lang/String;)V', system, 'main')
     : vm.construct('java/lang/ThreadGroup', descriptor, null, system, 'main');
   yield* attach(vm, 'main', main, false);
+}
+
+/** Root slots: of the system thread group, and of each `Thread`, the main one first. */
+export interface ThreadRoots {
+  readonly systemGroup: Address;
+  readonly threads: readonly Address[];
+}
+
+export function threadRoots(vm: Vm): ThreadRoots {
+  const threads = [...vm.scheduler.threads.values()].map(({ object }) => object?.slot ?? 0);
+  return { systemGroup: vm.state(Lifecycle).systemGroup?.slot ?? 0, threads };
+}
+
+/** The running thread becomes a snapshot's main thread, and its other threads start. */
+export function restoreThreads(vm: Vm, { systemGroup, threads }: ThreadRoots): void {
+  const [main, ...others] = threads.map((slot) => vm.heap.handleOnSlot(slot));
+  vm.state(Lifecycle).systemGroup = vm.heap.handleOnSlot(systemGroup);
+  vm.thread.object = main;
+  vm.thread.isDaemon = false;
+  adoptObject(vm);
+  for (const object of others) {
+    startThread(vm, object);
+    vm.releaseHandle(object);
+  }
 }
 
 export function startSystemThread(vm: Vm, name: string, body: () => Task<void>): void {

@@ -22,6 +22,7 @@ export class Scheduler {
   readonly threads = new Map<number, JavaThread>();
   startedCount = 0;
   peakCount = 0;
+  isPreemptive = true;
   /** Stands in between threads, so that Node's callbacks can make handles. */
   private readonly idleThread: JavaThread;
   private readonly ready: JavaThread[] = [];
@@ -133,6 +134,7 @@ export class Scheduler {
 
   /** Whether the running thread should unwind and give way. */
   isYieldDue(): boolean {
+    if (!this.isPreemptive) return false;
     const now = performance.now();
     this.pollCollector(now);
     if (this.isSafepointDue || this.isEventTurnDue(now) || this.nextDeadline <= now) return true;

@@ -44,7 +44,7 @@ function encodingProperties(release: number, codeset: string): Properties {
   return { sun_jnu_encoding: encoding, sun_io_unicode_encoding: 'UnicodeLittle', ...byRelease };
 }
 
-function hostProperties(vm: NativeInterface): Properties {
+export function hostProperties(vm: NativeInterface): Properties {
   const locale = vm.state(HostLocale);
   const workingDirectory = unlessRefused(() => process.cwd());
   if (workingDirectory === undefined) {

@@ -1,0 +1,55 @@
+import type { JavaObject } from '../runtime/java-object.ts';
+import type { Task } from '../runtime/task.ts';
+import type { Vm } from '../runtime/vm.ts';
+
+const FUNCTION = 'Ljava/util/function/Function;';
+const INVOKE = 'java/lang/invoke';
+
+/** The commonest operands of string concatenation. */
+const CONCATENATIONS = [
+  '(Ljava/lang/String;)',
+  '(Ljava/lang/String;Ljava/lang/String;)',
+  '(I)',
+  '(Ljava/lang/String;I)',
+  '(J)',
+];
+
+/** Classes that nearly every launch goes on to initialize, and whose initializers look at nothing outside the VM. */
+const COMMON_CLASSES = [
+  'java/util/jar/JarFile',
+  'java/util/jar/Attributes$Name',
+  'java/util/regex/Pattern',
+  'java/util/Formatter',
+  'java/lang/Shutdown',
+];
+
+/** Links lambdas and string concatenation once, so that a snapshot has the machinery of method handles set up. */
+export function* warmUp(vm: Vm): Task<void> {
+  const identity = yield* vm.callStatic<JavaObject>('java/util/function/Function', `identity()${FUNCTION}`);
+  const composed = yield* vm.callVirtual<JavaObject>(identity, `andThen(${FUNCTION})${FUNCTION}`, identity);
+  yield* vm.callStatic('java/util/Comparator', `comparing(${FUNCTION})Ljava/util/Comparator;`, composed);
+  yield* vm.callStatic('java/util/stream/Collectors', 'toList()Ljava/util/stream/Collector;');
+
+  const lookup = vm.statics(`${INVOKE}/MethodHandles$Lookup`).requireObject('IMPL_LOOKUP');
+  const factory = `makeConcatWithConstants(L${INVOKE}/MethodHandles$Lookup;Ljava/lang/String;L${INVOKE}/MethodType;Ljava/lang/String;[Ljava/lang/Object;)L${INVOKE}/CallSite;`;
+  for (const parameters of CONCATENATIONS) {
+    const type = yield* vm.callStatic<JavaObject>(
+      `${INVOKE}/MethodType`,
+      `fromMethodDescriptorString(Ljava/lang/String;Ljava/lang/ClassLoader;)L${INVOKE}/MethodType;`,
+      `${parameters}Ljava/lang/String;`,
+      null,
+    );
+    // In a recipe, this character stands for an operand.
+    const recipe = 'text \u0001'.repeat(type.requireObject('ptypes').length);
+    yield* vm.callStatic(
+      `${INVOKE}/StringConcatFactory`,
+      factory,
+      lookup,
+      'concatenate',
+      type,
+      recipe,
+      vm.newArray('java/lang/Object', 0),
+    );
+  }
+  for (const name of COMMON_CLASSES) yield* vm.initialize(name);
+}
