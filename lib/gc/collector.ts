@@ -25,8 +25,6 @@ export interface CollectorHost {
   referencesPending(): void;
   /** These owners are unreachable and forgotten, and the collector will not read their classes' records again. */
   unload(owners: readonly Address[]): void;
-  /** A cycle has ended, and may have cleared weak root slots. */
-  cycleEnded(): void;
   /** Ends the VM with a report. */
   fail(reason: string): never;
 }
@@ -61,7 +59,7 @@ export interface CollectorStatistics {
 }
 
 /**
- * The host's `referencesPending`, `unload` and `cycleEnded` are called only from `atSafepoint`, `allocate` and
+ * The host's `referencesPending` and `unload` are called only from `atSafepoint`, `allocate` and
  * `collectExplicitly`, and must not allocate in the heap.
  *
  * An owner that is unreachable may be found dead some time before `unload` says so. Code that walks the VM's own

@@ -196,7 +196,6 @@ export class Controller {
     }
     if (!this.hasEndedCycle) return;
     this.hasEndedCycle = false;
-    host.cycleEnded();
     for (const done of this.callers.done.splice(0)) done();
     if (this.callers.waiting.length > 0) this.advance();
   }

@@ -1,11 +1,13 @@
 /** Copying, comparing and making arrays, and the rest of `System`. */
-import { copyBytes, findMismatch } from '../core/bytes.ts';
+import { MEMORY_ACCESS } from '../bytecode/table.ts';
+import { type Kind, LOG2_BYTES } from '../classfile/descriptors.ts';
+import { copyBytes, findMismatch, VECTOR_BYTES } from '../core/bytes.ts';
 import { allocateArray, emitSubtypeCheck, isArrayType, isSubtype, lengthOf, typeOf } from '../core/objects.ts';
 import { currentTimeMillis, nanoTime } from '../core/runtime-calls.ts';
 import { copyReferences, emitLoadReference } from '../gc/barriers.ts';
 import { ArrayHeader, ClassRecord, Shape, WORD_BYTES } from '../memory/layout.ts';
-import { type Expr, i32, type Operand, select, word } from '../wasm/expression.ts';
-import { calledStatic, type IntrinsicTable, inlineStatic } from './intrinsic.ts';
+import { type Expr, i32, type Operand, select, vector, word } from '../wasm/expression.ts';
+import { calledStatic, type Intrinsic, type IntrinsicContext, type IntrinsicTable, inlineStatic } from './intrinsic.ts';
 import { emitIdentityHash, recordOf } from './objects.ts';
 import { unsafeAddress } from './unsafe.ts';
 
@@ -50,6 +52,46 @@ const arraycopy = calledStatic(
   },
 );
 
+const SPLATS = ['i8x16.splat', 'i16x8.splat', 'i32x4.splat', 'i64x2.splat'] as const;
+
+function emitFill(
+  { f, declineIf }: IntrinsicContext,
+  kind: Kind,
+  array: Expr,
+  from: Expr,
+  to: Expr,
+  value: Expr,
+): void {
+  const log2Bytes = LOG2_BYTES[kind];
+  declineIf(
+    array
+      .isZero()
+      .or(isOutOfRange(from, to.sub(from), lengthOf(array)))
+      .or(to.lt(0)),
+  );
+  const at = f.let(elementAddress(array, from, log2Bytes));
+  const end = f.let(elementAddress(array, to, log2Bytes));
+  const lanes = f.let(vector(SPLATS[log2Bytes], kind === 'F' || kind === 'D' ? value.reinterpret() : value));
+  f.while(end.sub(at).geU(VECTOR_BYTES), () => {
+    f.store('v128', at, 0, lanes);
+    at.increment(VECTOR_BYTES);
+  });
+  f.forRange(at, end, 1 << log2Bytes, (element) => f.store(MEMORY_ACCESS[kind], element, 0, value));
+}
+
+function fills(kind: Kind): [string, Intrinsic][] {
+  return [
+    [
+      `fill([${kind}${kind})V`,
+      calledStatic('writes', (context, array, value) => emitFill(context, kind, array, i32(0), lengthOf(array), value)),
+    ],
+    [
+      `fill([${kind}II${kind})V`,
+      calledStatic('writes', (context, array, from, to, value) => emitFill(context, kind, array, from, to, value)),
+    ],
+  ];
+}
+
 export const ARRAY_INTRINSICS: IntrinsicTable = {
   'java/lang/System': {
     'arraycopy(Ljava/lang/Object;ILjava/lang/Object;II)V': arraycopy,
@@ -60,6 +102,7 @@ export const ARRAY_INTRINSICS: IntrinsicTable = {
     'nanoTime()J': inlineStatic('reads', ({ f }) => f.call(nanoTime).to('i64')),
     'currentTimeMillis()J': inlineStatic('reads', ({ f }) => f.call(currentTimeMillis).to('i64')),
   },
+  'java/util/Arrays': Object.fromEntries((['Z', 'B', 'C', 'S', 'I', 'J', 'F', 'D'] as const).flatMap(fills)),
   'java/lang/reflect/Array': {
     'getLength(Ljava/lang/Object;)I': inlineStatic('reads', ({ declineIf }, array) => {
       declineIf(array.isZero());

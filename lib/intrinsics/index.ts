@@ -7,6 +7,7 @@ import { WORD_BYTES } from '../memory/layout.ts';
 import { word } from '../wasm/expression.ts';
 import { type Routine, routine } from '../wasm/module-builder.ts';
 import { ARRAY_INTRINSICS } from './arrays.ts';
+import { BIG_INTEGER_INTRINSICS } from './big-integers.ts';
 import { emitIntrinsic, type Intrinsic, type IntrinsicTable } from './intrinsic.ts';
 import { NUMBER_INTRINSICS } from './numbers.ts';
 import { OBJECT_INTRINSICS } from './objects.ts';
@@ -18,6 +19,7 @@ export const INTRINSICS: IntrinsicTable = {
   ...OBJECT_INTRINSICS,
   ...ARRAY_INTRINSICS,
   ...NUMBER_INTRINSICS,
+  ...BIG_INTEGER_INTRINSICS,
   ...STRING_INTRINSICS,
   ...UNSAFE_INTRINSICS,
 };

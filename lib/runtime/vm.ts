@@ -88,7 +88,6 @@ export class Vm implements NativeInterface {
       requestSafepoint: () => this.scheduler.requestSafepoint(),
       referencesPending: () => this.referenceHandler && this.scheduler.wake(this.referenceHandler),
       unload: (owners) => this.classes.unload(owners),
-      cycleEnded: () => {},
       fail: (reason) => {
         throw new Error(reason);
       },

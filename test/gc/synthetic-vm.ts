@@ -86,7 +86,6 @@ export class SyntheticVm {
   }
 
   referencesPending() {}
-  cycleEnded() {}
 
   unload(owners) {
     for (const owner of owners) this.unloaded.add(owner);

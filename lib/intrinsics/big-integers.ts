@@ -1,0 +1,31 @@
+/** The loop that `BigInteger` spends its time in. Magnitudes are arrays of 32-bit digits, the most significant first. */
+import { lengthOf } from '../core/objects.ts';
+import { WORD_BYTES } from '../memory/layout.ts';
+import { i32, word } from '../wasm/expression.ts';
+import { elementAddress, isOutOfRange } from './arrays.ts';
+import { calledStatic, type IntrinsicTable } from './intrinsic.ts';
+
+const DIGIT_SHIFT = 2;
+const DIGIT_BITS = 32;
+
+/** Adds `factor` times the first `count` digits of `source` into `target`, `skipped` digits from its end. Gives the carry. */
+const multiplyAdd = calledStatic('writes', ({ f, declineIf }, target, source, skipped, count, factor) => {
+  declineIf(isOutOfRange(skipped, count, lengthOf(target)).or(isOutOfRange(i32(0), count, lengthOf(source))));
+  const first = f.let(elementAddress(source, i32(0)));
+  const from = f.let(first.add(count.shl(DIGIT_SHIFT)));
+  const to = f.let(elementAddress(target, lengthOf(target).sub(skipped), DIGIT_SHIFT));
+  const wideFactor = f.let(factor.zeroExtend());
+  const carry = f.let(i32(0).zeroExtend());
+  f.while(from.ne(first), () => {
+    from.increment(-WORD_BYTES);
+    to.increment(-WORD_BYTES);
+    carry.increment(word(from).zeroExtend().mul(wideFactor).add(word(to).zeroExtend()));
+    f.setWord(to, 0, carry.to('i32'));
+    carry.set(carry.shrU(DIGIT_BITS));
+  });
+  return carry.to('i32');
+});
+
+export const BIG_INTEGER_INTRINSICS: IntrinsicTable = {
+  'java/math/BigInteger': { 'mulAdd([I[IIII)I': multiplyAdd },
+};
