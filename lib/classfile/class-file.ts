@@ -6,6 +6,7 @@ import { JavaException } from '../runtime/java-exception.ts';
 import { ConstantPool } from './constant-pool.ts';
 import { checkFormat } from './format-class.ts';
 import { FormatContext, type Strictness } from './format-context.ts';
+import { checkEncoding } from './format-pool.ts';
 import { ClassReader, formatError } from './reader.ts';
 
 const MAGIC = 0xcafebabe;
@@ -110,7 +111,9 @@ export class ClassFile {
     const refusal = versionRefusal(expectedName, this.majorVersion, this.minorVersion, options);
     if (refusal) throw new JavaException('java/lang/UnsupportedClassVersionError', refusal);
 
-    const pool = new ConstantPool(reader, expectedName);
+    const checkEntry = (pool: ConstantPool, index: number): void =>
+      checkEncoding(pool, index, this.bytes, this.majorVersion);
+    const pool = new ConstantPool(reader, expectedName, options.strictness && checkEntry);
     this.pool = pool;
     if (options.strictness) {
       const rest = new ClassReader(this.bytes, reader.position);

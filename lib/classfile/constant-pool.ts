@@ -72,6 +72,7 @@ export class ConstantPool {
   constructor(
     reader: ClassReader,
     public className: string,
+    check?: (pool: ConstantPool, index: number) => void,
   ) {
     const { bytes } = reader;
     this.bytes = bytes;
@@ -84,6 +85,7 @@ export class ConstantPool {
       const length = tag === Tag.Utf8 ? reader.u2() : ENTRY_BYTES[tag];
       if (length === undefined) throw formatError(`Unknown constant tag ${tag} in class file ${className}`);
       reader.skip(length);
+      check?.(this, index);
       if (tag === Tag.Long || tag === Tag.Double) index++;
     }
   }

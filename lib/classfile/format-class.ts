@@ -81,9 +81,8 @@ function checkClassAttributes(context: FormatContext, flags: number, bootstrapMe
     if (name === 'PermittedSubclasses' && flags & Access.FINAL) {
       throw formatError(`PermittedSubclasses attribute in final class file ${pool.className}`);
     }
-    const start = reader.skip(length);
-    const end = reader.position;
-    reader.position = start;
+    const end = reader.position + length;
+    if (end > reader.end && name !== 'SourceFile') throw formatError('Truncated class file');
     if (name === 'BootstrapMethods') checkBootstrapMethods(context, length, bootstrapMethods);
     else checkClassAttribute(context, name, length);
     if (reader.position !== end) {

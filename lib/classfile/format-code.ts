@@ -3,7 +3,7 @@ import { Tag } from './constant-pool.ts';
 import { type FormatContext, Version } from './format-context.ts';
 import { formatError } from './reader.ts';
 
-const MAX_CODE_BYTES = 0xffff;
+export const MAX_CODE_BYTES = 0xffff;
 const HANDLER_BYTES = 8;
 const LINE_NUMBER_BYTES = 4;
 

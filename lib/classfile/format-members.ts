@@ -1,5 +1,5 @@
 /** The format checks of fields, methods and record components (JVMS 4.5, 4.6), and of their attributes. */
-import { Access, FIELD_FLAGS, METHOD_FLAGS } from './access-flags.ts';
+import { Access, FIELD_FLAGS } from './access-flags.ts';
 import { Tag } from './constant-pool.ts';
 import { parameterSlotsOf } from './descriptors.ts';
 import { checkCode } from './format-code.ts';
@@ -121,7 +121,7 @@ export function checkMethods(context: FormatContext, inInterface: boolean): void
   const { reader, pool } = context;
   const signatures = new Signatures();
   for (let count = reader.u2(); count > 0; count--) {
-    let flags = reader.u2() & METHOD_FLAGS;
+    let flags = reader.u2();
     const nameIndex = context.index(Tag.Utf8, 'Illegal constant pool index % for method name');
     context.checkMethodName(nameIndex);
     const descriptorIndex = context.index(Tag.Utf8, 'Illegal constant pool index % for method signature');

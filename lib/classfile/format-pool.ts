@@ -1,5 +1,5 @@
 /** The format checks of the constant pool (JVMS 4.4), in HotSpot's three passes: encodings, links, then names. */
-import { ReferenceKind, Tag } from './constant-pool.ts';
+import { type ConstantPool, ReferenceKind, Tag } from './constant-pool.ts';
 import { type FormatContext, Version } from './format-context.ts';
 import { formatError } from './reader.ts';
 
@@ -7,30 +7,25 @@ import { formatError } from './reader.ts';
 export function checkPool(context: FormatContext): number {
   const { pool } = context;
   if (pool.size < 1) context.fail(`Illegal constant pool size ${pool.size}`);
-  checkEncodings(context);
   const bootstrapMethods = checkLinks(context);
   for (let index = 1; index < pool.size; index++) checkNames(context, index);
   return bootstrapMethods;
 }
 
-function checkEncodings(context: FormatContext): void {
-  const { pool, major } = context;
-  const { bytes } = context.reader;
-  for (let index = 1; index < pool.size; index++) {
-    const tag = pool.tag(index);
-    if (tag === Tag.Utf8) {
-      const start = pool.textStart(index);
-      if (!isModifiedUtf8(bytes, start, start + pool.operand(index, 0), major < Version.JAVA_1_4)) {
-        context.fail('Illegal UTF8 string in constant pool');
-      }
-    } else if (tag >= Tag.MethodHandle) {
-      if (major < (tag === Tag.Dynamic ? Version.JAVA_11 : Version.JAVA_7)) {
-        context.fail(`Class file version does not support constant tag ${tag}`);
-      }
-    } else if ((tag === Tag.Long || tag === Tag.Double) && index === pool.size - 1) {
-      context.fail(`Invalid constant pool entry ${index}`);
-    }
+/** Checks an entry by itself, as soon as the pool has found it. */
+export function checkEncoding(pool: ConstantPool, index: number, bytes: Buffer, major: number): void {
+  const tag = pool.tag(index);
+  let problem: string | undefined;
+  if (tag === Tag.Utf8) {
+    const start = pool.textStart(index);
+    const isLegal = isModifiedUtf8(bytes, start, start + pool.operand(index, 0), major < Version.JAVA_1_4);
+    if (!isLegal) problem = 'Illegal UTF8 string in constant pool';
+  } else if (tag >= Tag.MethodHandle && major < (tag === Tag.Dynamic ? Version.JAVA_11 : Version.JAVA_7)) {
+    problem = `Class file version does not support constant tag ${tag}`;
+  } else if ((tag === Tag.Long || tag === Tag.Double) && index === pool.size - 1) {
+    problem = `Invalid constant pool entry ${index}`;
   }
+  if (problem) throw formatError(`${problem} in class file ${pool.className}`);
 }
 
 /** Early compilers wrote characters in more bytes than they need. */

@@ -8,6 +8,7 @@ import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import { moduleRefusal } from '../linking/access.ts';
 import { nestHostOf } from '../linking/nests.ts';
+import { strictnessFor } from '../linking/verifying.ts';
 import type { Task } from '../task.ts';
 import type { ThreadStack } from '../threads/thread-stack.ts';
 import type { Vm } from '../vm.ts';
@@ -89,7 +90,11 @@ export function* defineClass(vm: Vm, request: DefineRequest): Task<JavaClass> {
   const { loader, hidden } = request;
   const agents = vm.state(Agents);
   const bytes = agents.all.length > 0 && !hidden ? yield* agents.transform(request) : request.bytes;
-  const file = new ClassFile(bytes, parseOptions(vm, request.name));
+  const isTrusted =
+    (loader.isBoot && hidden !== undefined) ||
+    (loader.owner.isPermanent && request.source?.startsWith('jrt:') === true);
+  const strictness = strictnessFor(vm, loader, isTrusted);
+  const file = new ClassFile(bytes, { ...parseOptions(vm, request.name), strictness });
   checkName(file, hidden ? undefined : request.name);
   const name = request.name ?? file.name;
   const isPlatform = loader.isBoot || loader.description === "'platform'";
@@ -107,9 +112,6 @@ export function* defineClass(vm: Vm, request: DefineRequest): Task<JavaClass> {
     end();
   }
   const nestHost = hidden?.nestmateOf && (yield* nestHostOf(vm, hidden.nestmateOf));
-  const isTrusted =
-    (loader.isBoot && hidden !== undefined) ||
-    (loader.owner.isPermanent && request.source?.startsWith('jrt:') === true);
   const isPrivileged = isPlatform || hidden?.isPrivileged;
   const parts = { name, file, loader, superclass, interfaces, isHidden: hidden !== undefined, isTrusted, isPrivileged };
   if (!isTrusted) checkSupertypes(vm, parts);

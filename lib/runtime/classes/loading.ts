@@ -4,6 +4,7 @@ import { classNameIn, dotted, MAX_ARRAY_DIMENSIONS, PRIMITIVE_NAMES, packageOf }
 import { isInstance } from '../exceptions/throwables.ts';
 import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
+import { strictnessFor } from '../linking/verifying.ts';
 import { type Task, UNWIND } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { checkName, defineBootClass, parseOptions } from './definition.ts';
@@ -31,7 +32,7 @@ export function findBootClass(vm: Vm, name: string): JavaClass | undefined {
   const module = boot.moduleOf(packageOf(name)).name ?? null;
   const found = vm.options.bootClassPath.find(name, module);
   if (!found) return undefined;
-  const file = new ClassFile(found.bytes, parseOptions(vm, name));
+  const file = new ClassFile(found.bytes, { ...parseOptions(vm, name), strictness: strictnessFor(vm, boot, true) });
   checkName(file, name);
   return defineBootClass(vm, file, found.source);
 }

@@ -11,6 +11,7 @@ import type { JavaObject } from '../java-object.ts';
 import { type Task, UNWIND } from '../task.ts';
 import type { JavaThread } from '../threads/java-thread.ts';
 import type { Vm } from '../vm.ts';
+import { needsVerifying, verify } from './verifying.ts';
 
 class Initializations {
   /** The threads that wait for each class that another thread is initializing. */
@@ -23,6 +24,7 @@ export function* link(vm: Vm, type: JavaClass): Task<void> {
   if (type.state !== ClassState.Loaded) return;
   if (type.superclass) yield* link(vm, type.superclass);
   for (const each of type.interfaces) yield* link(vm, each);
+  if (type.state === ClassState.Loaded && needsVerifying(vm, type)) yield* verify(vm, type);
   if (!type.isTrusted) constrainOverriding(vm, type);
   if (type.state === ClassState.Loaded) type.advance(ClassState.Linked);
 }

@@ -1,0 +1,41 @@
+/** Which classes are checked and verified, and the loading of classes on the verifier's behalf (JVMS 5.4.1). */
+import type { Strictness } from '../../classfile/format-context.ts';
+import { Subject } from '../../verifier/subject.ts';
+import { TypeTable } from '../../verifier/types.ts';
+import { Verification } from '../../verifier/verification.ts';
+import type { JavaClass } from '../classes/java-class.ts';
+import type { Loader } from '../classes/loader.ts';
+import { loadClass } from '../classes/loading.ts';
+import type { Task } from '../task.ts';
+import type { Vm } from '../vm.ts';
+
+/** The table is only a cache, and starts afresh at this size, so that the names of unloaded classes do not pile up. */
+const MAX_TYPE_TABLE_ENTRIES = 50_000;
+
+class SharedTypes {
+  table = new TypeTable();
+}
+
+function isChecked({ options: { flags } }: Vm, loader: Loader, isTrusted: boolean): boolean {
+  return isTrusted || loader.isBoot ? flags.BytecodeVerificationLocal : flags.BytecodeVerificationRemote;
+}
+
+/** How the format of a loader's class is checked, if at all. */
+export function strictnessFor(vm: Vm, loader: Loader, isTrusted: boolean): Strictness | undefined {
+  if (!isChecked(vm, loader, isTrusted)) return undefined;
+  const isBuiltIn = loader.description === "'app'" || loader.description === "'platform'";
+  return isBuiltIn && !vm.options.flags.BytecodeVerificationLocal ? 'anyNames' : 'strict';
+}
+
+export function needsVerifying(vm: Vm, type: JavaClass): boolean {
+  return isChecked(vm, type.loader, type.isTrusted) && !type.bypassesAccessChecks;
+}
+
+export function* verify(vm: Vm, type: JavaClass): Task<void> {
+  const shared = vm.state(SharedTypes);
+  if (shared.table.size > MAX_TYPE_TABLE_ENTRIES) shared.table = new TypeTable();
+  const verification = new Verification(new Subject(type, shared.table, type.loader.classes, vm.release));
+  for (let name = verification.proceed(); name !== undefined; name = verification.proceed()) {
+    yield* loadClass(vm, type.loader, name);
+  }
+}

@@ -1,0 +1,181 @@
+/** Verification by type checking (JVMS 4.10.1): one pass, in which the class's stack maps say what holds at each join. */
+import { MAX_CODE_BYTES, u2, VariableEntry } from '../classfile/format-code.ts';
+import { Execution } from './execution.ts';
+import { badCode, Fault, type FaultDetails, malformed, type Snapshot } from './fault.ts';
+import { Action } from './rules.ts';
+import { StackMapReader } from './stack-maps.ts';
+import { isPair, TO_SECOND, TOP, type Type } from './types.ts';
+
+const NO_FRAME = 'Expected stackmap frame at this location.';
+
+export class TypeChecking extends Execution {
+  private stackMaps: readonly Snapshot[] | undefined;
+  private nextStackMap = 0;
+  private isReachable = true;
+  /** For each exception handler, the edition of the variables with which it was last checked. */
+  private checkedEditions: number[] = [];
+  /** The last instruction was a call that changed the variables, and its handlers must accept them too. */
+  private constructorCall = -1;
+  private wasThisUninitialized = false;
+
+  run(): void {
+    const { frame, method } = this;
+    this.stackMaps ??= this.begin();
+    const { stackMaps } = this;
+    const { lengths } = method;
+    const end = method.bytes.length;
+    const hasHandlers = method.handlers.length > 0;
+    frame.depth = frame.depthBefore;
+    for (;;) {
+      const { bci } = frame;
+      if (this.constructorCall >= 0) this.checkHandlers(this.constructorCall, this.wasThisUninitialized);
+      this.constructorCall = -1;
+      if (bci === end) break;
+      if (this.nextStackMap < stackMaps.length && stackMaps[this.nextStackMap].bci === bci) {
+        this.arriveAt(stackMaps[this.nextStackMap]);
+      } else if (!this.isReachable) {
+        throw new Fault('Expecting a stack map frame', { reason: NO_FRAME });
+      }
+      const { edition, isThisUninitialized } = frame;
+      if (hasHandlers) this.checkHandlers(bci, isThisUninitialized);
+      const rule = method.ruleAt(bci);
+      this.execute(bci, rule);
+      if (hasHandlers && rule.action === Action.Invoke && frame.edition !== edition) {
+        this.constructorCall = bci;
+        this.wasThisUninitialized = isThisUninitialized;
+      }
+      this.isReachable = rule.fallsThrough;
+      frame.bci += lengths[bci];
+      frame.depthBefore = frame.depth;
+    }
+    if (this.isReachable) throw badCode('Control flow falls through code end');
+  }
+
+  private begin(): readonly Snapshot[] {
+    const { subject, method, frame } = this;
+    this.enterMethod();
+    method.findInstructions();
+    for (const { start, end, target, catchIndex } of method.handlers) {
+      if (!method.isInstruction(start)) throw malformed(`Illegal exception table start_pc ${start}`);
+      if (!method.isBoundary(end)) throw malformed(`Illegal exception table end_pc ${end}`);
+      if (!method.isInstruction(target)) throw malformed(`Illegal exception table handler_pc ${target}`);
+      this.checkCatchType(catchIndex, target);
+    }
+    this.checkVariableTables();
+    const attribute = method.code.attributes.find('StackMapTable');
+    return attribute ? new StackMapReader(subject, method, attribute).read(frame.snapshot()) : [];
+  }
+
+  private checkVariableTables(): void {
+    const { method } = this;
+    for (const { bytes, position, end } of method.code.attributes.findAll('LocalVariableTable')) {
+      for (let at = position + 2; at < end; at += VariableEntry.SIZE) {
+        const start = u2(bytes, at + VariableEntry.start);
+        const length = u2(bytes, at + VariableEntry.length);
+        if (!method.isInstruction(start)) throw malformed(`Illegal local variable table start_pc ${start}`);
+        if (!method.isBoundary(start + length)) throw malformed(`Illegal local variable table length ${length}`);
+      }
+    }
+  }
+
+  private arriveAt(stackMap: Snapshot): void {
+    const { frame } = this;
+    const mismatch = this.isReachable && this.mismatch(stackMap, frame.stack, frame.depth, frame.isThisUninitialized);
+    if (mismatch) throw new Fault('Instruction type does not match stack map', mismatch);
+    frame.assume(stackMap);
+    this.isReachable = true;
+    this.nextStackMap++;
+  }
+
+  protected jump(target: number): void {
+    const { frame } = this;
+    if (Math.abs(target - frame.bci) > MAX_CODE_BYTES) {
+      const message = `Illegal target of jump or branch (bci ${frame.bci} + offset ${target - frame.bci})`;
+      throw new Fault(message, { bci: 0, reason: 'Invalid stackmap specification.', frame: frame.snapshot() });
+    }
+    const mismatch = this.mismatch(this.stackMapAt(target), frame.stack, frame.depth, frame.isThisUninitialized);
+    if (mismatch) throw new Fault(`Inconsistent stackmap frames at branch target ${target}`, mismatch);
+  }
+
+  /** Where both halves of a long or a double are wrong, HotSpot blames the first. */
+  protected popOperand(wanted: Type): Type {
+    const { frame } = this;
+    if (isPair(wanted) && frame.depth > 0 && frame.stack[frame.depth - 1] !== wanted + TO_SECOND) {
+      frame.depth--;
+      frame.popSlot(wanted);
+      frame.depth += 2;
+    }
+    return frame.pop(wanted);
+  }
+
+  protected subroutine(bci: number): void {
+    const { bytes } = this.method;
+    const isWide = this.method.lengths[bci] === 4;
+    throw badCode(isWide ? 'Bad wide instruction' : `Bad instruction: ${bytes[bci].toString(16)}`);
+  }
+
+  private checkHandlers(bci: number, isThisUninitialized: boolean): void {
+    const { handlers } = this.method;
+    const { edition } = this.frame;
+    for (let each = 0; each < handlers.length; each++) {
+      const { start, end, target, catchIndex } = handlers[each];
+      if (bci < start || bci >= end || this.checkedEditions[each] === edition) continue;
+      const mismatch = this.mismatch(this.stackMapAt(target), [this.caughtBy(catchIndex)], 1, isThisUninitialized);
+      if (mismatch) {
+        const frame = { ...this.frame.snapshot(), bci, stack: [this.caughtBy(catchIndex)], isThisUninitialized };
+        throw new Fault(`Stack map does not match the one at exception handler ${target}`, { bci, ...mismatch, frame });
+      }
+      this.checkedEditions[each] = edition;
+    }
+  }
+
+  private stackMapAt(target: number): Snapshot {
+    const stackMaps = this.stackMaps as readonly Snapshot[];
+    for (let low = 0, high = stackMaps.length - 1; low <= high; ) {
+      const middle = (low + high) >> 1;
+      const stackMap = stackMaps[middle];
+      if (stackMap.bci === target) return stackMap;
+      if (stackMap.bci < target) low = middle + 1;
+      else high = middle - 1;
+    }
+    throw new Fault(`Expecting a stackmap frame at branch target ${target}`, { reason: NO_FRAME });
+  }
+
+  /** Why the frame's variables and this stack do not fit a stack map, if they do not. */
+  private mismatch(
+    stackMap: Snapshot,
+    stack: Type[],
+    depth: number,
+    isThisUninitialized: boolean,
+  ): FaultDetails | undefined {
+    const { frame, subject } = this;
+    if (depth !== stackMap.stack.length)
+      return this.explain(stackMap, "Current frame's stack size doesn't match stackmap.");
+    const { locals, localCount } = frame;
+    for (let index = 0; index < stackMap.locals.length; index++) {
+      const wanted = stackMap.locals[index];
+      const found = index < localCount ? locals[index] : TOP;
+      if (wanted === found || subject.accepts(wanted, found)) continue;
+      return this.explainSlot(stackMap, `locals[${index}]`, found, wanted);
+    }
+    for (let index = 0; index < depth; index++) {
+      if (subject.accepts(stackMap.stack[index], stack[index])) continue;
+      return this.explainSlot(stackMap, `stack[${index}]`, stack[index], stackMap.stack[index]);
+    }
+    if (!isThisUninitialized || stackMap.isThisUninitialized) return undefined;
+    return this.explain(stackMap, "Current frame's flags are not assignable to stack map frame's.");
+  }
+
+  private explain(stackMap: Snapshot, reason?: string): FaultDetails {
+    return { reason, frame: this.frame.snapshot(), stackMap };
+  }
+
+  private explainSlot(stackMap: Snapshot, slot: string, found: Type, wanted: Type): FaultDetails {
+    return {
+      ...this.explain(stackMap),
+      bci: stackMap.bci,
+      found: { type: found, source: `current frame, ${slot}` },
+      wanted: { type: wanted, source: `stack map, ${slot}` },
+    };
+  }
+}
