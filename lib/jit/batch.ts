@@ -46,7 +46,12 @@ export class Batch implements Linker {
         if (!code && !isRefused && states.heatOf(callee) >= this.calleeHeat) this.add(callee, undefined);
       }
     }
-    if (members.length > 0) this.install();
+    try {
+      if (members.length > 0) this.install();
+    } catch (error) {
+      for (const { compilation } of members)
+        if (!compilation.code.entry) this.refuse(compilation.code, reasonFor(error));
+    }
   }
 
   private memberFor(method: JavaMethod): Member | undefined {
@@ -59,8 +64,7 @@ export class Batch implements Linker {
       if ((method.code?.bytes.length ?? 0) > LARGEST_COMPILED_METHOD) throw new Bailout('it is too large');
       this.members.push({ compilation, graph: compilation.run() });
     } catch (error) {
-      if (!(error instanceof Bailout)) throw error;
-      this.refuse(compilation.code, error.reason);
+      this.refuse(compilation.code, reasonFor(error));
     }
   }
 
@@ -82,16 +86,8 @@ export class Batch implements Linker {
       );
     }
 
-    let instance: WebAssembly.Instance;
-    try {
-      instance = new WebAssembly.Instance(new WebAssembly.Module(bytes), {
-        [IMPORT_NAMESPACE]: { memory: this.vm.memory.wasm, links: table, table: this.vm.core.table },
-      });
-    } catch (error) {
-      if (!(error instanceof WebAssembly.CompileError || error instanceof RangeError)) throw error;
-      for (const { compilation } of this.members) this.refuse(compilation.code, `V8 refused it: ${error.message}`);
-      return;
-    }
+    const imports = { memory: this.vm.memory.wasm, links: table, table: this.vm.core.table };
+    const instance = new WebAssembly.Instance(new WebAssembly.Module(bytes), { [IMPORT_NAMESPACE]: imports });
     for (const [index, { compilation }] of this.members.entries()) {
       for (const callee of compilation.callees.keys()) {
         const slot = builder.linked.indexOf(this.routines.get(callee) as Routine);
@@ -127,6 +123,13 @@ export class Batch implements Linker {
   private entryOf(method: JavaMethod): WebAssembly.ExportValue | undefined {
     return method.intrinsic ? this.vm.core.exports[method.intrinsic.name] : this.states.of(method).code?.entry;
   }
+}
+
+/** Whatever stops a compilation, V8's refusal or a fault of the JIT itself, the interpreter can still run the method. */
+function reasonFor(error: unknown): string {
+  return error instanceof Bailout
+    ? error.reason
+    : `the compiler failed: ${error instanceof Error ? error.stack : error}`;
 }
 
 /** Whether the method can have compiled code of its own. */

@@ -15,7 +15,7 @@ import { removeDeadCode } from './passes/dead-code.ts';
 import { removeRedundantPhis } from './passes/redundant-phis.ts';
 import { replaceScalars } from './passes/scalar-replacement.ts';
 import { numberValues } from './passes/value-numbering.ts';
-import { isHot, TRUSTED_COUNT, VERSIONS_WITH_INLINE_INTRINSICS } from './policy.ts';
+import { isHot, LEAST_HEAT_WITHOUT_PROFILE, TRUSTED_COUNT, VERSIONS_WITH_INLINE_INTRINSICS } from './policy.ts';
 
 const PASSES: readonly (readonly [string, (graph: Graph) => void])[] = [
   ['redundant phis', removeRedundantPhis],
@@ -46,7 +46,7 @@ export class Compilation {
   ) {
     this.method = code.method;
     this.loopBci = code.loopBci;
-    this.heat = states.heatOf(this.method);
+    this.heat = Math.max(states.heatOf(this.method), vm.options.flags.UseInterpreter ? 0 : LEAST_HEAT_WITHOUT_PROFILE);
     this.inlinesIntrinsics = states.of(this.method).versions < VERSIONS_WITH_INLINE_INTRINSICS;
     this.uses(this.method.holder);
   }

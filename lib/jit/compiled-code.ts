@@ -71,8 +71,8 @@ export class CompiledCode {
   }
 
   /** Gives the site's number. */
-  addSite(shape: UnwindSite, isSurprise: boolean): number {
-    const id = this.sites.add({ ...shape, code: this, isSurprise });
+  addSite({ frames, virtuals, valueCount }: UnwindSite, isSurprise: boolean): number {
+    const id = this.sites.add({ frames, virtuals, valueCount, code: this, isSurprise });
     this.siteIds.push(id);
     return id << SITE_CATCHES;
   }

@@ -21,7 +21,7 @@ import { surprisesTolerated, thresholdFor } from './policy.ts';
 /** A method reports this many times on its way to the threshold. */
 const TICKS_TO_THRESHOLD = 5;
 
-/** Under `DeoptimizeALot`, code leaves after this many calls or loop turns. */
+/** The shortest wait for anything under `-Xcomp`, and the calls after which code leaves under `DeoptimizeALot`. */
 const STRESS_INTERVAL = 7;
 
 export class Jit implements Compiler {
@@ -47,7 +47,7 @@ export class Jit implements Compiler {
     const { memory, stack } = this.vm;
     const state = this.states.of(method);
     const heat = this.states.heatOf(method);
-    const isRefused = state.isRefused || !method.code;
+    const isRefused = state.isRefused || !method.code || method.cells === 0;
     if (!isRefused && heat >= thresholdFor(method, this.threshold)) {
       const isAtStart = pc === memory.word(method.record + MethodRecord.start);
       const hasOperands = stack.top !== stack.locals + memory.word(method.record + MethodRecord.localBytes);
@@ -85,7 +85,11 @@ export class Jit implements Compiler {
   leftAt({ code, isSurprise }: Site): void {
     if (!isSurprise || code.isRetired) return;
     const state = this.states.of(code.method);
-    if (++code.surprises < Math.min(surprisesTolerated(state.versions), (this.threshold + 2) << state.versions)) return;
+    if (
+      ++code.surprises <
+      Math.min(surprisesTolerated(state.versions), (this.threshold + STRESS_INTERVAL) << state.versions)
+    )
+      return;
     state.versions++;
     this.cache.retire(code, 'it exits too often');
   }

@@ -20,6 +20,9 @@ const MAX_CALLS_IN_PEELED_LOOP = 4;
 const HOT_SHARE = 0.05;
 const WARM_SHARE = 0.002;
 
+/** Under `-Xcomp` every call would look hot beside a method's first two, so shares are taken of at least this. */
+export const LEAST_HEAT_WITHOUT_PROFILE = 2000;
+
 /** A branch or a call site that has run fewer times says too little to leave a path out for. */
 export const TRUSTED_COUNT = 24;
 

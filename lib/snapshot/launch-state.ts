@@ -33,7 +33,7 @@ export function isLaunchProperty(name: string): boolean {
 /** Whether a boot with these options can be saved and restored. */
 export function isShareable({ flags, log, properties }: VmOptions): boolean {
   const isWatched = [['class', 'load'], ['module', 'load'], ['init']].some((tags) => log.channel(...tags).isEnabled());
-  const stressesBoot = !flags.UseInterpreter || flags.BytecodeVerificationLocal || flags.ShenandoahAllocFailureALot;
+  const stressesBoot = flags.BytecodeVerificationLocal || flags.ShenandoahAllocFailureALot;
   const collectsEarly =
     flags.MaxHeapSize < SMALLEST_HEAP_BYTES || ['aggressive', 'compact'].includes(flags.ShenandoahGCHeuristics);
   // Other text has to be decoded as the locale says, which is the natives' business.

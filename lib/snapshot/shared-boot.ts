@@ -1,4 +1,5 @@
 /** The first two phases of the boot, by way of a snapshot: restored if there is one, and otherwise run and saved. */
+import { MethodRecord } from '../memory/layout.ts';
 import { bootLibrary } from '../runtime/boot.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import { JavaException } from '../runtime/java-exception.ts';
@@ -82,6 +83,9 @@ function* bringUp(
   } else if (!(yield* bootAndSave(vm, store))) {
     return false;
   }
+  // Under `-Xcomp`, what the boot has run is compiled at its next call.
+  if (!vm.options.flags.UseInterpreter)
+    for (const { record } of vm.classes.methods.values()) vm.memory.setWord(record + MethodRecord.countdown, 0);
   completeProperties();
   yield* adoptLaunch(vm, launch);
   return true;

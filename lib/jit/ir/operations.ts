@@ -268,7 +268,7 @@ export const selection = (resolved?: JavaMethod): Operation =>
 
 /** Without a `callee`, the last input is the record of the method to call. */
 export const call = (callee: JavaMethod | undefined, result: StackKind | undefined): Operation => ({
-  name: `call ${callee ?? 'selected'}`,
+  name: `call ${callee?.name ?? 'selected'}`,
   effect: callee?.intrinsic && callee.intrinsic.effect !== 'writes' ? 'reads' : 'writes',
   callee,
   emit: ({ f, call, exitIf }, ...inputs) => {

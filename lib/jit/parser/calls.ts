@@ -49,9 +49,11 @@ export function parseInvoke(parser: MethodParser, { row, index }: Instruction, c
 
 /** Arguments as a callee's local variables. */
 export function localsFor({ argumentKinds, code }: JavaMethod, args: readonly Node[]): Slots {
-  const locals: Slots = argumentKinds.flatMap((kind, index) =>
-    slotsOf(kind) === 2 ? [args[index], undefined] : [args[index]],
-  );
+  const locals: Slots = [];
+  for (const [index, kind] of argumentKinds.entries()) {
+    locals.push(args[index]);
+    if (slotsOf(kind) === 2) locals.push(undefined);
+  }
   while (locals.length < (code?.maxLocals ?? 0)) locals.push(undefined);
   return locals;
 }

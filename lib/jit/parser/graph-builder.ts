@@ -176,7 +176,7 @@ export class GraphBuilder {
     const block = this.block as Block;
     block.end = end;
     block.operand = operand;
-    block.successors = Array.from({ length: edgeCount }, () => new Edge(block));
+    for (let count = 0; count < edgeCount; count++) block.successors.push(new Edge(block));
     this.block = undefined;
     if (edgeCount !== 1) return block.successors.map((edge) => this.path.fork(edge));
     this.path.edge = block.successors[0];
@@ -210,7 +210,8 @@ export class GraphBuilder {
       paths.length === 1 && from.end.kind === 'goto' && from === this.graph.blocks.at(-1) && from !== this.sealed;
     const block = isStraight ? from : this.graph.newBlock();
     this.block = block;
-    if (!isStraight) for (const path of paths) this.connect(path, block);
+    if (isStraight) block.successors = [];
+    else for (const path of paths) this.connect(path, block);
     if (paths.length === 1) {
       this.path = first;
       return;
