@@ -1,4 +1,10 @@
 import t from 'tap';
-import { isQuick, loadCases, testCases } from './support/cases.ts';
+import { isQuick, loadCases, releaseInTurn, testCases } from './support/cases.ts';
 
-testCases(t, loadCases(), { include: (testCase, release) => !isQuick(testCase, release) });
+/** The cases that start many VMs, or large ones. They take the releases in turn, unless `EXHAUSTIVE` is set. */
+const SLOW = /^(launcher|modules|tools|apps)\//;
+
+const cases = loadCases();
+const isDue = (testCase, release) =>
+  process.env.EXHAUSTIVE || !SLOW.test(testCase.name) || release === releaseInTurn(testCase, cases.indexOf(testCase));
+testCases(t, cases, { include: (testCase, release) => !isQuick(testCase, release) && isDue(testCase, release) });

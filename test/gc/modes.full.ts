@@ -1,7 +1,6 @@
 /** The collector's cases in each mode, under stress. The default mode runs with all the other cases. */
 import t from 'tap';
-import { loadCases, testCases } from '../support/cases.ts';
-import { jdks } from '../support/jdks.ts';
+import { loadCases, releaseInTurn, testCases } from '../support/cases.ts';
 
 const MODES = [
   '-XX:ShenandoahUpdateRefsEarly=on',
@@ -14,12 +13,13 @@ const STRESSES = [
   ['-XX:+ShenandoahVerify', '-XX:+ShenandoahAllocFailureALot', '-XX:+ShenandoahOOMDuringEvacALot'],
 ];
 
-const cases = loadCases(['gc/']);
-for (const [modeIndex, mode] of MODES.entries()) {
-  for (const [stressIndex, stress] of STRESSES.entries()) {
-    // The releases take turns, so that each sees every mode and every stress in half the time.
-    const { feature } = jdks[(modeIndex + stressIndex) % jdks.length];
-    const flags = ['-XX:+UnlockDiagnosticVMOptions', mode, ...stress];
-    testCases(t, cases, { flags, include: (_, release) => release === feature });
+// Each case runs in each mode. The stresses and the releases take turns, unless `EXHAUSTIVE` is set.
+for (const [caseIndex, testCase] of loadCases(['gc/']).entries()) {
+  for (const [modeIndex, mode] of MODES.entries()) {
+    const turn = caseIndex + modeIndex;
+    const include = (_, release) => process.env.EXHAUSTIVE || release === releaseInTurn(testCase, turn >> 1);
+    for (const stress of process.env.EXHAUSTIVE ? STRESSES : [STRESSES[turn % STRESSES.length]]) {
+      testCases(t, [testCase], { flags: ['-XX:+UnlockDiagnosticVMOptions', mode, ...stress], include });
+    }
   }
 }

@@ -1,7 +1,6 @@
 /** The cases of the VM and the collector with everything compiled, and with compiled code leaving as often as it can. */
 import t from 'tap';
-import { loadCases, testCases } from '../support/cases.ts';
-import { jdks } from '../support/jdks.ts';
+import { loadCases, releaseInTurn, testCases } from '../support/cases.ts';
 
 const STRESSES = [
   ['-Xcomp'],
@@ -9,9 +8,9 @@ const STRESSES = [
   ['-Xcomp', '-XX:ShenandoahGCMode=traversal'],
 ];
 
-// Each case gets one stress on one release, in turn: all of them would take a quarter of an hour.
+// Each case gets one stress on one release, in turn, unless `EXHAUSTIVE` is set.
 for (const [index, testCase] of loadCases(['vm/', 'gc/', 'jit/']).entries()) {
-  const installed = jdks.filter(({ feature }) => testCase.releases.includes(feature));
-  const chosen = installed[index % installed.length]?.feature ?? testCase.releases[0];
-  testCases(t, [testCase], { flags: STRESSES[index % STRESSES.length], include: (_, release) => release === chosen });
+  const include = (_, release) => process.env.EXHAUSTIVE || release === releaseInTurn(testCase, index);
+  const stresses = process.env.EXHAUSTIVE ? STRESSES : [STRESSES[index % STRESSES.length]];
+  for (const flags of stresses) testCases(t, [testCase], { flags, include });
 }

@@ -45,6 +45,12 @@ export function isQuick({ name, header, releases }, release) {
   return release === oldest && !needsMore && QUICK_CASES.some((prefix) => name.startsWith(prefix));
 }
 
+/** One of the installed releases that a case runs on, a different one for each turn. */
+export function releaseInTurn({ releases }, turn) {
+  const installed = jdks.filter(({ feature }) => releases.includes(feature));
+  return installed[turn % installed.length]?.feature ?? releases[0];
+}
+
 /** Adds a subtest for each case and release that `include` lets through. `flags` go to tsjava alone. */
 export function testCases(t, cases, { include = () => true, flags = [] } = {}) {
   t.jobs = availableParallelism();
