@@ -10,6 +10,7 @@ const BRANCH_HINTS_BY_DEFAULT = 13.6;
  * and keeps the interpreter's registers and compiled code's values in memory because of them.
  */
 export function configureV8(): void {
-  if (Number.parseFloat(process.versions.v8) < BRANCH_HINTS_BY_DEFAULT)
-    v8().setFlagsFromString('--experimental-wasm-branch-hinting');
+  if (Number.parseFloat(process.versions.v8) >= BRANCH_HINTS_BY_DEFAULT) return;
+  // Loading classes makes many objects that stay, and a young generation that grows slowly copies them over and over.
+  v8().setFlagsFromString('--experimental-wasm-branch-hinting --semi-space-growth-factor=8');
 }

@@ -16,11 +16,14 @@ const CONCATENATIONS = [
 
 /** Classes that nearly every launch goes on to initialize, and whose initializers look at nothing outside the VM. */
 const COMMON_CLASSES = [
-  'java/util/jar/JarFile',
-  'java/util/jar/Attributes$Name',
-  'java/util/regex/Pattern',
-  'java/util/Formatter',
-  'java/lang/Shutdown',
+  ...['sun/launcher/LauncherHelper', 'java/lang/Shutdown', 'java/util/Locale', 'jdk/internal/ref/CleanerFactory'],
+  ...['java/security/Permissions', 'java/lang/RuntimePermission', 'sun/security/util/Debug', 'java/nio/HeapCharBuffer'],
+  ...[
+    'java/util/jar/JarFile',
+    'java/util/jar/Attributes$Name',
+    'java/util/jar/Manifest',
+    'java/nio/charset/CoderResult',
+  ],
 ];
 
 /** Links lambdas and string concatenation once, so that a snapshot has the machinery of method handles set up. */
@@ -51,5 +54,7 @@ export function* warmUp(vm: Vm): Task<void> {
       vm.newArray('java/lang/Object', 0),
     );
   }
+  const pattern = '(Ljava/lang/String;)Ljava/util/regex/Pattern;';
+  yield* vm.callStatic('java/util/regex/Pattern', `compile${pattern}`, '^(\\s*[a-z]+|\\d{2}).*?x$');
   for (const name of COMMON_CLASSES) yield* vm.initialize(name);
 }

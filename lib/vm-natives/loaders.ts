@@ -149,10 +149,19 @@ function packageIn(vm: Vm, from: JavaObject, name: JavaObject): JavaPackage | un
   return entry;
 }
 
-/** A class of the boot loader in each of its packages that has any. */
-function bootPackages(vm: Vm): Map<string, string> {
-  const names = [...vm.classes.boot.classes.keys()].filter((name) => name[0] !== '[' && name.includes('/'));
-  return new Map(names.map((name) => [packageOf(name), name]));
+/** Where the boot loader found the classes of a package. Undefined if it has none, or has only generated ones. */
+function bootPackageLocation({ classes: { boot }, options }: Vm, name: string): string | undefined {
+  const member = boot.classes.keys().find((each) => each.startsWith(name) && packageOf(each) === name);
+  const module = boot.moduleOf(name);
+  return member && (module.name === undefined ? options.bootClassPath.find(member, null)?.source : module.location);
+}
+
+function bootPackageNames(vm: Vm): JavaObject {
+  const names = new Set(vm.classes.boot.classes.keys().map(packageOf));
+  return vm.newArray(
+    'java/lang/String',
+    [...names].filter((name) => name !== '' && bootPackageLocation(vm, name)),
+  );
 }
 
 export const LOADER_NATIVES: VmNatives = {
@@ -200,11 +209,8 @@ export const LOADER_NATIVES: VmNatives = {
     [`setBootLoaderUnnamedModule0(${MODULE})V`]: ({ classes: { boot } }: Vm, module: JavaObject) => {
       boot.unnamedModule.slot = boot.owner.hold(module);
     },
-    [`getSystemPackageNames()[${STRING}`]: (vm: Vm) => vm.newArray('java/lang/String', [...bootPackages(vm).keys()]),
-    [`getSystemPackageLocation(${STRING})${STRING}`]: (vm: Vm, name: JavaObject) => {
-      const member = bootPackages(vm).get(name.text);
-      return member && (vm.classes.boot.moduleOf(name.text).location ?? vm.options.bootClassPath.find(member)?.source);
-    },
+    [`getSystemPackageNames()[${STRING}`]: bootPackageNames,
+    [`getSystemPackageLocation(${STRING})${STRING}`]: (vm: Vm, name: JavaObject) => bootPackageLocation(vm, name.text),
   },
   'java/lang/Module': {
     [`defineModule0(${MODULE}Z${STRING}${STRING}[Ljava/lang/Object;)V`]: defineModule,
