@@ -82,7 +82,7 @@ function checkClassAttributes(context: FormatContext, flags: number, bootstrapMe
       throw formatError(`PermittedSubclasses attribute in final class file ${pool.className}`);
     }
     const end = reader.position + length;
-    if (end > reader.end && name !== 'SourceFile') throw formatError('Truncated class file');
+    if (name !== 'SourceFile') context.need(length);
     if (name === 'BootstrapMethods') checkBootstrapMethods(context, length, bootstrapMethods);
     else checkClassAttribute(context, name, length);
     if (reader.position !== end) {

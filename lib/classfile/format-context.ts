@@ -80,6 +80,11 @@ export class FormatContext {
     throw formatError(`${problem} in class file ${this.pool.className}${remark}`);
   }
 
+  /** Refuses the file as truncated unless this many bytes are left. */
+  need(bytes: number): void {
+    this.reader.position = this.reader.skip(bytes);
+  }
+
   /** Reads the index of a constant. In `problem`, `%` stands for the index. */
   index(tag: Tag, problem: string): number {
     const index = this.reader.u2();

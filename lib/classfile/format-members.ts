@@ -158,6 +158,7 @@ function checkMethodAttributes(context: FormatContext, needsCode: boolean, argum
     } else if (name === 'Exceptions') {
       context.once(seen, name);
       const exceptions = reader.u2();
+      context.need(2 * exceptions);
       for (let left = exceptions; left > 0; left--)
         context.index(Tag.Class, 'Exception name has bad type at constant pool %');
       if (length !== 2 + 2 * exceptions) context.fail('Exceptions attribute has wrong length');

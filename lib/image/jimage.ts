@@ -31,6 +31,7 @@ function hash(path: Uint8Array, seed: number): number {
 }
 
 export class JImage {
+  private readonly fileBytes: number;
   private readonly tableLength: number;
   private readonly offsetsStart: number;
   private readonly locationsStart: number;
@@ -61,7 +62,9 @@ export class JImage {
     this.locationsStart = this.offsetsStart + this.tableLength * TABLE_ENTRY_BYTES;
     this.stringsStart = this.locationsStart + header.readUInt32LE(Header.locationsBytes);
     const indexBytes = this.stringsStart + header.readUInt32LE(Header.stringsBytes);
-    if (indexBytes > fstatSync(descriptor).size) throw new DamagedImageError('it is cut short');
+    this.fileBytes = fstatSync(descriptor).size;
+    if (indexBytes > this.fileBytes) throw new DamagedImageError('it is cut short');
+    if (this.tableLength === 0) throw new DamagedImageError('it is empty');
     this.index = readAt(descriptor, 0, indexBytes);
   }
 
@@ -71,9 +74,14 @@ export class JImage {
     if (!location) return undefined;
     const isCompressed = location[Attribute.storedBytes] !== 0;
     const length = location[isCompressed ? Attribute.storedBytes : Attribute.bytes];
-    const stored = readAt(this.descriptor, this.index.length + location[Attribute.offset], length);
-    if (stored.length < length) throw new DamagedImageError(`it ends before ${path}`);
-    return isCompressed ? decompress(stored, (offset) => this.stringBytes(offset)) : stored;
+    const start = this.index.length + location[Attribute.offset];
+    if (!(start + length <= this.fileBytes)) throw new DamagedImageError(`it ends before ${path}`);
+    const stored = readAt(this.descriptor, start, length);
+    try {
+      return isCompressed ? decompress(stored, (offset) => this.stringBytes(offset)) : stored;
+    } catch (cause) {
+      throw new DamagedImageError(`${path} cannot be decompressed: ${(cause as Error).message}`, { cause });
+    }
   }
 
   hasModule(name: string): boolean {
@@ -93,7 +101,7 @@ export class JImage {
   private findModule(packageName: string): string | undefined {
     const entries = this.read(`/packages/${packageName.replaceAll('/', '.')}`);
     if (!entries) return undefined;
-    for (let at = 0; at < entries.length; at += PackageEntry.bytes) {
+    for (let at = 0; at + PackageEntry.bytes <= entries.length; at += PackageEntry.bytes) {
       const isEmpty = entries.readUInt32LE(at + PackageEntry.isEmpty) !== 0;
       if (!isEmpty) return this.string(entries.readUInt32LE(at + PackageEntry.module));
     }
@@ -107,6 +115,7 @@ export class JImage {
     const redirect = this.index.readInt32LE(Header.bytes + bucket * TABLE_ENTRY_BYTES);
     if (redirect === 0) return undefined;
     const slot = redirect < 0 ? -1 - redirect : hash(key, redirect) % this.tableLength;
+    if (slot >= this.tableLength) throw new DamagedImageError('its index points outside itself');
     const location = this.locationAt(this.index.readUInt32LE(this.offsetsStart + slot * TABLE_ENTRY_BYTES));
     // A perfect hash gives a slot for any path, so the name has to be compared.
     return this.pathOf(location) === path ? location : undefined;

@@ -52,11 +52,15 @@ export class MethodCode {
       const widened: Rule | undefined = this.rules[this.bytes[bci + 1]];
       return widened && namesVariable(widened) && widened.variable < 0 ? 2 * widened.length : 0;
     }
-    const words =
-      row.form === 'tableSwitch'
-        ? Table.targets + this.switchWord(bci, Table.high) - this.switchWord(bci, Table.low) + 1
-        : Lookup.pairs + 2 * this.switchWord(bci, Lookup.count);
-    return words > 2 * MAX_CODE_BYTES ? 0 : switchStart(bci) - bci + words * WORD;
+    const count = this.caseCount(bci);
+    const isTable = row.form === 'tableSwitch';
+    if (count < (isTable ? 1 : 0) || count > MAX_CODE_BYTES) return 0;
+    return switchStart(bci) - bci + WORD * (isTable ? Table.targets + count : Lookup.pairs + 2 * count);
+  }
+
+  private caseCount(bci: number): number {
+    if (this.ruleAt(bci).row.form === 'lookupSwitch') return this.switchWord(bci, Lookup.count);
+    return this.switchWord(bci, Table.high) - this.switchWord(bci, Table.low) + 1;
   }
 
   isInstruction(bci: number): boolean {
@@ -94,15 +98,12 @@ export class MethodCode {
       if (this.bytes[at] === 0) continue;
       throw badCode('Nonzero padding byte in lookupswitch or tableswitch', 'Non zero padding bytes in switch');
     }
+    const count = this.caseCount(bci);
     const targets = [bci + this.switchWord(bci, 0)];
     if (this.ruleAt(bci).row.form === 'tableSwitch') {
-      const count = this.switchWord(bci, Table.high) - this.switchWord(bci, Table.low) + 1;
-      if (count <= 0) throw badCode('low must be less than or equal to high in tableswitch');
       for (let each = 0; each < count; each++) targets.push(bci + this.switchWord(bci, Table.targets + each));
       return targets;
     }
-    const count = this.switchWord(bci, Lookup.count);
-    if (count < 0) throw badCode('number of keys in lookupswitch less than 0');
     for (let word = Lookup.pairs; word < Lookup.pairs + 2 * count; word += 2) {
       if (word > Lookup.pairs && this.switchWord(bci, word - 2) >= this.switchWord(bci, word)) {
         throw badCode('Bad lookupswitch instruction', 'Unsorted lookup switch');

@@ -22,6 +22,7 @@ export const FrameType = {
 export const ItemTag = { object: 7, uninitialized: 8 } as const;
 
 const PROBLEM = 'StackMapTable format error';
+const WRONG_SIZE = `${PROBLEM}: wrong attribute size`;
 const EMPTY: readonly Type[] = [];
 
 export class StackMapReader {
@@ -46,6 +47,7 @@ export class StackMapReader {
       isThisUninitialized: entry.isThisUninitialized,
     };
     for (let count = this.u2(); count > 0; count--) {
+      if (this.at === this.attribute.end && this.subject.release >= 25) throw formatError(WRONG_SIZE);
       previous = this.readFrame(previous);
       if (!this.method.isInstruction(previous.bci)) {
         throw new Fault('StackMapTable error: bad offset', {
@@ -56,7 +58,7 @@ export class StackMapReader {
       }
       frames.push(previous);
     }
-    if (this.at !== this.attribute.end) throw formatError(`${PROBLEM}: wrong attribute size`);
+    if (this.at !== this.attribute.end) throw formatError(WRONG_SIZE);
     return frames;
   }
 

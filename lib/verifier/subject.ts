@@ -52,6 +52,8 @@ export class Subject {
   readonly thisType: Type;
   /** `TOP` for `Object`. */
   readonly superType: Type;
+  /** Inference treats every interface as `Object`; checking knows the two that arrays have. */
+  interfacesAcceptArrays = false;
   private readonly superTypes: Type[] = [];
   private readonly members: (Member | undefined)[];
   private readonly classTypes: Type[];
@@ -131,6 +133,7 @@ export class Subject {
       return bothHoldReferences && this.accepts(types.componentOf(to), types.componentOf(from));
     }
     const wanted = this.classOf(to);
+    if (wanted.isInterface && this.interfacesAcceptArrays) return true;
     if (types.isArray(from)) return wanted.name === 'java/lang/Cloneable' || wanted.name === 'java/io/Serializable';
     return wanted.isInterface || descendsFrom(this.classOf(from), wanted);
   }

@@ -14,8 +14,8 @@ export class TypeChecking extends Execution {
   private isReachable = true;
   /** For each exception handler, the edition of the variables with which it was last checked. */
   private checkedEditions: number[] = [];
-  /** The last instruction was a call that changed the variables, and its handlers must accept them too. */
-  private constructorCall = -1;
+  /** The current instruction has changed the frame, and only its handlers are left to check. */
+  private hasExecuted = false;
   private wasThisUninitialized = false;
 
   run(): void {
@@ -26,27 +26,28 @@ export class TypeChecking extends Execution {
     const end = method.bytes.length;
     const hasHandlers = method.handlers.length > 0;
     frame.depth = frame.depthBefore;
-    for (;;) {
-      const { bci } = frame;
-      if (this.constructorCall >= 0) this.checkHandlers(this.constructorCall, this.wasThisUninitialized);
-      this.constructorCall = -1;
-      if (bci === end) break;
-      if (this.nextStackMap < stackMaps.length && stackMaps[this.nextStackMap].bci === bci) {
-        this.arriveAt(stackMaps[this.nextStackMap]);
-      } else if (!this.isReachable) {
-        throw new Fault('Expecting a stack map frame', { reason: NO_FRAME });
-      }
-      const { edition, isThisUninitialized } = frame;
-      if (hasHandlers) this.checkHandlers(bci, isThisUninitialized);
+    for (let { bci } = frame; bci < end; bci = frame.bci) {
       const rule = method.ruleAt(bci);
-      this.execute(bci, rule);
-      if (hasHandlers && rule.action === Action.Invoke && frame.edition !== edition) {
-        this.constructorCall = bci;
-        this.wasThisUninitialized = isThisUninitialized;
+      // A store throws nothing once it is done, and a constructor may throw before or after its object is initialized.
+      const isStore = rule.action === Action.Store;
+      if (!this.hasExecuted) {
+        if (this.nextStackMap < stackMaps.length && stackMaps[this.nextStackMap].bci === bci) {
+          this.arriveAt(stackMaps[this.nextStackMap]);
+        } else if (!this.isReachable) {
+          throw new Fault('Expecting a stack map frame', { reason: NO_FRAME });
+        }
+        this.wasThisUninitialized = frame.isThisUninitialized;
+        if (hasHandlers && (isStore || rule.row.name === 'invokespecial')) this.checkHandlers(bci);
+        this.execute(bci, rule);
+        frame.depthBefore = frame.depth;
+        this.isReachable = rule.fallsThrough;
       }
-      this.isReachable = rule.fallsThrough;
+      if (hasHandlers && !isStore) {
+        this.hasExecuted = true;
+        this.checkHandlers(bci);
+        this.hasExecuted = false;
+      }
       frame.bci += lengths[bci];
-      frame.depthBefore = frame.depth;
     }
     if (this.isReachable) throw badCode('Control flow falls through code end');
   }
@@ -114,7 +115,8 @@ export class TypeChecking extends Execution {
     throw badCode(isWide ? 'Bad wide instruction' : `Bad instruction: ${bytes[bci].toString(16)}`);
   }
 
-  private checkHandlers(bci: number, isThisUninitialized: boolean): void {
+  private checkHandlers(bci: number): void {
+    const isThisUninitialized = this.wasThisUninitialized;
     const { handlers } = this.method;
     const { edition } = this.frame;
     for (let each = 0; each < handlers.length; each++) {
@@ -122,8 +124,8 @@ export class TypeChecking extends Execution {
       if (bci < start || bci >= end || this.checkedEditions[each] === edition) continue;
       const mismatch = this.mismatch(this.stackMapAt(target), [this.caughtBy(catchIndex)], 1, isThisUninitialized);
       if (mismatch) {
-        const frame = { ...this.frame.snapshot(), bci, stack: [this.caughtBy(catchIndex)], isThisUninitialized };
-        throw new Fault(`Stack map does not match the one at exception handler ${target}`, { bci, ...mismatch, frame });
+        const frame = { ...this.frame.snapshot(), stack: [this.caughtBy(catchIndex)], isThisUninitialized };
+        throw new Fault(`Stack map does not match the one at exception handler ${target}`, { ...mismatch, frame });
       }
       this.checkedEditions[each] = edition;
     }

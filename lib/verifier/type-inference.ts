@@ -64,6 +64,7 @@ export class TypeInference extends Execution {
   /** Checks even the code that is never reached, which the interpreter translates with the rest. */
   private begin(): void {
     const { method } = this;
+    this.subject.interfacesAcceptArrays = true;
     this.enterMethod();
     method.findInstructions();
     this.callers.clear();
@@ -201,12 +202,13 @@ export class TypeInference extends Execution {
     if (variable >= frame.localCount) throw new Fault(`Accessing value from uninitialized register ${variable}`);
     if (!isReturnAddress(address)) throw new Fault(`Register ${variable} contains wrong type`);
     const entry = address - RETURN_ADDRESS;
-    const level = this.calls.findIndex((call) => call.entry === entry);
-    if (level < 0) throw new Fault('Illegal return from subroutine');
     if ((this.returns.get(entry) ?? bci) !== bci) throw new Fault('Multiple returns to single jsr');
     this.returns.set(entry, bci);
+    const level = this.calls.findIndex((call) => call.entry === entry);
+    if (level < 0) throw new Fault('Illegal return from subroutine');
 
     const { touched } = this.calls[level];
+    const calls = this.calls.slice(0, level);
     const stack = frame.stack.slice(0, frame.depth);
     for (const jsr of this.callers.get(entry) ?? []) {
       const caller = this.states.get(jsr);
@@ -214,7 +216,6 @@ export class TypeInference extends Execution {
       const locals = Array.from({ length: Math.max(frame.localCount, caller.locals.length) }, (_, index) =>
         (touched >> BigInt(index)) & 1n ? frame.local(index) : (caller.locals[index] ?? TOP),
       );
-      const calls = caller.calls.map((call) => ({ entry: call.entry, touched: call.touched | touched }));
       const { isThisUninitialized } = frame;
       this.merge({ bci: jsr + method.lengths[jsr], locals: withWholePairs(locals), stack, isThisUninitialized, calls });
     }

@@ -42,10 +42,15 @@ export class ClassWorld {
     for (const each of [this.image, ...this.archives]) each.close();
   }
 
-  read(name) {
+  find(name) {
     const module = this.image.moduleOf(packageOf(name));
     let bytes = module && this.image.read(`/${module}/${name}.class`);
     for (const archive of this.archives) bytes ??= archive.read(`${name}.class`);
+    return bytes;
+  }
+
+  read(name) {
+    const bytes = this.find(name);
     if (!bytes) throw new JavaException('java/lang/NoClassDefFoundError', name);
     return bytes;
   }
@@ -71,13 +76,17 @@ export class ClassWorld {
   /** Checks the format and the code. Gives the `JavaException` that refuses the class, if one does. */
   refusalOf(bytes, strictness = 'strict') {
     try {
-      const defined = this.define(bytes, strictness);
-      // Other classes must see the subject as their superclass.
-      const original = this.loaded.get(defined.name);
-      const self = original ? Object.assign(original, defined) : defined;
-      this.loaded.set(self.name, self);
-      const verification = new Verification(new Subject(self, this.types, this.loaded, this.release));
-      for (let name = verification.proceed(); name !== undefined; name = verification.proceed()) this.load(name);
+      const { file, ...defined } = this.define(bytes, strictness);
+      // A class of the world must stay the one that its subclasses extend, so it only borrows the file.
+      const self = this.find(file.name) ? this.load(file.name) : defined;
+      const ownFile = self.file;
+      self.file = file;
+      try {
+        const verification = new Verification(new Subject(self, this.types, this.loaded, this.release));
+        for (let name = verification.proceed(); name !== undefined; name = verification.proceed()) this.load(name);
+      } finally {
+        self.file = ownFile;
+      }
       return undefined;
     } catch (error) {
       if (error instanceof JavaException) return error;
