@@ -18,6 +18,9 @@ const FIRST_BYTES = {
   [ThreadRecord.handles]: 64 * Slot.SIZE,
 };
 
+/** One unwind can bring thousands of frames to a full stack, which must not be moved for each of them. */
+const OVERDRAFT_BYTES = 256 * KB;
+
 export interface StackFrame {
   readonly method: JavaMethod;
   readonly bci: number;
@@ -187,10 +190,12 @@ export class ThreadStack {
     return needed <= this.maxBytes && this.moveValues(needed);
   }
 
-  /** The same, for frames that must exist whatever the limit. The next call will then overflow. */
+  /** The same, for frames that must exist whatever the limit. A call will then soon overflow. */
   reserve(bytes: number): void {
     if (this.frame - this.top >= bytes) return;
-    if (!this.moveValues(this.usedBytes + bytes)) throw new Error("there is no memory left for a thread's stack");
+    const needed = this.usedBytes + bytes;
+    if (!this.moveValues(needed > this.maxBytes ? needed + OVERDRAFT_BYTES : needed))
+      throw new Error("there is no memory left for a thread's stack");
   }
 
   /** One of `ThreadSlot`. */
