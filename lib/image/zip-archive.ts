@@ -28,6 +28,8 @@ const Local = { signature: 0x04034b50, nameBytes: 26, extraBytes: 28, bytes: 30 
 const Extra = { id: 0, dataBytes: 2, bytes: 4 };
 
 const MAX_COMMENT_BYTES = 0xffff;
+/** The VM itself reads only manifests and class files from an archive. */
+const MAX_ENTRY_MEGABYTES = 64;
 const ZIP64_EXTRA_ID = 1;
 /** A 32-bit field with this value has its real one in the ZIP64 extra block. */
 const IN_ZIP64 = 0xffff_ffff;
@@ -128,9 +130,11 @@ export class ZipArchive {
     if (method !== Method.deflated) throw new DamagedArchiveError(`unknown compression method ${method}`);
     try {
       // The stream says where it ends, so the stated size of the content, which tools get wrong, is not used.
-      return zlib().inflateRawSync(stored);
+      return zlib().inflateRawSync(stored, { maxOutputLength: MAX_ENTRY_MEGABYTES << 20 });
     } catch (cause) {
-      throw new DamagedArchiveError('bad compressed data', { cause });
+      const isTooLarge = (cause as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE';
+      const problem = isTooLarge ? `an entry inflates beyond ${MAX_ENTRY_MEGABYTES} MB` : 'bad compressed data';
+      throw new DamagedArchiveError(problem, { cause });
     }
   }
 

@@ -158,7 +158,9 @@ function operandComplaint(subject: Subject, method: MethodCode, { details }: Fau
   }
   if (found.type < types.NAMED && found.type !== types.NULL) return 'Expecting to find object/array on stack';
   if (row.form === 'field') {
-    return row.writes && isFirstOperand(0)
+    // Where both the object and the value are wrong, the object is blamed.
+    const hasNoFields = !row.isStatic && subject.types.isArray(frame.stack.at(-2) ?? types.TOP);
+    return row.writes && isFirstOperand(0) && !hasNoFields
       ? 'Bad type in putfield/putstatic'
       : 'Incompatible type for getting or setting field';
   }

@@ -16,6 +16,7 @@ const QUICK_CASES = [
   'vm/',
   'threads/',
   'jit/',
+  'verifier/',
   ...['argfiles', 'env-options', 'exit-status', 'jar-class-path', 'jar-errors', 'option-errors', 'version', 'xx-'].map(
     (name) => `launcher/${name}`,
   ),
