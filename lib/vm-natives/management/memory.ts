@@ -158,6 +158,11 @@ export const MEMORY_BEAN_NATIVES: VmNatives = {
     },
     [`getLastGcInfo0(${COLLECTOR}I[Ljava/lang/Object;[C[${USAGE}[${USAGE})Lcom/sun/management/GcInfo;`]: lastGcInfo,
   },
+  // RMI asks for a collection when there has been none for an hour.
+  'sun/rmi/transport/GC': {
+    'maxObjectInspectionAge()J': (vm: Vm) =>
+      BigInt(Math.floor(performance.now() - (vm.collector.statistics().lastCycle?.endMillis ?? 0))),
+  },
   // Metrics libraries listen to every collector as a matter of course, so a listener is accepted. It hears nothing.
   'com/sun/management/internal/GarbageCollectorExtImpl': {
     'setNotificationEnabled(Lcom/sun/management/GarbageCollectorMXBean;Z)V': () => {},
