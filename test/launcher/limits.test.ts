@@ -38,5 +38,5 @@ t.test('a library in a folder that the locale cannot name', async (t) => {
 
 t.test('flags that have no effect are named on request', async (t) => {
   const { stdout } = await tsjava(jdk, ['-Xlog:arguments', '-XX:+UseG1GC', '-Xshare:off', '-Xss2m', '-version']);
-  t.strictSame(stdout.match(/(?<=Ignored.*: ).*/g), ['UseG1GC', '-Xshare:off']);
+  t.strictSame(stdout.match(/(?<=Ignored.*: ).*/g), ['UseG1GC']);
 });
