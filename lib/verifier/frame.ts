@@ -53,16 +53,20 @@ export class Frame {
   }
 
   push(type: Type): void {
-    this.pushSlot(type);
-    if (isPair(type)) this.pushSlot(type + TO_SECOND);
+    const takesTwo = isPair(type);
+    if (this.depth + (takesTwo ? 2 : 1) > this.maxStack) throw this.overflow();
+    this.stack[this.depth++] = type;
+    if (takesTwo) this.stack[this.depth++] = type + TO_SECOND;
   }
 
   pushSlot(type: Type): void {
-    if (this.depth >= this.maxStack) {
-      const details = { reason: 'Exceeded max stack size.', frame: this.snapshot(), legacy: 'Stack size too large' };
-      throw new Fault('Operand stack overflow', details);
-    }
+    if (this.depth >= this.maxStack) throw this.overflow();
     this.stack[this.depth++] = type;
+  }
+
+  private overflow(): Fault {
+    const details = { reason: 'Exceeded max stack size.', frame: this.snapshot(), legacy: 'Stack size too large' };
+    return new Fault('Operand stack overflow', details);
   }
 
   /** Gives the type that was there. */

@@ -58,7 +58,8 @@ export class StackMapReader {
       }
       frames.push(previous);
     }
-    if (this.at !== this.attribute.end) throw formatError(WRONG_SIZE);
+    const ignoresRest = frames.length === 0 && this.subject.release >= 25;
+    if (this.at !== this.attribute.end && !ignoresRest) throw formatError(WRONG_SIZE);
     return frames;
   }
 

@@ -29,7 +29,7 @@ public class Damage extends ClassLoader {
             Class.forName(defined.getName(), true, defined.getClassLoader());
             return "links";
         } catch (LinkageError | ClassNotFoundException e) {
-            return e.toString();
+            return e.toString().trim();
         }
     }
 
