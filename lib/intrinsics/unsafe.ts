@@ -8,7 +8,7 @@ import { copyBytes } from '../core/bytes.ts';
 import { emitAllocate } from '../core/objects.ts';
 import { emitLoadReference, emitStoreReference, exchangeReference } from '../gc/barriers.ts';
 import { NATIVE_ADDRESS_TAG } from '../memory/address-map.ts';
-import { ClassFlag, ClassRecord, INITIALIZED } from '../memory/layout.ts';
+import { ClassFlag, ClassRecord, Control, INITIALIZED } from '../memory/layout.ts';
 import { type Expr, i32, load, select, word } from '../wasm/expression.ts';
 import {
   calledInstance,
@@ -37,8 +37,15 @@ export const unsafeDescriptor = (kind: Kind): string => (kind === 'L' ? OBJECT :
 /** A tagged offset is an address by itself: that of native memory, or of a static field, whose base is its mirror. */
 export function unsafeAddress({ f, declineIf }: IntrinsicContext, base: Expr, offset: Expr): Expr {
   const isAddress = f.let(offset.shrU(32).to('i32').eq(NATIVE_ADDRESS_TAG));
-  declineIf(isAddress.or(base).isZero());
-  return f.let(select(isAddress, 0, base).add(offset.to('i32')));
+  const address = f.local('i32');
+  address.set(select(isAddress, 0, base).add(offset.to('i32')));
+  f.if(isAddress.or(base).isZero(), () => {
+    // Once C is in use, our memory also goes by the process's addresses.
+    const tagged = f.let(offset.sub(load(MEMORY_ACCESS.J, i32(Control.addressShift))));
+    declineIf(tagged.shrU(32).to('i32').ne(NATIVE_ADDRESS_TAG));
+    address.set(tagged.to('i32'));
+  });
+  return address;
 }
 
 function getter(kind: Kind, effect: Intrinsic['effect']): Intrinsic {

@@ -287,6 +287,9 @@ export const Control = {
   unwindTop: control(),
   /** The state of the generator of identity hashes. */
   hashSeed: control(),
+  /** A `long`: how far the process's addresses for our memory lie from the tagged ones, or 0 while none are in use. */
+  addressShift: control(),
+  addressShiftHigh: control(),
   /** Offsets of the class library's fields that WebAssembly reads, set as their classes load. */
   referentOffset: control(),
   discoveredOffset: control(),

@@ -28,12 +28,12 @@ export class Engine {
 
   constructor(private readonly vm: Vm) {}
 
-  /** Runs until the thread blocks, gives way or ends. */
-  run(): Outcome {
+  /** Runs until the thread blocks, gives way or ends. A callback from C ends with `floor` activations left. */
+  run(floor = 0): Outcome {
     const { vm } = this;
     for (;;) {
       const activation = vm.stack.activations.at(-1);
-      if (!activation) return 'end';
+      if (!activation || vm.stack.activations.length === floor) return 'end';
       if (activation.callee) {
         this.interpret(activation, activation.callee);
         if (!this.mustYield) continue;

@@ -1,4 +1,5 @@
 import { type Address, NATIVE_ADDRESS_TAG } from '../memory/address-map.ts';
+import { Control } from '../memory/layout.ts';
 import type { Memory } from '../memory/memory.ts';
 import type { NativeAllocator } from '../memory/native-allocator.ts';
 import { JavaException } from './java-exception.ts';
@@ -6,6 +7,10 @@ import type { NativeMemory } from './native-interface.ts';
 
 const TAG = BigInt(NATIVE_ADDRESS_TAG) << 32n;
 const ADDRESS_SPACE = 1n << 32n;
+/** Nothing is mapped outside these addresses. */
+const MAPPABLE = { start: 1n << 16n, end: 1n << 56n };
+
+type Koffi = typeof import('koffi');
 
 /** The `long` by which Java code knows an address in the linear memory. */
 export function toJavaAddress(address: Address): bigint {
@@ -17,34 +22,74 @@ export function isJavaAddress(value: bigint): boolean {
 }
 
 /** Where C would crash on a wild address, Java code gets the error that HotSpot gives for a fault in `Unsafe`. */
-export function fromJavaAddress(address: bigint): Address {
-  if (isJavaAddress(address)) return Number(address - TAG);
+export function memoryFault(): never {
   throw new JavaException('java/lang/InternalError', 'a fault occurred in an unsafe memory access operation');
 }
 
+/**
+ * Addresses are tagged offsets until a program may hand them to C, because only koffi can tell where the linear memory
+ * lies. From then on new ones are the process's own, and both kinds are valid.
+ */
 export class TaggedNativeMemory implements NativeMemory {
+  private base = TAG;
+  private koffi: Koffi | undefined;
+
   constructor(
     private readonly memory: Memory,
     private readonly allocator: NativeAllocator,
   ) {}
 
+  get hasProcessAddresses(): boolean {
+    return this.koffi !== undefined;
+  }
+
+  useProcessAddresses(koffi: Koffi): void {
+    this.koffi = koffi;
+    this.base = koffi.address(this.memory.bytes);
+    this.memory.view(Control.addressShift, BigInt64Array.BYTES_PER_ELEMENT).writeBigInt64LE(this.base - TAG);
+  }
+
+  /** The address by which C knows the same place. */
+  forC(address: bigint): bigint {
+    return isJavaAddress(address) ? address - TAG + this.base : address;
+  }
+
   allocate(bytes: number, zeroed = true): bigint {
     const block = this.allocator.allocate(bytes, zeroed);
-    return block === 0 ? 0n : toJavaAddress(block);
+    return block === 0 ? 0n : this.base + BigInt(block);
+  }
+
+  reallocate(address: bigint, bytes: number): bigint {
+    const old = this.offsetOf(address) ?? memoryFault();
+    const block = this.allocator.allocate(bytes);
+    if (block === 0) return 0n;
+    this.memory.copy(block, old, Math.min(this.allocator.sizeOf(old), bytes));
+    this.allocator.free(old);
+    return this.base + BigInt(block);
   }
 
   free(address: bigint): void {
-    if (address !== 0n) this.allocator.free(fromJavaAddress(address));
+    if (address !== 0n) this.allocator.free(this.offsetOf(address) ?? memoryFault());
   }
 
   view(address: bigint, length: number): Buffer {
-    return this.memory.view(length === 0 ? 0 : fromJavaAddress(address), length);
+    const offset = length === 0 ? 0 : this.offsetOf(address);
+    if (offset !== undefined) return this.memory.view(offset, length);
+    if (!this.koffi || address < MAPPABLE.start || address >= MAPPABLE.end) memoryFault();
+    return Buffer.from(this.koffi.view(address, length));
   }
 
   cString(address: bigint): Buffer {
-    const start = fromJavaAddress(address);
-    let end = start;
-    while (this.memory.bytes[end]) end++;
-    return this.memory.view(start, end - start);
+    const start = this.offsetOf(address);
+    let length = 0;
+    if (start === undefined) while (this.view(address + BigInt(length), 1)[0]) length++;
+    else while (this.memory.bytes[start + length]) length++;
+    return this.view(address, length);
+  }
+
+  /** Where an address lies in the linear memory, if it does. */
+  private offsetOf(address: bigint): Address | undefined {
+    const offset = address - (address >= TAG ? TAG : this.base);
+    return offset >= 0n && offset < ADDRESS_SPACE ? Number(offset) : undefined;
   }
 }

@@ -1,3 +1,6 @@
+import { LIBRARY_NATIVES } from '../foreign/libraries.ts';
+import { LINKER_NATIVES } from '../foreign/linker.ts';
+import { SHARED_ARENA_NATIVES } from '../foreign/shared-arenas.ts';
 import type { VmNatives } from './arguments.ts';
 import { CLASS_NATIVES } from './classes.ts';
 import { CONTINUATION_NATIVES } from './continuations.ts';
@@ -20,6 +23,9 @@ export const VM_NATIVES: readonly VmNatives[] = [
   LOADER_NATIVES,
   THREAD_NATIVES,
   UNSAFE_NATIVES,
+  SHARED_ARENA_NATIVES,
+  LIBRARY_NATIVES,
+  LINKER_NATIVES,
   REFLECTION_NATIVES,
   METHOD_HANDLE_NATIVES,
   STACK_INSPECTION_NATIVES,

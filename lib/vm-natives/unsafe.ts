@@ -1,12 +1,13 @@
 /** The parts of `Unsafe` that are not intrinsics, and what its intrinsics do with an address that is not ours. */
+import { findKoffi } from '../foreign/c-runtime.ts';
+import { outsideAccessor, viewOf } from '../foreign/outside-memory.ts';
 import { lazy } from '../host/lazy.ts';
 import { UNSAFE_INTRINSICS } from '../intrinsics/unsafe.ts';
-import type { Address } from '../memory/address-map.ts';
 import { ArrayHeader } from '../memory/layout.ts';
 import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { initialize } from '../runtime/linking/initialization.ts';
-import { fromJavaAddress, isJavaAddress, toJavaAddress } from '../runtime/native-memory.ts';
+import { toJavaAddress } from '../runtime/native-memory.ts';
 import { park, unpark } from '../runtime/threads/blocking.ts';
 import { threadOf } from '../runtime/threads/lifecycle.ts';
 import type { Vm } from '../runtime/vm.ts';
@@ -19,28 +20,19 @@ const os = lazy<typeof import('node:os')>('node:os');
 
 const NANOS_PER_MILLI = 1e6;
 
-function addressOf(base: Nullable, offset: bigint): Address {
-  return base && !isJavaAddress(offset) ? base.ref + Number(offset) : fromJavaAddress(offset);
-}
-
-function fault(): never {
-  throw new JavaException('java/lang/InternalError', 'a fault occurred in an unsafe memory access operation');
-}
-
-function reallocate({ native, memory, nativeMemory }: Vm, _: JavaObject, address: bigint, bytes: bigint): bigint {
-  const old = fromJavaAddress(address);
-  const block = native.allocate(Number(bytes));
-  if (block === 0) return 0n;
-  memory.copy(block, old, Math.min(native.sizeOf(old), Number(bytes)));
-  nativeMemory.free(address);
-  return toJavaAddress(block);
+/** What an arena allocates may be stored where C will find it, so it needs the process's own addresses. */
+function allocate({ nativeMemory, classes }: Vm, _: JavaObject, bytes: bigint): bigint {
+  if (!nativeMemory.hasProcessAddresses && classes.boot.classes.get('jdk/internal/foreign/ArenaImpl')) {
+    const koffi = findKoffi();
+    if (koffi) nativeMemory.useProcessAddresses(koffi);
+  }
+  return nativeMemory.allocate(Number(bytes));
 }
 
 function copySwapping(vm: Vm, _: JavaObject, ...args: [Nullable, bigint, Nullable, bigint, bigint, bigint]): void {
   const [source, sourceOffset, target, targetOffset, bytes, elementBytes] = args;
-  const to = addressOf(target, targetOffset);
-  vm.memory.copy(to, addressOf(source, sourceOffset), Number(bytes));
-  const copy = vm.memory.view(to, Number(bytes));
+  const copy = viewOf(vm, target, targetOffset, Number(bytes));
+  viewOf(vm, source, sourceOffset, Number(bytes)).copy(copy);
   if (elementBytes === 2n) copy.swap16();
   else if (elementBytes === 4n) copy.swap32();
   else copy.swap64();
@@ -59,11 +51,14 @@ function parkMillis(isAbsolute: boolean, time: bigint): number {
 
 export const UNSAFE_NATIVES: VmNatives = {
   'jdk/internal/misc/Unsafe': {
-    ...Object.fromEntries(Object.keys(UNSAFE_INTRINSICS['jdk/internal/misc/Unsafe']).map((key) => [key, fault])),
+    ...Object.fromEntries(
+      Object.keys(UNSAFE_INTRINSICS['jdk/internal/misc/Unsafe']).map((key) => [key, outsideAccessor(key)]),
+    ),
     'allocateInstance(Ljava/lang/Class;)Ljava/lang/Object;': (vm, _: JavaObject, mirror: Nullable) =>
       instantiateChecked(vm, vm.classOf(nonNull(mirror))),
-    'allocateMemory0(J)J': (vm, _: JavaObject, bytes: bigint) => vm.nativeMemory.allocate(Number(bytes)),
-    'reallocateMemory0(JJ)J': reallocate,
+    'allocateMemory0(J)J': allocate,
+    'reallocateMemory0(JJ)J': (vm, _: JavaObject, address: bigint, bytes: bigint) =>
+      vm.nativeMemory.reallocate(address, Number(bytes)),
     'freeMemory0(J)V': (vm, _: JavaObject, address: bigint) => vm.nativeMemory.free(address),
     'copySwapMemory0(Ljava/lang/Object;JLjava/lang/Object;JJJ)V': copySwapping,
     'arrayBaseOffset0(Ljava/lang/Class;)I': (vm, _: JavaObject, mirror: JavaObject) =>

@@ -2,6 +2,7 @@
  * `System.loadLibrary`. The JDK's libraries whose natives are in native-sim count as linked into the VM, so their
  * files need not exist. Loading any other library fails.
  */
+import { BUILT_IN_HANDLE, STANDARD_HANDLE } from '../../../../../lib/foreign/libraries.ts';
 import { JavaException, type JavaObject, type NativeTable } from '../../../../../lib/runtime/native-interface.ts';
 import { nonNull } from '../../../../host/arguments.ts';
 
@@ -19,6 +20,8 @@ const BUILT_IN = [
   'management',
   'management_ext',
   'management_agent',
+  'fallbackLinker',
+  'syslookup',
 ];
 
 /** Only the JDK's own classes may load it, for the part of AWT that is written in Java. See java.desktop/. */
@@ -41,8 +44,6 @@ const UNSUPPORTED: Readonly<Record<string, string | undefined>> = {
 };
 
 const JNI_VERSION_1_8 = 0x0001_0008;
-/** The handle of the built-in libraries. It need only differ from 0. */
-const BUILT_IN_HANDLE = 1n;
 
 function unsatisfiedLink(message: string): JavaException {
   return new JavaException('java/lang/UnsatisfiedLinkError', message);
@@ -56,7 +57,7 @@ function load(library: JavaObject, name: JavaObject, isBuiltIn: boolean, mustLoa
   if (isBuiltIn) {
     const isForUserCode = library.getObject('fromClass')?.getObject('classLoader');
     if (name.text === AWT && isForUserCode) throw unsupported(AWT, 'AWT');
-    library.set('handle', BUILT_IN_HANDLE);
+    library.set('handle', name.text === 'syslookup' ? STANDARD_HANDLE : BUILT_IN_HANDLE);
     library.set('jniVersion', JNI_VERSION_1_8);
   } else if (mustLoad) {
     throw unsatisfiedLink(`${name.text}: tsjava does not support JNI libraries`);
@@ -64,8 +65,6 @@ function load(library: JavaObject, name: JavaObject, isBuiltIn: boolean, mustLoa
   return isBuiltIn;
 }
 
-/** Built-in natives are bound by the VM, and have no addresses. */
-const noEntry = (): bigint => 0n;
 /** Only built-in libraries are ever loaded, and they hold nothing. */
 const unload = (): void => {};
 
@@ -93,19 +92,5 @@ export const NATIVE_LIBRARIES_NATIVES: NativeTable = {
     ) => load(library, name, isBuiltIn, mustLoad),
     'unload(Ljava/lang/String;ZZJ)V': unload,
     'unload(Ljava/lang/String;ZJ)V': unload,
-    'findEntry0(Ljdk/internal/loader/NativeLibraries$NativeLibraryImpl;Ljava/lang/String;)J': noEntry,
-  },
-
-  'jdk/internal/loader/NativeLibrary': { 'findEntry0(JLjava/lang/String;)J': noEntry },
-
-  'jdk/internal/loader/RawNativeLibraries': {
-    'load0(Ljdk/internal/loader/RawNativeLibraries$RawNativeLibraryImpl;Ljava/lang/String;)Z': (
-      _vm,
-      _library: JavaObject,
-      name: JavaObject,
-    ) => {
-      throw unsatisfiedLink(`${name.text}: tsjava does not support foreign libraries`);
-    },
-    'unload0(Ljava/lang/String;J)V': unload,
   },
 };

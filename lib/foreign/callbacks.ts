@@ -1,0 +1,53 @@
+/** Runs Java for a callback, to completion, while the frames of C wait below it on the one real stack. */
+import { writeSync } from 'node:fs';
+import { JavaException } from '../runtime/java-exception.ts';
+import type { Task } from '../runtime/task.ts';
+import type { Vm } from '../runtime/vm.ts';
+
+const STANDARD_ERROR = 2;
+
+/** Ends the process, since there is no way out through the frames of C. */
+function exitBelowC(vm: Vm, status: number): never {
+  for (const action of vm.exitActions) void action();
+  process.exit(status);
+}
+
+export function failBelowC(vm: Vm, reason: string): never {
+  writeSync(STANDARD_ERROR, `Error: ${reason}\n`);
+  exitBelowC(vm, 1);
+}
+
+function endBlocked(vm: Vm): never {
+  const { method, locals } = vm.stack;
+  const isHalting = method.holder.name === 'java/lang/Shutdown' && method.key === 'halt0(I)V';
+  if (isHalting) exitBelowC(vm, vm.stack.read(locals, 'I') as number);
+  failBelowC(vm, `tsjava does not support blocking in a callback from C, as '${method}' does`);
+}
+
+/** The call into C must have been made by a full native, so that no WebAssembly frame is live. */
+export function runCallback<T>(vm: Vm, task: Task<T>): T {
+  const { stack, scheduler, thread } = vm;
+  if (!vm.engine.isAtSafepoint || stack.activations.length === 0)
+    failBelowC(vm, 'tsjava does not support callbacks from threads that C started');
+  let result: T | undefined;
+  let thrown: JavaException | undefined;
+  function* record(): Task<void> {
+    try {
+      result = yield* task;
+    } catch (error) {
+      if (!(error instanceof JavaException)) throw error;
+      thrown = error;
+    }
+  }
+  const floor = stack.activations.length;
+  const { isPreemptive } = scheduler;
+  scheduler.isPreemptive = false;
+  stack.activations.push({ task: record(), handleMark: stack.handleMark });
+  for (let outcome = vm.engine.run(floor); outcome !== 'end'; outcome = vm.engine.run(floor)) {
+    if (outcome === 'block') endBlocked(vm);
+    scheduler.useStackOf(thread);
+  }
+  scheduler.isPreemptive = isPreemptive;
+  if (thrown) throw thrown;
+  return result as T;
+}
