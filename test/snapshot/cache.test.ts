@@ -41,7 +41,8 @@ onEachJdk(t, 'nothing of one launch reaches the next', async (t, jdk) => {
   t.equal(await launch(t, jdk, cache, first), MADE);
   t.equal(await launch(t, jdk, cache, { cwd: folder, classPath: 'copy', args: ['b'] }), RESTORED);
   const [file] = readdirSync(cache);
-  t.notMatch(readFileSync(join(cache, file), 'latin1'), new RegExp(`hunter2|first-argument|${root}`));
+  const content = readFileSync(join(cache, file));
+  for (const text of ['hunter2', 'first-argument', root]) t.notOk(content.includes(text), `the file lacks ${text}`);
   t.equal(await launch(t, jdk, cache, { env: { LC_ALL: 'C' } }), MADE, 'another locale has a snapshot of its own');
 
   const orders = new Set();
