@@ -1,6 +1,7 @@
 /** Finds native methods, and carries arguments and results between their frames and their functions. */
 import { type ReturnKind, slotsOf } from '../classfile/descriptors.ts';
 import { CELL_BYTES } from '../interpreter/cells.ts';
+import { Bindings } from '../jni/bindings.ts';
 import { Slot } from '../memory/layout.ts';
 import type { JavaMethod } from './classes/java-method.ts';
 import { JavaException } from './java-exception.ts';
@@ -39,7 +40,8 @@ export class NativeLinker {
         throw new JavaException('java/lang/UnsatisfiedLinkError', `'${method}': tsjava does not support AWT`);
       }
     }
-    throw new JavaException('java/lang/UnsatisfiedLinkError', `'${method}'`);
+    if (holder.loader.isBoot) throw new JavaException('java/lang/UnsatisfiedLinkError', `'${method}'`);
+    return (vm, ...args) => vm.state(Bindings).call(method, args);
   }
 }
 

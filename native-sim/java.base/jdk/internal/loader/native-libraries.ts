@@ -1,9 +1,17 @@
 /**
  * `System.loadLibrary`. The JDK's libraries whose natives are in native-sim count as linked into the VM, so their
- * files need not exist. Loading any other library fails.
+ * files need not exist. Any other library is loaded through JNI.
  */
 import { BUILT_IN_HANDLE, STANDARD_HANDLE } from '../../../../../lib/foreign/libraries.ts';
-import { JavaException, type JavaObject, type NativeTable } from '../../../../../lib/runtime/native-interface.ts';
+import { loadLibrary, unloadLibrary } from '../../../../../lib/jni/libraries.ts';
+import {
+  JavaException,
+  type JavaObject,
+  type NativeInterface,
+  type NativeTable,
+  type Task,
+} from '../../../../../lib/runtime/native-interface.ts';
+import type { Vm } from '../../../../../lib/runtime/vm.ts';
 import { nonNull } from '../../../../host/arguments.ts';
 
 const BUILT_IN = [
@@ -53,20 +61,25 @@ function unsupported(library: string, feature: string | undefined): JavaExceptio
   return unsatisfiedLink(`no ${library} library: tsjava does not support ${feature}`);
 }
 
-function load(library: JavaObject, name: JavaObject, isBuiltIn: boolean, mustLoad: boolean): boolean {
-  if (isBuiltIn) {
-    const isForUserCode = library.getObject('fromClass')?.getObject('classLoader');
-    if (name.text === AWT && isForUserCode) throw unsupported(AWT, 'AWT');
-    library.set('handle', name.text === 'syslookup' ? STANDARD_HANDLE : BUILT_IN_HANDLE);
-    library.set('jniVersion', JNI_VERSION_1_8);
-  } else if (mustLoad) {
-    throw unsatisfiedLink(`${name.text}: tsjava does not support JNI libraries`);
-  }
-  return isBuiltIn;
+/** JNI reaches further into the VM than other natives do, so it is given all of it. */
+function load(
+  vm: NativeInterface,
+  library: JavaObject,
+  name: JavaObject,
+  isBuiltIn: boolean,
+  mustLoad: boolean,
+): boolean | Task<boolean> {
+  if (!isBuiltIn) return loadLibrary(vm as Vm, library, name.text, mustLoad);
+  const isForUserCode = library.getObject('fromClass')?.getObject('classLoader');
+  if (name.text === AWT && isForUserCode) throw unsupported(AWT, 'AWT');
+  library.set('handle', name.text === 'syslookup' ? STANDARD_HANDLE : BUILT_IN_HANDLE);
+  library.set('jniVersion', JNI_VERSION_1_8);
+  return true;
 }
 
-/** Only built-in libraries are ever loaded, and they hold nothing. */
-const unload = (): void => {};
+function unload(vm: NativeInterface, _name: JavaObject, isBuiltIn: boolean, handle: bigint): Task<void> | undefined {
+  return isBuiltIn ? undefined : unloadLibrary(vm as Vm, handle);
+}
 
 export const NATIVE_LIBRARIES_NATIVES: NativeTable = {
   'jdk/internal/loader/NativeLibraries': {
@@ -76,21 +89,12 @@ export const NATIVE_LIBRARIES_NATIVES: NativeTable = {
       return BUILT_IN.includes(name) || name === AWT ? name : null;
     },
     'load(Ljdk/internal/loader/NativeLibraries$NativeLibraryImpl;Ljava/lang/String;ZZZ)Z': (
-      _vm,
-      library: JavaObject,
-      name: JavaObject,
-      isBuiltIn: boolean,
-      _isJni: boolean,
-      mustLoad: boolean,
-    ) => load(library, name, isBuiltIn, mustLoad),
-    'load(Ljdk/internal/loader/NativeLibraries$NativeLibraryImpl;Ljava/lang/String;ZZ)Z': (
-      _vm,
-      library: JavaObject,
-      name: JavaObject,
-      isBuiltIn: boolean,
-      mustLoad: boolean,
-    ) => load(library, name, isBuiltIn, mustLoad),
-    'unload(Ljava/lang/String;ZZJ)V': unload,
+      vm,
+      ...[library, name, isBuiltIn, , mustLoad]: [JavaObject, JavaObject, boolean, boolean, boolean]
+    ) => load(vm, library, name, isBuiltIn, mustLoad),
+    'load(Ljdk/internal/loader/NativeLibraries$NativeLibraryImpl;Ljava/lang/String;ZZ)Z': load,
+    'unload(Ljava/lang/String;ZZJ)V': (vm, name: JavaObject, isBuiltIn: boolean, _isJni: boolean, handle: bigint) =>
+      unload(vm, name, isBuiltIn, handle),
     'unload(Ljava/lang/String;ZJ)V': unload,
   },
 };

@@ -1,0 +1,64 @@
+/** Ties native methods to the functions of JNI libraries, and calls them. */
+import type { CFunction } from '../foreign/c-runtime.ts';
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
+import { JavaException } from '../runtime/java-exception.ts';
+import type { Value } from '../runtime/native-interface.ts';
+import type { Task } from '../runtime/task.ts';
+import type { Vm } from '../runtime/vm.ts';
+import { Environment } from './environment.ts';
+
+const ESCAPES: Readonly<Record<string, string | undefined>> = { '/': '_', _: '_1', ';': '_2', '[': '_3' };
+
+function mangle(name: string): string {
+  return name.replace(
+    /[^A-Za-z0-9]/g,
+    (unit) => ESCAPES[unit] ?? `_0${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+export class Bindings {
+  private readonly functions = new WeakMap<JavaMethod, CFunction>();
+
+  constructor(private readonly vm: Vm) {}
+
+  /** An address of 0 undoes the binding. */
+  bind(method: JavaMethod, address: bigint): void {
+    if (address === 0n) {
+      this.functions.delete(method);
+      return;
+    }
+    const env = this.vm.state(Environment);
+    const prototype = env.prototype(['J', 'L', ...method.type.parameterKinds], method.type.resultKind);
+    this.functions.set(method, env.c.functionAt(address, prototype));
+  }
+
+  *call(method: JavaMethod, args: readonly Value[]): Task<Value> {
+    const { vm } = this;
+    if (!this.functions.has(method)) this.bind(method, yield* this.lookUp(method));
+    const callee = this.functions.get(method) as CFunction;
+    const env = vm.state(Environment);
+    return env.enter(method.holder.loader, () => {
+      const values = args.map((value, index) => env.toC(method.argumentKinds[index], value));
+      if (method.isStatic) values.unshift(env.references.local(vm.mirrorOf(method.holder)));
+      return env.fromC(method.type.resultKind, callee(env.address, ...values)) as Value;
+    });
+  }
+
+  private *lookUp(method: JavaMethod): Task<bigint> {
+    const { vm } = this;
+    const { holder, name, type } = method;
+    const mirror = vm.mirrorOf(holder);
+    const loader = mirror.getObject('classLoader');
+    const shortName = `Java_${mangle(holder.name)}_${mangle(name)}`;
+    for (const symbol of [shortName, `${shortName}__${mangle(type.parameters.join(''))}`]) {
+      const [parameters, args] =
+        vm.release > 17
+          ? ['Ljava/lang/Class;Ljava/lang/String;Ljava/lang/String;', [mirror, symbol, name]]
+          : ['Ljava/lang/String;', [symbol]];
+      const findNative = `findNative(Ljava/lang/ClassLoader;${parameters})J`;
+      const address = yield* vm.callStatic<bigint>('java/lang/ClassLoader', findNative, loader, ...args);
+      if (address !== 0n) return address;
+    }
+    throw new JavaException('java/lang/UnsatisfiedLinkError', `'${method}'`);
+  }
+}
