@@ -1,3 +1,4 @@
+import { INCUBATOR_LINKER_NATIVES } from '../foreign/incubator-linker.ts';
 import { LIBRARY_NATIVES } from '../foreign/libraries.ts';
 import { LINKER_NATIVES } from '../foreign/linker.ts';
 import { SHARED_ARENA_NATIVES } from '../foreign/shared-arenas.ts';
@@ -26,6 +27,7 @@ export const VM_NATIVES: readonly VmNatives[] = [
   SHARED_ARENA_NATIVES,
   LIBRARY_NATIVES,
   LINKER_NATIVES,
+  INCUBATOR_LINKER_NATIVES,
   REFLECTION_NATIVES,
   METHOD_HANDLE_NATIVES,
   STACK_INSPECTION_NATIVES,

@@ -4,6 +4,7 @@ import { outsideAccessor, viewOf } from '../foreign/outside-memory.ts';
 import { lazy } from '../host/lazy.ts';
 import { UNSAFE_INTRINSICS } from '../intrinsics/unsafe.ts';
 import { ArrayHeader } from '../memory/layout.ts';
+import type { Loader } from '../runtime/classes/loader.ts';
 import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { initialize } from '../runtime/linking/initialization.ts';
@@ -20,9 +21,14 @@ const os = lazy<typeof import('node:os')>('node:os');
 
 const NANOS_PER_MILLI = 1e6;
 
+/** On 25 an arena has been made, or on 17 the incubator module is resolved. */
+function mayUseArenas({ classes, packages }: Loader): boolean {
+  return classes.get('jdk/internal/foreign/ArenaImpl') !== undefined || packages.has('jdk/incubator/foreign');
+}
+
 /** What an arena allocates may be stored where C will find it, so it needs the process's own addresses. */
 function allocate({ nativeMemory, classes }: Vm, _: JavaObject, bytes: bigint): bigint {
-  if (!nativeMemory.hasProcessAddresses && classes.boot.classes.get('jdk/internal/foreign/ArenaImpl')) {
+  if (!nativeMemory.hasProcessAddresses && mayUseArenas(classes.boot)) {
     const koffi = findKoffi();
     if (koffi) nativeMemory.useProcessAddresses(koffi);
   }

@@ -26,8 +26,8 @@ const EXCUSED = [
   [/\/ConstantPool\.get(Method|Field)At/, 'the class library never calls them'],
   [/\/Perf\.detach/, 'the counters of other VMs cannot be attached'],
   [
-    /\/(foreign\/abi\/|NativeEntryPoint\.|ScopedMemoryAccess\.)/,
-    'the foreign function and memory API is not supported',
+    /\/(NativeEntryPoint\.|UpcallLinker\.|CapturableState\.|ProgrammableUpcallHandler\.allocateOptimized)/,
+    'used only by linkers that generate machine code',
   ],
   [/\/ThreadSnapshot\./, 'used only by HotSpotDiagnosticMXBean.dumpThreads'],
 ];
