@@ -1,4 +1,4 @@
-/** The locales that glibc has installed. Looking at its files spares a UTF-8 session the load of koffi at start-up. */
+/** The locales that glibc has installed. Looking at its files spares a UTF-8 run the load of koffi at start-up. */
 import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 import { hasLibc, libc } from './libc.ts';
 
