@@ -18,10 +18,12 @@ export function failBelowC(vm: Vm, reason: string): never {
 }
 
 function endBlocked(vm: Vm): never {
-  const { method, locals } = vm.stack;
-  const isHalting = method.holder.name === 'java/lang/Shutdown' && method.key === 'halt0(I)V';
-  if (isHalting) exitBelowC(vm, vm.stack.read(locals, 'I') as number);
-  failBelowC(vm, `tsjava does not support blocking in a callback from C, as '${method}' does`);
+  const { exitStatus } = vm.scheduler;
+  if (exitStatus !== undefined) exitBelowC(vm, exitStatus);
+  failBelowC(
+    vm,
+    `tsjava does not support waiting for input or output in a callback from C, as '${vm.stack.method}' does`,
+  );
 }
 
 /** The call into C must have been made by a full native, so that no WebAssembly frame is live. */
@@ -44,7 +46,7 @@ export function runCallback<T>(vm: Vm, task: Task<T>): T {
   scheduler.isPreemptive = false;
   stack.activations.push({ task: record(), handleMark: stack.handleMark });
   for (let outcome = vm.engine.run(floor); outcome !== 'end'; outcome = vm.engine.run(floor)) {
-    if (outcome === 'block') endBlocked(vm);
+    if (outcome === 'block' && !scheduler.runOthersAboveC()) endBlocked(vm);
     scheduler.useStackOf(thread);
   }
   scheduler.isPreemptive = isPreemptive;

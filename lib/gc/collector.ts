@@ -78,8 +78,8 @@ export interface Collector {
   poll(): boolean;
   /** Does any pause that is due. `running` is the record of the thread that runs next, or 0. */
   atSafepoint(running: Address): void;
-  /** `System.gc()`. Called at a safepoint; the calling Java thread blocks until the promise is settled. */
-  collectExplicitly(): Promise<void>;
+  /** `System.gc()`. Called at a safepoint; the calling Java thread blocks until `done` is called. */
+  collectExplicitly(done: () => void): void;
 
   addThread(record: Address): void;
   /** After this the collector does not touch the record or its stacks. */

@@ -28,8 +28,9 @@ export class Epsilon implements Collector {
     return false;
   }
 
-  async collectExplicitly(): Promise<void> {
+  collectExplicitly(done: () => void): void {
     this.journal.note('GC request for "System.gc()" is ignored');
+    done();
   }
 
   atSafepoint(_running: Address): void {}

@@ -118,12 +118,13 @@ export class Shenandoah implements Collector {
     controller.watch();
   }
 
-  collectExplicitly(): Promise<void> {
-    if (this.host.flags.DisableExplicitGC) return Promise.resolve();
-    return new Promise((resolve) => {
-      this.controller.requestCycle(resolve);
+  collectExplicitly(done: () => void): void {
+    if (this.host.flags.DisableExplicitGC) {
+      done();
+    } else {
+      this.controller.requestCycle(done);
       this.atSafepoint(this.heap.get(Control.thread));
-    });
+    }
   }
 
   addThread(record: Address): void {

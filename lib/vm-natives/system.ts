@@ -156,7 +156,13 @@ export const SYSTEM_NATIVES: VmNatives = {
     'totalMemory()J': ({ collector }) => BigInt(collector.usage().committedBytes),
     'maxMemory()J': ({ collector }) => BigInt(collector.usage().maxBytes),
     *'gc()V'(vm) {
-      yield* vm.await(vm.collector.collectExplicitly());
+      const { scheduler, thread } = vm;
+      let isDone = false;
+      vm.collector.collectExplicitly(() => {
+        isDone = true;
+        scheduler.wake(thread);
+      });
+      while (!isDone) yield* scheduler.block();
     },
   },
   'java/lang/Shutdown': {

@@ -192,7 +192,7 @@ export class SyntheticVm {
   /** `System.gc()`. As the VM does, it keeps the event loop alive meanwhile. */
   async collect() {
     const keepAlive = setInterval(() => {}, 1000);
-    await this.collector.collectExplicitly();
+    await new Promise((resolve) => this.collector.collectExplicitly(resolve));
     clearInterval(keepAlive);
     this.collector.claimThread(this.running);
   }

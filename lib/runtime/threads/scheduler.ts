@@ -23,18 +23,21 @@ export class Scheduler {
   startedCount = 0;
   peakCount = 0;
   isPreemptive = true;
+  exitStatus: number | undefined;
   /** Stands in between threads, so that Node's callbacks can make handles. */
   private readonly idleThread: JavaThread;
   private readonly ready: JavaThread[] = [];
   /** Blocked threads with a deadline, the latest first. */
   private readonly sleepers: JavaThread[] = [];
-  private awaitedCount = 0;
+  /** The threads that only Node's event loop can wake. */
+  private readonly awaiting = new Set<JavaThread>();
+  /** The threads that are blocked above frames of C. Only the last can go on. */
+  private readonly aboveC: JavaThread[] = [];
   private isSafepointDue = false;
   private sliceStart = 0;
   private sliceEnd = 0;
   private lastEventTurn = 0;
   private nextCollectorPoll = 0;
-  private exitStatus: number | undefined;
   private endIdling: (() => void) | undefined;
 
   constructor(private readonly vm: Vm) {
@@ -65,6 +68,28 @@ export class Scheduler {
       this.makeCurrent(this.idleThread);
       stack.releaseHandles(mark);
     }
+  }
+
+  /**
+   * The running thread has blocked in a callback, and the frames of C below it cannot be set aside. So the other threads
+   * run on top of them until it is woken, while Node's events wait. False if the VM halts, or only such an event would do.
+   */
+  runOthersAboveC(): boolean {
+    const { thread } = this.vm;
+    const { aboveC, ready, isPreemptive } = this;
+    if (this.awaiting.has(thread)) return false;
+    thread.cpuMillis += performance.now() - this.sliceStart;
+    aboveC.push(thread);
+    this.isPreemptive = true;
+    let isWaiting = true;
+    while (isWaiting && this.exitStatus === undefined) isWaiting = this.takeTurnAboveC(thread);
+    this.isPreemptive = isPreemptive;
+    aboveC.pop();
+    if (this.exitStatus !== undefined) return false;
+    ready.splice(ready.indexOf(thread), 1);
+    this.makeCurrent(thread);
+    this.sliceStart = performance.now();
+    return true;
   }
 
   halt(status: number): void {
@@ -117,9 +142,9 @@ export class Scheduler {
           throw error;
         }),
     );
-    this.awaitedCount++;
+    this.awaiting.add(thread);
     while (!outcome) yield* this.block();
-    this.awaitedCount--;
+    this.awaiting.delete(thread);
     return (outcome as () => T)();
   }
 
@@ -166,20 +191,48 @@ export class Scheduler {
     let now = performance.now();
     this.lastEventTurn = now;
     while (this.exitStatus === undefined && !this.isEventTurnDue(now)) {
-      while (this.nextDeadline <= now) this.wake(this.sleepers[this.sleepers.length - 1]);
+      this.wakeSleepers(now);
       const thread = this.ready.shift();
       if (!thread) break;
-      this.pollCollector(now);
-      this.makeCurrent(thread);
-      this.sliceStart = now;
-      this.sliceEnd = now + TIME_SLICE_MILLIS;
-      const outcome = this.vm.engine.run();
-      now = performance.now();
-      thread.cpuMillis += now - this.sliceStart;
-      if (outcome === 'yield') this.ready.push(thread);
-      if (outcome === 'end') this.retire(thread);
+      now = this.runSlice(thread, now);
     }
     this.makeCurrent(this.idleThread);
+  }
+
+  private wakeSleepers(now: number): void {
+    while (this.nextDeadline <= now) this.wake(this.sleepers[this.sleepers.length - 1]);
+  }
+
+  /** Gives the time at which the slice ended. */
+  private runSlice(thread: JavaThread, start: number): number {
+    this.pollCollector(start);
+    this.makeCurrent(thread);
+    this.sliceStart = start;
+    this.sliceEnd = start + TIME_SLICE_MILLIS;
+    const outcome = this.vm.engine.run();
+    const end = performance.now();
+    thread.cpuMillis += end - this.sliceStart;
+    if (outcome === 'yield') this.ready.push(thread);
+    if (outcome === 'end') this.retire(thread);
+    return end;
+  }
+
+  /** Runs one other thread, or idles briefly. False when the turn is `waiter`'s own. */
+  private takeTurnAboveC(waiter: JavaThread): boolean {
+    const now = performance.now();
+    this.lastEventTurn = now;
+    this.wakeSleepers(now);
+    const next = this.ready.find((thread) => thread === waiter || !this.aboveC.includes(thread));
+    if (next === waiter) return false;
+    if (next) {
+      this.ready.splice(this.ready.indexOf(next), 1);
+      this.runSlice(next, now);
+    } else {
+      Atomics.wait(this.vm.memory.signedWords, 0, 0, COLLECTOR_POLL_MILLIS);
+      this.pollCollector(performance.now());
+      this.makeCurrent(this.idleThread);
+    }
+    return true;
   }
 
   private retire(thread: JavaThread): void {
@@ -215,7 +268,7 @@ export class Scheduler {
   }
 
   private isEventTurnDue(now: number): boolean {
-    return now - this.lastEventTurn >= EVENT_LATENCY_MILLIS[this.awaitedCount > 0 ? 'awaited' : 'unawaited'];
+    return now - this.lastEventTurn >= EVENT_LATENCY_MILLIS[this.awaiting.size > 0 ? 'awaited' : 'unawaited'];
   }
 
   private get nextDeadline(): number {
