@@ -15,7 +15,6 @@ import { CHECKSUM_NATIVES } from './java.base/java/util/zip/checksums.ts';
 import { DEFLATER_NATIVES } from './java.base/java/util/zip/deflater.ts';
 import { INFLATER_NATIVES } from './java.base/java/util/zip/inflater.ts';
 import { NATIVE_IMAGE_BUFFER_NATIVES } from './java.base/jdk/internal/jimage/native-image-buffer.ts';
-import { NATIVE_LIBRARIES_NATIVES } from './java.base/jdk/internal/loader/native-libraries.ts';
 import { SIGNAL_NATIVES } from './java.base/jdk/internal/misc/signal.ts';
 import { CGROUP_METRICS_NATIVES } from './java.base/jdk/internal/platform/cgroup-metrics.ts';
 import { SYSTEM_PROPS_NATIVES } from './java.base/jdk/internal/util/system-props.ts';
@@ -55,7 +54,6 @@ export const PLATFORM_NATIVES: readonly NativeTable[] = [
   DEFLATER_NATIVES,
   INFLATER_NATIVES,
   NATIVE_IMAGE_BUFFER_NATIVES,
-  NATIVE_LIBRARIES_NATIVES,
   SIGNAL_NATIVES,
   CGROUP_METRICS_NATIVES,
   SYSTEM_PROPS_NATIVES,

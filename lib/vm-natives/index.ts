@@ -11,6 +11,7 @@ import { MEMORY_BEAN_NATIVES } from './management/memory.ts';
 import { RUNTIME_BEAN_NATIVES } from './management/runtime.ts';
 import { THREAD_BEAN_NATIVES } from './management/threads.ts';
 import { METHOD_HANDLE_NATIVES } from './method-handles.ts';
+import { NATIVE_LIBRARIES_NATIVES } from './native-libraries.ts';
 import { REFLECTION_NATIVES } from './reflection.ts';
 import { STACK_INSPECTION_NATIVES } from './stack-inspection.ts';
 import { STACK_WALKER_NATIVES } from './stack-walker.ts';
@@ -26,6 +27,7 @@ export const VM_NATIVES: readonly VmNatives[] = [
   UNSAFE_NATIVES,
   SHARED_ARENA_NATIVES,
   LIBRARY_NATIVES,
+  NATIVE_LIBRARIES_NATIVES,
   LINKER_NATIVES,
   INCUBATOR_LINKER_NATIVES,
   REFLECTION_NATIVES,

@@ -2,17 +2,13 @@
  * `System.loadLibrary`. The JDK's libraries whose natives are in native-sim count as linked into the VM, so their
  * files need not exist. Any other library is loaded through JNI.
  */
-import { BUILT_IN_HANDLE, STANDARD_HANDLE } from '../../../../../lib/foreign/libraries.ts';
-import { loadLibrary, unloadLibrary } from '../../../../../lib/jni/libraries.ts';
-import {
-  JavaException,
-  type JavaObject,
-  type NativeInterface,
-  type NativeTable,
-  type Task,
-} from '../../../../../lib/runtime/native-interface.ts';
-import type { Vm } from '../../../../../lib/runtime/vm.ts';
-import { nonNull } from '../../../../host/arguments.ts';
+import { BUILT_IN_HANDLE, STANDARD_HANDLE } from '../foreign/libraries.ts';
+import { loadLibrary, unloadLibrary } from '../jni/libraries.ts';
+import { JavaException } from '../runtime/java-exception.ts';
+import type { JavaObject } from '../runtime/java-object.ts';
+import type { Task } from '../runtime/task.ts';
+import type { Vm } from '../runtime/vm.ts';
+import { type Nullable, nonNull, type VmNatives } from './arguments.ts';
 
 const BUILT_IN = [
   'java',
@@ -32,7 +28,7 @@ const BUILT_IN = [
   'syslookup',
 ];
 
-/** Only the JDK's own classes may load it, for the part of AWT that is written in Java. See java.desktop/. */
+/** Only the JDK's own classes may load it, for the part of AWT that is written in Java. See native-sim/java.desktop/. */
 const AWT = 'awt';
 
 /** The JDK's other libraries, with the feature that each provides. */
@@ -61,15 +57,14 @@ function unsupported(library: string, feature: string | undefined): JavaExceptio
   return unsatisfiedLink(`no ${library} library: tsjava does not support ${feature}`);
 }
 
-/** JNI reaches further into the VM than other natives do, so it is given all of it. */
 function load(
-  vm: NativeInterface,
+  vm: Vm,
   library: JavaObject,
   name: JavaObject,
   isBuiltIn: boolean,
   mustLoad: boolean,
 ): boolean | Task<boolean> {
-  if (!isBuiltIn) return loadLibrary(vm as Vm, library, name.text, mustLoad);
+  if (!isBuiltIn) return loadLibrary(vm, library, name.text, mustLoad);
   const isForUserCode = library.getObject('fromClass')?.getObject('classLoader');
   if (name.text === AWT && isForUserCode) throw unsupported(AWT, 'AWT');
   library.set('handle', name.text === 'syslookup' ? STANDARD_HANDLE : BUILT_IN_HANDLE);
@@ -77,13 +72,13 @@ function load(
   return true;
 }
 
-function unload(vm: NativeInterface, _name: JavaObject, isBuiltIn: boolean, handle: bigint): Task<void> | undefined {
-  return isBuiltIn ? undefined : unloadLibrary(vm as Vm, handle);
+function unload(vm: Vm, _name: JavaObject, isBuiltIn: boolean, handle: bigint): Task<void> | undefined {
+  return isBuiltIn ? undefined : unloadLibrary(vm, handle);
 }
 
-export const NATIVE_LIBRARIES_NATIVES: NativeTable = {
+export const NATIVE_LIBRARIES_NATIVES: VmNatives = {
   'jdk/internal/loader/NativeLibraries': {
-    'findBuiltinLib(Ljava/lang/String;)Ljava/lang/String;': (_vm, fileName: JavaObject | null) => {
+    'findBuiltinLib(Ljava/lang/String;)Ljava/lang/String;': (_vm, fileName: Nullable) => {
       const name = nonNull(fileName).text.match(/^lib(.+)\.so$/)?.[1] ?? '';
       if (Object.hasOwn(UNSUPPORTED, name)) throw unsupported(name, UNSUPPORTED[name]);
       return BUILT_IN.includes(name) || name === AWT ? name : null;
