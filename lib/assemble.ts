@@ -3,6 +3,7 @@ import { ALL_NATIVES } from '../native-sim/index.ts';
 import { hostProperties } from '../native-sim/java.base/jdk/internal/util/system-props.ts';
 import { configureV8 } from './host/v8-settings.ts';
 import { STDOUT, writeFully } from './host/write-fully.ts';
+import { DamagedImageError } from './image/jimage.ts';
 import { Jit } from './jit/jit.ts';
 import { boot } from './runtime/boot.ts';
 import { CRASH_STATUS, reportCrash } from './runtime/crash-report.ts';
@@ -34,13 +35,16 @@ export async function runVm(options: VmOptions, main: (vm: NativeInterface) => T
   });
   const dumpThreads = (): void => writeFully(STDOUT, threadDump(vm));
   if (!options.flags.ReduceSignalUsage) process.on('SIGQUIT', dumpThreads);
-  const status = await vm.scheduler.run().catch((error: unknown) => {
+  try {
+    return await vm.scheduler.run();
+  } catch (error) {
     if (error instanceof Abort) return error.status;
+    if (error instanceof DamagedImageError) throw error;
     reportCrash(vm, error);
     return CRASH_STATUS;
-  });
-  process.off('SIGQUIT', dumpThreads);
-  for (const action of vm.exitActions) await action();
-  vm.collector.shutDown();
-  return status;
+  } finally {
+    process.off('SIGQUIT', dumpThreads);
+    for (const action of vm.exitActions) await action();
+    vm.collector.shutDown();
+  }
 }

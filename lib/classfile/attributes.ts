@@ -114,19 +114,17 @@ export function readAnnotationTypes(owner: Attributes): string[] {
   return reader?.list(() => owner.pool.text(skipAnnotation(reader))) ?? [];
 }
 
-/** Gives the index of the annotation's type. */
+/** Gives the index of the annotation's type. Values may nest to any depth, so this does not recurse. */
 function skipAnnotation(reader: ClassReader): number {
   const typeIndex = reader.u2();
-  reader.list(() => {
-    reader.u2();
-    skipElementValue(reader);
-  });
+  const lists = [{ left: reader.u2(), hasNames: true }];
+  for (let list = lists.pop(); list; list = lists.pop()) {
+    if (list.left-- === 0) continue;
+    lists.push(list);
+    if (list.hasNames) reader.u2();
+    const tag = String.fromCharCode(reader.u1());
+    if (tag !== '[') reader.skip(tag === 'e' ? 4 : 2);
+    if (tag === '[' || tag === '@') lists.push({ left: reader.u2(), hasNames: tag === '@' });
+  }
   return typeIndex;
-}
-
-function skipElementValue(reader: ClassReader): void {
-  const tag = String.fromCharCode(reader.u1());
-  if (tag === '@') skipAnnotation(reader);
-  else if (tag === '[') reader.list(() => skipElementValue(reader));
-  else reader.skip(tag === 'e' ? 4 : 2);
 }

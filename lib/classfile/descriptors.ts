@@ -20,6 +20,8 @@ export const PRIMITIVE_NAMES: Readonly<Record<string, string>> = {
 export const LOG2_BYTES: Readonly<Record<Kind, number>> = { Z: 0, B: 0, C: 1, S: 1, I: 2, F: 2, L: 2, J: 3, D: 3 };
 
 export const MAX_ARRAY_DIMENSIONS = 255;
+/** What a constant can hold. */
+const MAX_NAME_LENGTH = 0xffff;
 
 export function kindOf(descriptor: string): Kind {
   return descriptor[0] === '[' ? 'L' : (descriptor[0] as Kind);
@@ -111,6 +113,7 @@ export function sourceSignature(qualifiedName: string, descriptor: string): stri
 
 /** Whether the text is a class name in internal form or an array descriptor. */
 export function isValidClassName(name: string): boolean {
+  if (name.length > MAX_NAME_LENGTH) return false;
   const dimensions = dimensionsOf(name);
   if (dimensions === 0) return /^[^.;[/]+(\/[^.;[/]+)*$/.test(name);
   return dimensions <= MAX_ARRAY_DIMENSIONS && /^\[+([ZBCSIJFD]|L[^.;[/]+(\/[^.;[/]+)*;)$/.test(name);

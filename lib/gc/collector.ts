@@ -59,8 +59,8 @@ export interface CollectorStatistics {
 }
 
 /**
- * The host's `referencesPending` and `unload` are called only from `atSafepoint`, `allocate` and
- * `collectExplicitly`, and must not allocate in the heap.
+ * The host's `referencesPending` and `unload` are called only from `atSafepoint`, `allocate`,
+ * `collectExplicitly` and `collectClasses`, and must not allocate in the heap.
  *
  * An owner that is unreachable may be found dead some time before `unload` says so. Code that walks the VM's own
  * tables of classes must not put what it reads from such an owner's blocks anywhere that Java code can reach.
@@ -80,6 +80,8 @@ export interface Collector {
   atSafepoint(running: Address): void;
   /** `System.gc()`. Called at a safepoint; the calling Java thread blocks until `done` is called. */
   collectExplicitly(done: () => void): void;
+  /** The same, because the room for classes has run out. */
+  collectClasses(done: () => void): void;
 
   addThread(record: Address): void;
   /** After this the collector does not touch the record or its stacks. */

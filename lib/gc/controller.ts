@@ -28,7 +28,6 @@ import type { Roots } from './roots.ts';
 import { Gc } from './shared-state.ts';
 import type { WorkerPool } from './worker-pool.ts';
 
-const EXPLICIT = 'Explicit GC request (System.gc())';
 const ALLOCATION_FAILURE = 'Handle Allocation Failure';
 
 /** While Java is idle, the workers are looked in on this often even if they say nothing. */
@@ -67,7 +66,9 @@ export class Controller {
   private hasEndedCycle = false;
   private isWatching = false;
   private isStopped = false;
-  /** Callers of `System.gc()`: those that need a cycle to start, those whose cycle runs, and those whose has ended. */
+  /** The reason that the latest caller gave. */
+  private request = '';
+  /** Callers of `requestCycle`: those that need a cycle to start, those whose cycle runs, and those whose has ended. */
   private readonly callers: Record<'waiting' | 'served' | 'done', (() => void)[]> = {
     waiting: [],
     served: [],
@@ -102,7 +103,7 @@ export class Controller {
     const conditions = this.conditions(wantedBytes);
     this.heuristics.observe(conditions);
     if (runner?.isRunning || this.isPauseDue) return;
-    const trigger = this.callers.waiting.length > 0 ? EXPLICIT : this.heuristics.trigger(conditions);
+    const trigger = this.callers.waiting.length > 0 ? this.request : this.heuristics.trigger(conditions);
     if (trigger === undefined) return;
     this.assemble();
     if (this.isConcurrent) this.startConcurrently(trigger);
@@ -141,7 +142,7 @@ export class Controller {
     } else if (runner.duePause && this.isConcurrent) {
       runner.runPause(runner.duePause, sinceMillis, resume);
       this.noticeEnd();
-    } else if (trigger === EXPLICIT || !this.heuristics.shouldDegenerate) {
+    } else if (trigger === this.request || !this.heuristics.shouldDegenerate) {
       this.collectFully(trigger, false, sinceMillis);
     } else {
       this.degenerate(trigger, sinceMillis);
@@ -173,11 +174,12 @@ export class Controller {
   }
 
   /** At a safepoint. `done` is called after a whole cycle that starts later than now. */
-  requestCycle(done: () => void): void {
+  requestCycle(trigger: string, done: () => void): void {
+    this.request = trigger;
     this.callers.waiting.push(done);
     this.assemble();
     if (this.isConcurrent && this.parts.host.flags.ExplicitGCInvokesConcurrent) this.advance();
-    else this.collectFully(EXPLICIT, false);
+    else this.collectFully(trigger, false);
   }
 
   /** At a safepoint: tells the VM what collection has found. */
@@ -266,7 +268,7 @@ export class Controller {
 
   private beginCycle(trigger: string, clearsSoftReferences = false): void {
     this.pendingTrigger = undefined;
-    this.isUrgent = trigger === EXPLICIT && this.parts.host.flags.ShenandoahUpdateRefsEarly !== 'off';
+    this.isUrgent = trigger === this.request && this.parts.host.flags.ShenandoahUpdateRefsEarly !== 'off';
     this.callers.served.push(...this.callers.waiting.splice(0));
     this.parts.references.setSoftPolicy(clearsSoftReferences);
     this.parts.journal.cycleStarted(trigger);

@@ -33,6 +33,10 @@ export class Epsilon implements Collector {
     done();
   }
 
+  collectClasses(done: () => void): void {
+    done();
+  }
+
   atSafepoint(_running: Address): void {}
   addThread(_record: Address): void {}
   removeThread(_record: Address): void {}

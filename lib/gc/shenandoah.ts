@@ -119,12 +119,17 @@ export class Shenandoah implements Collector {
   }
 
   collectExplicitly(done: () => void): void {
-    if (this.host.flags.DisableExplicitGC) {
-      done();
-    } else {
-      this.controller.requestCycle(done);
-      this.atSafepoint(this.heap.get(Control.thread));
-    }
+    if (this.host.flags.DisableExplicitGC) done();
+    else this.collect('Explicit GC request (System.gc())', done);
+  }
+
+  collectClasses(done: () => void): void {
+    this.collect('Metadata GC Threshold', done);
+  }
+
+  private collect(trigger: string, done: () => void): void {
+    this.controller.requestCycle(trigger, done);
+    this.atSafepoint(this.heap.get(Control.thread));
   }
 
   addThread(record: Address): void {

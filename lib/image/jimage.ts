@@ -22,7 +22,14 @@ type Location = readonly number[];
 /** `/packages/NAME` lists the modules that have a folder for the package, each with a word that is 1 if it is empty. */
 const PackageEntry = { isEmpty: 0, module: 4, bytes: 8 };
 
-export class DamagedImageError extends Error {}
+export class DamagedImageError extends Error {
+  constructor(
+    readonly path: string,
+    problem: string,
+  ) {
+    super(problem);
+  }
+}
 
 function hash(path: Uint8Array, seed: number): number {
   let value = seed;
@@ -42,20 +49,24 @@ export class JImage {
   static open(path: string): JImage {
     const descriptor = openSync(path, 'r');
     try {
-      return new JImage(descriptor);
+      return new JImage(path, descriptor);
     } catch (error) {
       closeSync(descriptor);
       throw error;
     }
   }
 
-  private constructor(private readonly descriptor: number) {
+  private constructor(
+    readonly path: string,
+    private readonly descriptor: number,
+  ) {
     const header = readAt(descriptor, 0, Header.bytes);
     if (header.length < Header.bytes || header.readUInt32LE(Header.magic) !== MAGIC) {
-      throw new DamagedImageError('it is not a little-endian module image');
+      throw new DamagedImageError(this.path, 'it is not a little-endian module image');
     }
     const version = header.readUInt16LE(Header.majorVersion);
-    if (version !== MAJOR_VERSION) throw new DamagedImageError(`its format has the unknown version ${version}`);
+    if (version !== MAJOR_VERSION)
+      throw new DamagedImageError(this.path, `its format has the unknown version ${version}`);
 
     this.tableLength = header.readUInt32LE(Header.tableLength);
     this.offsetsStart = Header.bytes + this.tableLength * TABLE_ENTRY_BYTES;
@@ -63,8 +74,8 @@ export class JImage {
     this.stringsStart = this.locationsStart + header.readUInt32LE(Header.locationsBytes);
     const indexBytes = this.stringsStart + header.readUInt32LE(Header.stringsBytes);
     this.fileBytes = fstatSync(descriptor).size;
-    if (indexBytes > this.fileBytes) throw new DamagedImageError('it is cut short');
-    if (this.tableLength === 0) throw new DamagedImageError('it is empty');
+    if (indexBytes > this.fileBytes) throw new DamagedImageError(this.path, 'it is cut short');
+    if (this.tableLength === 0) throw new DamagedImageError(this.path, 'it is empty');
     this.index = readAt(descriptor, 0, indexBytes);
   }
 
@@ -75,12 +86,12 @@ export class JImage {
     const isCompressed = location[Attribute.storedBytes] !== 0;
     const length = location[isCompressed ? Attribute.storedBytes : Attribute.bytes];
     const start = this.index.length + location[Attribute.offset];
-    if (!(start + length <= this.fileBytes)) throw new DamagedImageError(`it ends before ${path}`);
+    if (!(start + length <= this.fileBytes)) throw new DamagedImageError(this.path, `it ends before ${path}`);
     const stored = readAt(this.descriptor, start, length);
     try {
       return isCompressed ? decompress(stored, (offset) => this.stringBytes(offset)) : stored;
     } catch (cause) {
-      throw new DamagedImageError(`${path} cannot be decompressed: ${(cause as Error).message}`, { cause });
+      throw new DamagedImageError(this.path, `${path} cannot be decompressed: ${(cause as Error).message}`);
     }
   }
 
@@ -115,7 +126,7 @@ export class JImage {
     const redirect = this.index.readInt32LE(Header.bytes + bucket * TABLE_ENTRY_BYTES);
     if (redirect === 0) return undefined;
     const slot = redirect < 0 ? -1 - redirect : hash(key, redirect) % this.tableLength;
-    if (slot >= this.tableLength) throw new DamagedImageError('its index points outside itself');
+    if (slot >= this.tableLength) throw new DamagedImageError(this.path, 'its index points outside itself');
     const location = this.locationAt(this.index.readUInt32LE(this.offsetsStart + slot * TABLE_ENTRY_BYTES));
     // A perfect hash gives a slot for any path, so the name has to be compared.
     return this.pathOf(location) === path ? location : undefined;

@@ -119,6 +119,9 @@ export class ZipArchive {
 
   private contentOf(record: number): Buffer {
     const { storedBytes, localOffset } = this.extentOf(record);
+    if (storedBytes > MAX_ENTRY_MEGABYTES << 20) {
+      throw new DamagedArchiveError(`an entry is larger than ${MAX_ENTRY_MEGABYTES} MB`);
+    }
     const localStart = this.prefixBytes + localOffset;
     const local = this.readExactly(localStart, Local.bytes);
     if (local.readUInt32LE() !== Local.signature) throw new DamagedArchiveError('bad local header');

@@ -1,11 +1,9 @@
 /** The files that `@name` stands for on a command line. */
 import { isUtf8 } from 'node:buffer';
-import { closeSync, openSync, readSync } from 'node:fs';
+import { readBounded } from '../host/read-bounded.ts';
 import { LaunchError } from './launch-error.ts';
 
 const MAX_FILE_MEGABYTES = 64;
-const MAX_FILE_BYTES = MAX_FILE_MEGABYTES << 20;
-const CHUNK_BYTES = 1 << 16;
 const WHITE_SPACE = ' \t\f\r\n';
 const LINE_ENDS = '\r\n';
 const ESCAPES: Readonly<Record<string, string>> = { n: '\n', r: '\r', t: '\t', f: '\f' };
@@ -77,34 +75,21 @@ export function decodeArgumentFile(bytes: Buffer, name: string): string[] {
   return words;
 }
 
-/** Stops just beyond the limit. The file may be a pipe, whose size is not known and which may never end. */
-function readBounded(name: string): Buffer {
-  const descriptor = openSync(name, 'r');
+/** Reads any file of options. `unreadable` makes the error for one that cannot be opened or read. */
+export function readOptionBytes(name: string, kind: string, unreadable: (wasOpened: boolean) => LaunchError): Buffer {
+  let bytes: Buffer | undefined;
   try {
-    const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
-    const pieces: Buffer[] = [];
-    for (let total = 0; total <= MAX_FILE_BYTES; ) {
-      const count = readSync(descriptor, chunk);
-      if (count === 0) break;
-      pieces.push(Buffer.from(chunk.subarray(0, count)));
-      total += count;
-    }
-    return Buffer.concat(pieces);
-  } finally {
-    closeSync(descriptor);
+    bytes = readBounded(name, MAX_FILE_MEGABYTES << 20);
+  } catch (error) {
+    throw unreadable((error as NodeJS.ErrnoException).syscall !== 'open');
   }
+  if (!bytes) throw LaunchError.of(`Error: ${kind} \`${name}' is larger than ${MAX_FILE_MEGABYTES} MB`);
+  return bytes;
 }
 
 export function readArgumentFile(name: string): string[] {
-  let bytes: Buffer;
-  try {
-    bytes = readBounded(name);
-  } catch (error) {
-    const wasOpened = (error as NodeJS.ErrnoException).syscall !== 'open';
-    throw LaunchError.of(wasOpened ? `Error: Failed to read ${name}` : `Error: could not open \`${name}'`);
-  }
-  if (bytes.length > MAX_FILE_BYTES) {
-    throw LaunchError.of(`Error: argument file \`${name}' is larger than ${MAX_FILE_MEGABYTES} MB`);
-  }
+  const bytes = readOptionBytes(name, 'argument file', (wasOpened) =>
+    LaunchError.of(wasOpened ? `Error: Failed to read ${name}` : `Error: could not open \`${name}'`),
+  );
   return decodeArgumentFile(bytes, name);
 }

@@ -109,6 +109,10 @@ export function openImage({ home }: ClassLibrary): JImage {
   try {
     return JImage.open(path);
   } catch (error) {
-    throw new OwnError(`cannot use the class library\n  ${path}: ${describeSystemError(error)}\n${HOW_TO_CHOOSE}`);
+    throw unusableImage(path, describeSystemError(error));
   }
+}
+
+export function unusableImage(path: string, problem: string): OwnError {
+  return new OwnError(`cannot use the class library\n  ${path}: ${problem}\n${HOW_TO_CHOOSE}`);
 }

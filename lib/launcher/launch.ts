@@ -9,12 +9,13 @@
  */
 import { STDERR, STDOUT, writeFully } from '../host/write-fully.ts';
 import { ImageClassPath } from '../image/boot-class-path.ts';
+import { DamagedImageError } from '../image/jimage.ts';
 import { readManifest } from '../image/manifest.ts';
 import { DamagedArchiveError } from '../image/zip-archive.ts';
 import type { NativeInterface, Task } from '../runtime/native-interface.ts';
 import type { VmOptions } from '../vm-options.ts';
 import { expandArguments } from './argument-expansion.ts';
-import { findLibrary, openImage } from './class-library.ts';
+import { findLibrary, openImage, unusableImage } from './class-library.ts';
 import { CommandLine, notWithSource } from './command-line.ts';
 import { configureVm } from './configure-vm.ts';
 import { extraHelp, standardHelp } from './help.ts';
@@ -36,8 +37,9 @@ export async function launch(args: readonly string[], env: NodeJS.ProcessEnv, ru
       writeFully(STDERR, error.output.stderr ?? '');
       return error.status;
     }
-    if (!(error instanceof OwnError)) throw error;
-    await printOwnError(error.message);
+    const fault = error instanceof DamagedImageError ? unusableImage(error.path, error.message) : error;
+    if (!(fault instanceof OwnError)) throw fault;
+    await printOwnError(fault.message);
     return 1;
   }
 }

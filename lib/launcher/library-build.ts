@@ -2,6 +2,7 @@
 import { readCode } from '../classfile/attributes.ts';
 import { ClassFile } from '../classfile/class-file.ts';
 import { Tag } from '../classfile/constant-pool.ts';
+import { JavaException } from '../runtime/java-exception.ts';
 import { Version } from '../version.ts';
 import type { BootClassPath, ClassLibrary } from '../vm-options.ts';
 import { OwnError } from './own-error.ts';
@@ -23,7 +24,15 @@ export interface LibraryBuild {
 export function readLibraryBuild(library: ClassLibrary, classPath: BootClassPath): LibraryBuild {
   const found = classPath.find(VERSION_CLASS);
   if (!found) throw new OwnError(`the class library in ${library.home} has no ${VERSION_CLASS}`);
-  const file = new ClassFile(found.bytes, { name: VERSION_CLASS, release: library.feature, enablePreview: false });
+  try {
+    return buildOf(new ClassFile(found.bytes, { name: VERSION_CLASS, release: library.feature, enablePreview: false }));
+  } catch (error) {
+    if (!(error instanceof JavaException)) throw error;
+    throw new OwnError(`the class library in ${library.home} is damaged: ${error.message}`);
+  }
+}
+
+function buildOf(file: ClassFile): LibraryBuild {
   const text = (field: string): string => constantText(file, field) ?? assignedText(file, field) ?? '';
   return {
     launcherName: text('launcher_name'),

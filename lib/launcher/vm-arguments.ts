@@ -1,7 +1,7 @@
 /** Gathers the VM's options from the environment, the command line and the files that they name. */
-import { readFileSync } from 'node:fs';
 import type { FlagOrigin } from '../flags/flag.ts';
 import { STDERR, writeFully } from '../host/write-fully.ts';
+import { readOptionBytes } from './argument-file.ts';
 import { LaunchError } from './launch-error.ts';
 import { splitWords } from './words.ts';
 
@@ -14,11 +14,8 @@ export interface VmArgument {
 }
 
 function readText(file: string, failure: string): string {
-  try {
-    return readFileSync(file, 'utf8').replace(/^\ufeff/, '');
-  } catch {
-    throw LaunchError.badOption(failure);
-  }
+  const bytes = readOptionBytes(file, 'options file', () => LaunchError.badOption(failure));
+  return bytes.toString().replace(/^\ufeff/, '');
 }
 
 function split(text: string, source: string): string[] {

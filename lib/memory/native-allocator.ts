@@ -1,10 +1,21 @@
-import { type Address, alignUp, HEAP_BASE, KB, MEMORY_BYTES, NATIVE_BASE } from './address-map.ts';
+import { type Address, alignUp, HEAP_BASE, KB, MB, MEMORY_BYTES, NATIVE_BASE } from './address-map.ts';
 import type { Memory } from './memory.ts';
 
 /** Every block is preceded by its size, padded so that the block is aligned as `malloc`'s are. */
 const HEADER_BYTES = 16;
 const LARGEST_SMALL_BLOCK = 4 * KB;
 const SMALL_BLOCK_RUN = 64 * KB;
+
+/** The last page stays unused, so that the end of any block is a 32-bit address. */
+const TOP = MEMORY_BYTES - 64 * KB;
+
+/** What a request leaves free at the top of memory, so that a program that takes all it can is still told so. */
+export const Spare = {
+  /** Left by buffers and new threads, for the stacks and classes that the program needs to go on. */
+  FOR_GROWTH: 32 * MB,
+  /** Left by those in turn, for the work that the VM cannot refuse. */
+  FOR_VM: 16 * MB,
+} as const;
 
 interface Span {
   start: Address;
@@ -22,28 +33,36 @@ export class NativeAllocator {
   private run: Span = { start: 0, end: 0 };
   /** In each of the two areas, memory from here up has never been handed out and is still zero. */
   private readonly untouched: [Address, Address];
+  /** In the free lists. */
+  private recycledBytes = 0;
   usedBytes = 0;
 
   constructor(
     private readonly memory: Memory,
     heapEnd: Address,
   ) {
-    // The last page stays unused, so that the end of any block is a 32-bit address.
     this.spans = [
       { start: NATIVE_BASE, end: HEAP_BASE },
-      { start: heapEnd + HEADER_BYTES, end: MEMORY_BYTES - 64 * KB },
+      { start: heapEnd + HEADER_BYTES, end: TOP },
     ];
     this.untouched = [NATIVE_BASE, heapEnd];
   }
 
   /** A block, or 0 if there is no room. Zeroing touches its pages, which is wasted if a file is mapped over them. */
-  allocate(bytes: number, zeroed = true): Address {
+  allocate(bytes: number, zeroed = true, spareBytes = 0): Address {
     const size = alignUp(Math.max(bytes, 1), HEADER_BYTES) + HEADER_BYTES;
-    const start = size <= LARGEST_SMALL_BLOCK ? this.takeSmall(size) : this.takeSpan(size, zeroed);
+    const start =
+      size <= LARGEST_SMALL_BLOCK ? this.takeSmall(size, spareBytes) : this.takeSpan(size, zeroed, spareBytes);
     if (start === 0) return 0;
     this.memory.setWord(start, size);
     this.usedBytes += size;
     return start + HEADER_BYTES;
+  }
+
+  /** Whether small blocks can still be had. Freed ones may be of other sizes, so they make up for only some of the spare. */
+  hasRoom(spareBytes: number): boolean {
+    const spare = this.recycledBytes >= SMALL_BLOCK_RUN ? spareBytes - Spare.FOR_VM / 2 : spareBytes;
+    return this.findSpan(SMALL_BLOCK_RUN, spare) >= 0;
   }
 
   /** The bytes that a block can hold. */
@@ -61,17 +80,19 @@ export class NativeAllocator {
     }
     this.memory.setWord(start, this.freeLists[size / HEADER_BYTES]);
     this.freeLists[size / HEADER_BYTES] = start;
+    this.recycledBytes += size;
   }
 
-  private takeSmall(size: number): Address {
+  private takeSmall(size: number, spareBytes: number): Address {
     const recycled = this.freeLists[size / HEADER_BYTES];
     if (recycled !== 0) {
       this.freeLists[size / HEADER_BYTES] = this.memory.word(recycled);
+      this.recycledBytes -= size;
       this.memory.zero(recycled, size);
       return recycled;
     }
     if (this.run.end - this.run.start < size) {
-      const start = this.takeSpan(SMALL_BLOCK_RUN);
+      const start = this.takeSpan(SMALL_BLOCK_RUN, true, spareBytes);
       if (start === 0) return 0;
       this.run = { start, end: start + SMALL_BLOCK_RUN };
     }
@@ -79,8 +100,12 @@ export class NativeAllocator {
     return this.run.start - size;
   }
 
-  private takeSpan(size: number, zeroed = true): Address {
-    const index = this.spans.findIndex((span) => span.end - span.start >= size);
+  private findSpan(size: number, spareBytes: number): number {
+    return this.spans.findIndex(({ start, end }) => start + size <= Math.min(end, TOP - spareBytes));
+  }
+
+  private takeSpan(size: number, zeroed: boolean, spareBytes: number): Address {
+    const index = this.findSpan(size, spareBytes);
     if (index < 0) return 0;
     const span = this.spans[index];
     const { start } = span;

@@ -1,7 +1,7 @@
 import { type Address, NATIVE_ADDRESS_TAG } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import type { Memory } from '../memory/memory.ts';
-import type { NativeAllocator } from '../memory/native-allocator.ts';
+import { type NativeAllocator, Spare } from '../memory/native-allocator.ts';
 import { JavaException } from './java-exception.ts';
 import type { NativeMemory } from './native-interface.ts';
 
@@ -55,13 +55,13 @@ export class TaggedNativeMemory implements NativeMemory {
   }
 
   allocate(bytes: number, zeroed = true): bigint {
-    const block = this.allocator.allocate(bytes, zeroed);
+    const block = this.allocator.allocate(bytes, zeroed, Spare.FOR_GROWTH);
     return block === 0 ? 0n : this.base + BigInt(block);
   }
 
   reallocate(address: bigint, bytes: number): bigint {
     const old = this.offsetOf(address) ?? memoryFault();
-    const block = this.allocator.allocate(bytes);
+    const block = this.allocator.allocate(bytes, true, Spare.FOR_GROWTH);
     if (block === 0) return 0n;
     this.memory.copy(block, old, Math.min(this.allocator.sizeOf(old), bytes));
     this.allocator.free(old);

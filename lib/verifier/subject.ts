@@ -24,7 +24,8 @@ export interface KnownClass {
   readonly name: string;
   readonly isInterface: boolean;
   readonly superclass: KnownClass | undefined;
-  readonly interfaces: readonly KnownClass[];
+  /** Those of its superclass first. */
+  readonly allInterfaces: readonly KnownClass[];
   readonly file: ClassFile | undefined;
   readonly loader: unknown;
   readonly packageName: string;
@@ -197,5 +198,6 @@ function declaredFlags({ file }: KnownClass, { name, descriptor }: Member): numb
 }
 
 function inheritsConstant(type: KnownClass, field: Member): boolean {
-  return type.interfaces.some((each) => declaredFlags(each, field) !== undefined || inheritsConstant(each, field));
+  const own = type.allInterfaces.slice(type.superclass?.allInterfaces.length);
+  return own.some((each) => declaredFlags(each, field) !== undefined);
 }

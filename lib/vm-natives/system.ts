@@ -156,13 +156,7 @@ export const SYSTEM_NATIVES: VmNatives = {
     'totalMemory()J': ({ collector }) => BigInt(collector.usage().committedBytes),
     'maxMemory()J': ({ collector }) => BigInt(collector.usage().maxBytes),
     *'gc()V'(vm) {
-      const { scheduler, thread } = vm;
-      let isDone = false;
-      vm.collector.collectExplicitly(() => {
-        isDone = true;
-        scheduler.wake(thread);
-      });
-      while (!isDone) yield* scheduler.block();
+      yield* vm.scheduler.blockUntil((done) => vm.collector.collectExplicitly(done));
     },
   },
   'java/lang/Shutdown': {

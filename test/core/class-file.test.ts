@@ -2,10 +2,11 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import t from 'tap';
 import { decodeAll } from '../../lib/bytecode/instruction.ts';
-import { readCode } from '../../lib/classfile/attributes.ts';
+import { readAnnotationTypes, readCode } from '../../lib/classfile/attributes.ts';
 import { ClassFile } from '../../lib/classfile/class-file.ts';
 import { decodeModifiedUtf8 } from '../../lib/classfile/constant-pool.ts';
 import { isValidClassName, parseMethodType, sourceSignature } from '../../lib/classfile/descriptors.ts';
+import { ClassReader } from '../../lib/classfile/reader.ts';
 import { JImage } from '../../lib/image/jimage.ts';
 import { jdks } from '../support/jdks.ts';
 import { holds } from '../support/properties.ts';
@@ -63,4 +64,11 @@ t.test('names and text', async (t) => {
   ]);
   const encoded = Buffer.from('61c080c3a9eda0bdedb880', 'hex');
   t.equal(decodeModifiedUtf8(encoded, 0, encoded.length), 'a\0é😀');
+});
+
+t.test('annotations may nest to any depth', async (t) => {
+  const nested = '@\0\x01\0\x01\0\0[\0\x01'.repeat(50_000);
+  const bytes = Buffer.from(`\0\x02\0\x01\0\x01\0\0${nested}e\0\0\0\0\0\x02\0\0`, 'latin1');
+  const owner = { find: () => new ClassReader(bytes), pool: { text: (index) => `type ${index}` } };
+  t.strictSame(readAnnotationTypes(owner), ['type 1', 'type 2']);
 });

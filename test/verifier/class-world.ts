@@ -58,13 +58,16 @@ export class ClassWorld {
   define(bytes, strictness) {
     const file = new ClassFile(bytes, { name: undefined, release: this.release, enablePreview: true, strictness });
     if (file.accessFlags & Access.MODULE) throw new JavaException('java/lang/NoClassDefFoundError', file.name);
+    const interfaces = file.interfaceNames.map((name) => this.load(name));
+    const superclass = file.superName === undefined ? undefined : this.load(file.superName);
+    const own = interfaces.flatMap((each) => [each, ...each.allInterfaces]);
     return {
       name: file.name,
       file,
       packageName: packageOf(file.name),
       isInterface: (file.accessFlags & Access.INTERFACE) !== 0,
-      interfaces: file.interfaceNames.map((name) => this.load(name)),
-      superclass: file.superName === undefined ? undefined : this.load(file.superName),
+      allInterfaces: [...new Set([...(superclass?.allInterfaces ?? []), ...own])],
+      superclass,
     };
   }
 

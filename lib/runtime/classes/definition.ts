@@ -6,6 +6,7 @@ import { dotted, packageOf } from '../../classfile/descriptors.ts';
 import { Agents } from '../agents.ts';
 import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
+import { checkNesting, makeRoomForClass } from '../limits.ts';
 import { moduleRefusal } from '../linking/access.ts';
 import { nestHostOf } from '../linking/nests.ts';
 import { strictnessFor } from '../linking/verifying.ts';
@@ -60,6 +61,7 @@ function begin(vm: Vm, loader: Loader, name: string): () => void {
   if (inProgress.some((each) => each.name === name && each.loader === loader && each.stack === stack)) {
     throw new JavaException('java/lang/ClassCircularityError', name);
   }
+  checkNesting('supertypes', inProgress.filter((each) => each.stack === stack).length);
   const entry = { loader, name, stack };
   inProgress.push(entry);
   return () => inProgress.splice(inProgress.lastIndexOf(entry), 1);
@@ -88,6 +90,7 @@ export function defineBootClass(vm: Vm, file: ClassFile, source: string): JavaCl
 /** Must start at a safepoint. */
 export function* defineClass(vm: Vm, request: DefineRequest): Task<JavaClass> {
   const { loader, hidden } = request;
+  if (!loader.isBoot) yield* makeRoomForClass(vm);
   const agents = vm.state(Agents);
   const bytes = agents.all.length > 0 && !hidden ? yield* agents.transform(request) : request.bytes;
   const isTrusted =
@@ -173,6 +176,7 @@ function checkSupertypes(vm: Vm, derivation: Derivation): void {
   if (superclass.has(Access.FINAL))
     throw incompatible(`class ${name} cannot inherit from final class ${superclass.binaryName}`);
   for (const each of [superclass, ...interfaces]) {
+    checkNesting('supertypes', each.height + 1);
     if (!isPermitted(derivation, each)) {
       const verb = !each.isInterface
         ? 'inherit from sealed class'

@@ -61,6 +61,8 @@ export class JavaClass {
   readonly accessFlags: number;
   /** The number of superclasses. */
   readonly depth: number;
+  /** The length of the longest path through superclasses and interfaces to `Object`. */
+  readonly height: number;
   readonly packageName: string;
 
   record: Address = 0;
@@ -109,6 +111,9 @@ export class JavaClass {
     this.isPrivileged = definition.isPrivileged ?? false;
     this.isTrusted = definition.isTrusted ?? false;
     this.depth = superclass ? superclass.depth + 1 : 0;
+    this.height = superclass
+      ? 1 + interfaces.reduce((most, { height }) => Math.max(most, height), superclass.height)
+      : 0;
     this.packageName = component ? component.packageName : packageOf(this.name);
     const visibility = component ? component.accessFlags & Access.PUBLIC : Access.PUBLIC;
     this.accessFlags = file ? file.accessFlags & CLASS_FLAGS : visibility | Access.ABSTRACT | Access.FINAL;

@@ -111,9 +111,8 @@ export class Owner {
   }
 
   private takeChunk(bytes: number): Address {
-    const { classes, native, options } = this.vm;
-    const isOverLimit = classes.metadataBytes + bytes > options.flags.MaxMetaspaceSize;
-    const chunk = isOverLimit ? 0 : classes.takeBootData(bytes) || native.allocate(bytes);
+    const { classes, native } = this.vm;
+    const chunk = classes.takeBootData(bytes) || native.allocate(bytes);
     if (chunk === 0) throw new JavaException('java/lang/OutOfMemoryError', 'Metaspace');
     classes.metadataBytes += bytes;
     this.chunkBytes += bytes;

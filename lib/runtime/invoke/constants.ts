@@ -9,14 +9,18 @@ import { loadType } from '../classes/loading.ts';
 import { isInstance } from '../exceptions/throwables.ts';
 import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
+import { checkNesting } from '../limits.ts';
 import { checkClassAccess } from '../linking/access.ts';
 import { known, resolveClass, settle } from '../linking/resolution.ts';
 import type { Argument, Value } from '../native-interface.ts';
 import { type Task, UNWIND } from '../task.ts';
+import type { ThreadStack } from '../threads/thread-stack.ts';
 import type { Vm } from '../vm.ts';
 
 class BootstrapTables {
   readonly byClass = new WeakMap<JavaClass, BootstrapMethod[]>();
+  /** How many bootstrap methods each thread is in the middle of. */
+  readonly depths = new WeakMap<ThreadStack, number>();
 }
 
 /** Calls one of the library's linking methods, none of which is overloaded. */
@@ -109,11 +113,15 @@ export function* bootstrap(
   linker: string,
   ...extra: Argument[]
 ): Task<JavaObject | null> {
-  const { byClass } = vm.state(BootstrapTables);
+  const { byClass, depths } = vm.state(BootstrapTables);
   const table = byClass.get(user) ?? readBootstrapMethods(user.attributes);
   byClass.set(user, table);
   const { bootstrapIndex, name, descriptor } = user.pool.dynamic(index);
   const { handleIndex, argumentIndices } = table[bootstrapIndex];
+  const { stack } = vm;
+  const depth = depths.get(stack) ?? 0;
+  checkNesting('dynamic constants', depth + 1);
+  depths.set(stack, depth + 1);
   try {
     const handle = yield* objectOfConstant(vm, user, handleIndex);
     const type = yield* descriptor[0] === '('
@@ -129,5 +137,7 @@ export function* bootstrap(
     throw new JavaException('java/lang/BootstrapMethodError', 'bootstrap method initialization exception', {
       cause: error,
     });
+  } finally {
+    depths.set(stack, depth);
   }
 }

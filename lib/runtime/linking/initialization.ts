@@ -97,10 +97,11 @@ export function* initialize(vm: Vm, type: JavaClass): Task<void> {
 }
 
 /** Only those with a method body are initialized along with a class. */
-function* initializeInterfaces(vm: Vm, type: JavaClass): Task<void> {
+function* initializeInterfaces(vm: Vm, type: JavaClass, seen = new Set<JavaClass>()): Task<void> {
   for (const each of type.interfaces) {
-    if (each.isInitialized && each.interfaces.length === 0) continue;
-    yield* initializeInterfaces(vm, each);
+    if ((each.isInitialized && each.interfaces.length === 0) || seen.has(each)) continue;
+    seen.add(each);
+    yield* initializeInterfaces(vm, each, seen);
     const hasBody = each.file?.methods.some(({ accessFlags }) => !(accessFlags & (Access.ABSTRACT | Access.STATIC)));
     if (hasBody) yield* initialize(vm, each);
   }

@@ -100,14 +100,19 @@ export function* checkMember(vm: Vm, user: JavaClass, named: JavaClass, member: 
 }
 
 export function lookUpField(vm: Vm, named: JavaClass, { name, descriptor }: NameAndType): JavaField {
-  const search = (type: JavaClass): JavaField | undefined => {
-    let field = type.declaredField(name, descriptor);
-    if (!field?.info) field = undefined;
-    for (const each of type.interfaces) field ??= search(each);
-    return field ?? (type.superclass && search(type.superclass));
+  const declaredIn = (type: JavaClass): JavaField | undefined => {
+    const field = type.declaredField(name, descriptor);
+    return field?.info && field;
   };
-  const field = search(named);
-  if (field) return field;
+  for (let type: JavaClass | undefined = named; type; type = type.superclass) {
+    let field = declaredIn(type);
+    // The class's own interfaces follow the inherited ones in `allInterfaces`, but are searched first.
+    for (const direct of type.interfaces) {
+      field ??= declaredIn(direct);
+      for (const each of direct.allInterfaces) field ??= declaredIn(each);
+    }
+    if (field) return field;
+  }
   const message = `Class ${named.binaryName} does not have member field '${sourceTypeName(descriptor)} ${name}'`;
   throw new JavaException('java/lang/NoSuchFieldError', vm.release > 17 ? message : name);
 }

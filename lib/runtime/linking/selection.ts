@@ -27,7 +27,8 @@ export function canOverride(method: JavaMethod, overridden: JavaMethod): boolean
   // A package's method is also overridden from outside through one that opened it up.
   for (let type = method.holder.superclass; type && type !== overridden.holder; type = type.superclass) {
     const between = type.declaredMethod(method.name, method.descriptor);
-    if (between && canOverride(between, overridden) && canOverride(method, between)) return true;
+    const isOpen = between?.has(Access.PUBLIC | Access.PROTECTED) && !between.isStatic;
+    if (isOpen && type.inSamePackageAs(overridden.holder)) return true;
   }
   return false;
 }

@@ -7,6 +7,7 @@ import { Registry } from '../classes/registry.ts';
 import { throwableOf } from '../exceptions/throwables.ts';
 import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
+import { requireRoomForStack } from '../limits.ts';
 import { type Task, UNWIND } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { type JavaThread, ThreadStatus } from './java-thread.ts';
@@ -110,6 +111,7 @@ export class Continuations {
 
   private create(object: JavaObject, isVirtualThread: boolean): JavaObject {
     const { vm } = this;
+    requireRoomForStack(vm);
     const chunk = vm.allocate(vm.bootClass('jdk/internal/vm/StackChunk'));
     const stack = new ThreadStack(vm, stackBytes(vm));
     const continuation: Continuation = { stack, isVirtualThread, pins: 0 };

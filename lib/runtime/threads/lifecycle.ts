@@ -7,6 +7,7 @@ import type { JavaMethod } from '../classes/java-method.ts';
 import { throwableOf } from '../exceptions/throwables.ts';
 import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
+import { requireRoomForThread } from '../limits.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { type JavaThread, ThreadStatus } from './java-thread.ts';
@@ -59,6 +60,7 @@ function* runObject(vm: Vm): Task<void> {
 }
 
 export function startThread(vm: Vm, object: JavaObject): void {
+  requireRoomForThread(vm);
   const fields = fieldHolder(vm, object);
   const thread = vm.scheduler.start(stackBytes(vm, Number(fields.getLong('stackSize'))), () => live(vm, runObject(vm)));
   bind(vm, thread, object);
@@ -180,8 +182,10 @@ export function destroyVm(vm: Vm, status: number, mainGroup: JavaObject): void {
     vm.state(Lifecycle).lastThread = self;
     const shutDown = function* (): Task<void> {
       yield* attach(vm, 'DestroyJavaVM', group, false);
-      while ([...vm.scheduler.threads.values()].some((each) => each !== self && !each.isDaemon))
-        yield* vm.scheduler.block();
+      // The map's iterator also reaches the threads that start meanwhile.
+      for (const thread of vm.scheduler.threads.values()) {
+        while (thread !== self && !thread.isDaemon && vm.scheduler.threads.has(thread.id)) yield* vm.scheduler.block();
+      }
       yield* vm.callStatic('java/lang/Shutdown', 'shutdown()V');
     };
     yield* runReporting(vm, shutDown());

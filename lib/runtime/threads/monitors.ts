@@ -38,12 +38,9 @@ export class Monitors {
 
   /** Monitors need not be left in the order in which they were entered. */
   exit(object: JavaObject): void {
-    const { stack } = this.vm;
-    const { locks } = stack;
-    const position = locks.lastIndexOf(object.ref);
-    if (position < 0) throw notOwner();
-    stack.locks = locks.toSpliced(position, 1);
-    if (locks.indexOf(object.ref) === position) this.release(object.ref);
+    const wasReentry = this.vm.stack.removeLock(object.ref);
+    if (wasReentry === undefined) throw notOwner();
+    if (!wasReentry) this.release(object.ref);
   }
 
   *holding<T>(object: JavaObject, task: Task<T>): Task<T> {

@@ -108,6 +108,17 @@ export class Scheduler {
     this.setStatus(thread, ThreadStatus.Runnable);
   }
 
+  /** Starts some work, and blocks the running thread until that calls `done`. */
+  *blockUntil(start: (done: () => void) => void): Task<void> {
+    const { thread } = this.vm;
+    let isDone = false;
+    start(() => {
+      isDone = true;
+      this.wake(thread);
+    });
+    while (!isDone) yield* this.block();
+  }
+
   wake(thread: JavaThread): void {
     if (!thread.isBlocked) return;
     thread.isBlocked = false;

@@ -4,9 +4,11 @@ import { CELL_BYTES } from '../../interpreter/cells.ts';
 import { type Address, KB, type Ref } from '../../memory/address-map.ts';
 import { FrameRecord, Slot, SlotStack, ThreadRecord, ThreadSlot, WORD_BYTES } from '../../memory/layout.ts';
 import type { Memory } from '../../memory/memory.ts';
+import { Spare } from '../../memory/native-allocator.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
-import { JavaException } from '../java-exception.ts';
+import type { JavaException } from '../java-exception.ts';
 import { JavaObject } from '../java-object.ts';
+import { noRoomForThread } from '../limits.ts';
 import type { Value } from '../native-interface.ts';
 import type { Request, Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
@@ -187,7 +189,7 @@ export class ThreadStack {
   tryReserve(bytes: number): boolean {
     if (this.frame - this.top >= bytes) return true;
     const needed = this.usedBytes + bytes;
-    return needed <= this.maxBytes && this.moveValues(needed);
+    return needed <= this.maxBytes && this.moveValues(needed, Spare.FOR_VM);
   }
 
   /** The same, for frames that must exist whatever the limit. A call will then soon overflow. */
@@ -239,9 +241,18 @@ export class ThreadStack {
     return locks;
   }
 
-  set locks(locks: readonly Ref[]) {
-    this.set(ThreadRecord.locks, SlotStack.top, this.get(ThreadRecord.locks, SlotStack.base) + Slot.SIZE);
-    for (const [index, reference] of locks.entries()) this.pushLock(reference, locks.indexOf(reference) < index);
+  /** Takes out the newest entry of an object. Gives whether that was a re-entry, or nothing if there is none. */
+  removeLock(reference: Ref): boolean | undefined {
+    const { memory } = this;
+    const top = this.get(ThreadRecord.locks, SlotStack.top);
+    for (let slot = top - Slot.SIZE; slot > this.get(ThreadRecord.locks, SlotStack.base); slot -= Slot.SIZE) {
+      if (memory.word(slot + Slot.reference) !== reference) continue;
+      const isReentry = memory.word(slot + Slot.primitive) !== 0;
+      memory.copy(slot, slot + Slot.SIZE, top - slot - Slot.SIZE);
+      this.set(ThreadRecord.locks, SlotStack.top, top - Slot.SIZE);
+      return isReentry;
+    }
+    return undefined;
   }
 
   private get(stack: number, field: number): Address {
@@ -254,9 +265,8 @@ export class ThreadStack {
 
   private allocate(bytes: number): Address {
     const block = this.vm.native.allocate(bytes);
-    if (block !== 0) return block;
-    const message = 'unable to create native thread: possibly out of memory or process/resource limits reached';
-    throw new JavaException('java/lang/OutOfMemoryError', message);
+    if (block === 0) throw noRoomForThread();
+    return block;
   }
 
   private pushSlot(stack: number, primitive: number, reference: Ref): void {
@@ -278,12 +288,12 @@ export class ThreadStack {
     this.vm.native.free(base);
   }
 
-  private moveValues(neededBytes: number): boolean {
+  private moveValues(neededBytes: number, spareBytes = 0): boolean {
     const { memory, frame, frameLimit } = this;
     const base = this.get(ThreadRecord.values, SlotStack.base);
     const wanted = Math.max(Math.min(2 * neededBytes, this.maxBytes), neededBytes);
     const bytes = Math.ceil(wanted / FrameRecord.SIZE) * FrameRecord.SIZE;
-    const block = this.vm.native.allocate(bytes);
+    const block = this.vm.native.allocate(bytes, true, spareBytes);
     if (block === 0) return false;
     this.frame = block + bytes - (frameLimit - frame);
     memory.copy(this.frame, frame, frameLimit - frame);

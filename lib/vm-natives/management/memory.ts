@@ -65,7 +65,8 @@ function metadataUsage(vm: Vm, bytes = vm.classes.metadataBytes): HeapUsage {
     initialBytes: 0,
     usedBytes: bytes,
     committedBytes: bytes,
-    maxBytes: Number.isSafeInteger(limit) ? limit : UNDEFINED,
+    // The limit holds back only new classes, so those that are loaded can outgrow it.
+    maxBytes: Number.isSafeInteger(limit) ? Math.max(limit, bytes) : UNDEFINED,
   };
 }
 

@@ -1,0 +1,46 @@
+/**
+ * What a program may have of classes and threads. It is refused when it asks for a new one, while the VM still has
+ * room to finish what it has begun and to throw the error. docs/reliability.md lists all limits.
+ */
+import { HeapWatch } from '../host/heap-watch.ts';
+import { Spare } from '../memory/native-allocator.ts';
+import { JavaException } from './java-exception.ts';
+import type { Task } from './task.ts';
+import type { Vm } from './vm.ts';
+
+/** Above what Linux gives a process by default. Virtual threads do not count. */
+const MAX_PLATFORM_THREADS = 100_000;
+
+/** The runtime recurses over these on V8's stack. HotSpot's own stack overflows at depths of the same order. */
+const MAX_NESTING = { supertypes: 1000, 'dynamic constants': 250 } as const;
+
+export function checkNesting(kind: keyof typeof MAX_NESTING, depth: number): void {
+  if (depth <= MAX_NESTING[kind]) return;
+  throw new JavaException('java/lang/StackOverflowError', `${kind} are nested more than ${MAX_NESTING[kind]} deep`);
+}
+
+function lacksRoomForClass(vm: Vm): boolean {
+  if (vm.classes.metadataBytes > vm.options.flags.MaxMetaspaceSize) return true;
+  return !vm.native.hasRoom(Spare.FOR_VM) || vm.state(HeapWatch).isFull();
+}
+
+/** Unloads classes if it must. Must start at a safepoint. */
+export function* makeRoomForClass(vm: Vm): Task<void> {
+  if (!lacksRoomForClass(vm)) return;
+  yield* vm.scheduler.blockUntil((done) => vm.collector.collectClasses(done));
+  if (lacksRoomForClass(vm)) throw vm.reserve.outOfMemory('Metaspace');
+}
+
+export function noRoomForThread(): JavaException {
+  const message = 'unable to create native thread: possibly out of memory or process/resource limits reached';
+  return new JavaException('java/lang/OutOfMemoryError', message);
+}
+
+export function requireRoomForStack(vm: Vm): void {
+  if (!vm.native.hasRoom(Spare.FOR_GROWTH) || vm.state(HeapWatch).isFull()) throw noRoomForThread();
+}
+
+export function requireRoomForThread(vm: Vm): void {
+  if (vm.scheduler.threads.size >= MAX_PLATFORM_THREADS) throw noRoomForThread();
+  requireRoomForStack(vm);
+}
