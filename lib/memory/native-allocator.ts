@@ -22,6 +22,9 @@ interface Span {
   end: Address;
 }
 
+const fits = ({ start, end }: Span, size: number, spareBytes: number): boolean =>
+  start + size <= Math.min(end, TOP - spareBytes);
+
 /**
  * `malloc` for the memory on both sides of the heap. Small blocks are recycled through a free list for each size.
  * Large ones come from the lowest span that fits, since a page that was once touched cannot be given back.
@@ -62,7 +65,8 @@ export class NativeAllocator {
   /** Whether small blocks can still be had. Freed ones may be of other sizes, so they make up for only some of the spare. */
   hasRoom(spareBytes: number): boolean {
     const spare = this.recycledBytes >= SMALL_BLOCK_RUN ? spareBytes - Spare.FOR_VM / 2 : spareBytes;
-    return this.findSpan(SMALL_BLOCK_RUN, spare) >= 0;
+    // The highest span nearly always answers, however many holes lie below it.
+    return this.spans.findLastIndex((span) => fits(span, SMALL_BLOCK_RUN, spare)) >= 0;
   }
 
   /** The bytes that a block can hold. */
@@ -100,12 +104,8 @@ export class NativeAllocator {
     return this.run.start - size;
   }
 
-  private findSpan(size: number, spareBytes: number): number {
-    return this.spans.findIndex(({ start, end }) => start + size <= Math.min(end, TOP - spareBytes));
-  }
-
   private takeSpan(size: number, zeroed: boolean, spareBytes: number): Address {
-    const index = this.findSpan(size, spareBytes);
+    const index = this.spans.findIndex((span) => fits(span, size, spareBytes));
     if (index < 0) return 0;
     const span = this.spans[index];
     const { start } = span;
@@ -120,8 +120,12 @@ export class NativeAllocator {
 
   private releaseSpan(start: Address, end: Address): void {
     const { spans } = this;
-    const following = spans.findIndex((span) => span.start >= end);
-    const index = following < 0 ? spans.length : following;
+    let index = 0;
+    for (let limit = spans.length; index < limit; ) {
+      const middle = (index + limit) >>> 1;
+      if (spans[middle].start < end) index = middle + 1;
+      else limit = middle;
+    }
     const freed = { start, end };
     if (spans[index]?.start === end) freed.end = spans.splice(index, 1)[0].end;
     if (spans[index - 1]?.end === start) spans[index - 1].end = freed.end;

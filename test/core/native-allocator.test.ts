@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import t from 'tap';
 import { HEAP_BASE, MAX_HEAP_BYTES, MB } from '../../lib/memory/address-map.ts';
 import { Memory } from '../../lib/memory/memory.ts';
-import { NativeAllocator } from '../../lib/memory/native-allocator.ts';
+import { NativeAllocator, Spare } from '../../lib/memory/native-allocator.ts';
 import { holds } from '../support/properties.ts';
 
 const HEAP_END = HEAP_BASE + MAX_HEAP_BYTES;
@@ -31,4 +31,18 @@ t.test('freed neighbours join, and no block lies in the heap', async (t) => {
   t.equal(allocator.allocate(100 * MB, false), blocks[0]);
   t.ok(allocator.allocate(100 * MB) > HEAP_END);
   t.equal(allocator.allocate(400 * MB), 0);
+});
+
+t.test('what a request must spare is left for others', async (t) => {
+  const allocator = new NativeAllocator(new Memory(), HEAP_END);
+  const take = (spareBytes) => {
+    let megabytes = 0;
+    while (allocator.allocate(MB - 16, false, spareBytes) !== 0) megabytes++;
+    return megabytes;
+  };
+  t.ok(take(Spare.FOR_GROWTH) > 400);
+  t.ok(allocator.hasRoom(Spare.FOR_VM));
+  t.equal(take(Spare.FOR_VM), 16);
+  t.equal(take(0), 16);
+  t.notOk(allocator.hasRoom(Spare.FOR_VM));
 });

@@ -24,6 +24,7 @@ export class JavaThread {
   isBlocked = false;
   /** When a blocked thread is to wake anyway, on the clock of `performance.now`. */
   deadline = Number.POSITIVE_INFINITY;
+  timetablePosition = 0;
   /** `LockSupport`'s permit. */
   hasPermit = false;
   /** Time spent running. */

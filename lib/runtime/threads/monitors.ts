@@ -6,14 +6,15 @@ import type { JavaObject } from '../java-object.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { ThreadStatus } from './java-thread.ts';
+import { Line } from './queues.ts';
 import { currentWaiter, type Waiter } from './waiter.ts';
 
 /** The queues of an object whose header says `CONTENDED`. */
 interface Queues {
   readonly object: JavaObject;
   readonly hash: number;
-  readonly entering: Waiter[];
-  readonly waiting: Waiter[];
+  readonly entering: Line<Waiter>;
+  readonly waiting: Line<Waiter>;
   /** The first entering thread was woken, but found the monitor taken again. */
   isStarving: boolean;
   /** The thread for which the monitor is being kept locked. */
@@ -59,19 +60,19 @@ export class Monitors {
     if (!this.holds(object)) throw notOwner();
     if (thread.takeInterrupt()) throw new JavaException('java/lang/InterruptedException');
     const queues = this.queuesOf(object);
-    queues.waiting.push(thread);
+    queues.waiting.add(thread);
     this.release(object.ref);
     vm.thread.waitedCount++;
     vm.stack.setSlot(ThreadSlot.monitor, object);
     const status = Number.isFinite(deadline) ? ThreadStatus.WaitingTimed : ThreadStatus.Waiting;
-    const isNotified = (): boolean => !queues.waiting.includes(thread);
+    const isNotified = (): boolean => !queues.waiting.has(thread);
     while (!isNotified() && !thread.isInterrupted() && performance.now() < deadline) {
       yield* thread.block(status, deadline);
     }
     const wasNotified = isNotified();
     if (!wasNotified) {
-      queues.waiting.splice(queues.waiting.indexOf(thread), 1);
-      queues.entering.push(thread);
+      queues.waiting.remove(thread);
+      queues.entering.add(thread);
     }
     yield* this.contend(queues, thread);
     if (!wasNotified && thread.takeInterrupt()) throw new JavaException('java/lang/InterruptedException');
@@ -81,8 +82,10 @@ export class Monitors {
   notify(object: JavaObject, count: number): void {
     if (!this.holds(object)) throw notOwner();
     const queues = this.find(object.ref);
-    for (const thread of queues?.waiting.splice(0, count) ?? []) {
-      queues?.entering.push(thread);
+    for (let left = count; left > 0 && queues?.waiting.first; left--) {
+      const thread = queues.waiting.first;
+      queues.waiting.remove(thread);
+      queues.entering.add(thread);
       thread.notified();
     }
   }
@@ -90,7 +93,7 @@ export class Monitors {
   /** The object was just unlocked. Its next thread is only woken, which lets the running one take the monitor again. */
   released(object: Ref): void {
     const queues = this.find(object);
-    const next = queues?.entering[0];
+    const next = queues?.entering.first;
     if (!queues || !next) return;
     if (queues.isStarving) {
       queues.heir = next;
@@ -108,7 +111,7 @@ export class Monitors {
     if (!this.hasMark(object.ref, Mark.LOCKED)) return this.setMark(object.ref, Mark.LOCKED, true);
     const queues = this.queuesOf(object);
     const thread = currentWaiter(this.vm);
-    queues.entering.push(thread);
+    queues.entering.add(thread);
     yield* this.contend(queues, thread);
   }
 
@@ -127,8 +130,8 @@ export class Monitors {
     this.setMark(object.ref, Mark.LOCKED, true);
     queues.heir = undefined;
     queues.isStarving = false;
-    entering.splice(entering.indexOf(thread), 1);
-    if (entering.length === 0 && queues.waiting.length === 0) this.discard(queues);
+    entering.remove(thread);
+    if (!entering.first && !queues.waiting.first) this.discard(queues);
   }
 
   private find(object: Ref): Queues | undefined {
@@ -140,7 +143,13 @@ export class Monitors {
     const known = this.find(object.ref);
     if (known) return known;
     const hash = this.vm.heap.identityHash(object.ref);
-    const queues = { object: this.vm.retain(object), hash, entering: [], waiting: [], isStarving: false };
+    const queues: Queues = {
+      object: this.vm.retain(object),
+      hash,
+      entering: new Line(),
+      waiting: new Line(),
+      isStarving: false,
+    };
     this.byHash.set(hash, [...(this.byHash.get(hash) ?? []), queues]);
     this.setMark(object.ref, Mark.CONTENDED, true);
     return queues;

@@ -7,6 +7,7 @@ import { Control } from '../../memory/layout.ts';
 import { BLOCK, type Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { JavaThread, ThreadStatus } from './java-thread.ts';
+import { Timetable } from './queues.ts';
 import { ThreadStack } from './thread-stack.ts';
 
 const TIME_SLICE_MILLIS = 3;
@@ -27,8 +28,8 @@ export class Scheduler {
   /** Stands in between threads, so that Node's callbacks can make handles. */
   private readonly idleThread: JavaThread;
   private readonly ready: JavaThread[] = [];
-  /** Blocked threads with a deadline, the latest first. */
-  private readonly sleepers: JavaThread[] = [];
+  /** Blocked threads with a deadline. */
+  private readonly sleepers = new Timetable<JavaThread>();
   /** The threads that only Node's event loop can wake. */
   private readonly awaiting = new Set<JavaThread>();
   /** The threads that are blocked above frames of C. Only the last can go on. */
@@ -102,7 +103,7 @@ export class Scheduler {
     const { thread } = this.vm;
     thread.isBlocked = true;
     thread.deadline = deadline;
-    if (Number.isFinite(deadline)) this.sleepers.splice(this.sleeperPosition(deadline), 0, thread);
+    if (Number.isFinite(deadline)) this.sleepers.add(thread);
     this.setStatus(thread, status);
     yield BLOCK;
     this.setStatus(thread, ThreadStatus.Runnable);
@@ -122,8 +123,7 @@ export class Scheduler {
   wake(thread: JavaThread): void {
     if (!thread.isBlocked) return;
     thread.isBlocked = false;
-    if (Number.isFinite(thread.deadline))
-      this.sleepers.splice(this.sleepers.indexOf(thread, this.sleeperPosition(thread.deadline)), 1);
+    if (Number.isFinite(thread.deadline)) this.sleepers.remove(thread);
     this.ready.push(thread);
     this.endIdling?.();
   }
@@ -211,7 +211,7 @@ export class Scheduler {
   }
 
   private wakeSleepers(now: number): void {
-    while (this.nextDeadline <= now) this.wake(this.sleepers[this.sleepers.length - 1]);
+    while (this.nextDeadline <= now) this.wake(this.sleepers.first as JavaThread);
   }
 
   /** Gives the time at which the slice ended. */
@@ -283,17 +283,6 @@ export class Scheduler {
   }
 
   private get nextDeadline(): number {
-    return this.sleepers.at(-1)?.deadline ?? Number.POSITIVE_INFINITY;
-  }
-
-  /** The first position whose sleeper wakes no later than this. */
-  private sleeperPosition(deadline: number): number {
-    let [low, high] = [0, this.sleepers.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.sleepers[middle].deadline > deadline) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return this.sleepers.first?.deadline ?? Number.POSITIVE_INFINITY;
   }
 }
