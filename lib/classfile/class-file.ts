@@ -7,9 +7,10 @@ import { ConstantPool } from './constant-pool.ts';
 import { checkFormat } from './format-class.ts';
 import { FormatContext, type Strictness } from './format-context.ts';
 import { checkEncoding } from './format-pool.ts';
-import { ClassReader, formatError } from './reader.ts';
+import { ClassReader, formatError, u2, u4 } from './reader.ts';
 
 const MAGIC = 0xcafebabe;
+const AttributeHeader = { name: 0, length: 2, SIZE: 6 } as const;
 const OLDEST_VERSION = 45;
 const PREVIEW_MINOR_VERSION = 0xffff;
 /** From Java 12 on, the minor version says only whether preview features are used. */
@@ -36,23 +37,31 @@ export class Attributes {
 
   /** A reader over the content of the first attribute of that name. */
   find(name: string): ClassReader | undefined {
-    return this.findAll(name)[0];
-  }
-
-  findAll(name: string): ClassReader[] {
-    const found: ClassReader[] = [];
-    this.forEach((attributeName, start, end) => {
-      if (attributeName === name) found.push(new ClassReader(this.bytes, start, end));
-    });
-    return found;
-  }
-
-  forEach(visit: (name: string, start: number, end: number) => void): void {
-    const reader = new ClassReader(this.bytes, this.start);
-    for (let count = reader.u2(); count > 0; count--) {
-      const name = this.pool.text(reader.u2());
-      visit(name, reader.skip(reader.u4()), reader.position);
+    const { bytes } = this;
+    for (let count = u2(bytes, this.start), at = this.start + 2; count > 0; count--, at = this.endOf(at)) {
+      if (this.pool.text(u2(bytes, at)) === name) return this.contentOf(at);
     }
+    return undefined;
+  }
+
+  findAll(name: string): readonly ClassReader[] {
+    const { bytes } = this;
+    let found: ClassReader[] | undefined;
+    for (let count = u2(bytes, this.start), at = this.start + 2; count > 0; count--, at = this.endOf(at)) {
+      if (this.pool.text(u2(bytes, at)) !== name) continue;
+      // An array that starts empty takes room for seventeen at its first push.
+      if (found) found.push(this.contentOf(at));
+      else found = [this.contentOf(at)];
+    }
+    return found ?? [];
+  }
+
+  private endOf(attribute: number): number {
+    return attribute + AttributeHeader.SIZE + u4(this.bytes, attribute + AttributeHeader.length);
+  }
+
+  private contentOf(attribute: number): ClassReader {
+    return new ClassReader(this.bytes, attribute + AttributeHeader.SIZE, this.endOf(attribute));
   }
 }
 

@@ -1,18 +1,15 @@
 /** The format checks of a `Code` attribute (JVMS 4.7.3). The instructions and stack maps in it are the verifier's. */
 import { Tag } from './constant-pool.ts';
 import { type FormatContext, Version } from './format-context.ts';
-import { formatError } from './reader.ts';
+import { formatError, u2 } from './reader.ts';
 
 export const MAX_CODE_BYTES = 0xffff;
 const HANDLER_BYTES = 8;
 const LINE_NUMBER_BYTES = 4;
+const SHORT_TABLE_ENTRIES = 32;
 
 /** An entry of a `LocalVariableTable` or a `LocalVariableTypeTable`. */
 export const VariableEntry = { start: 0, length: 2, name: 4, descriptor: 6, slot: 8, SIZE: 10 } as const;
-
-export function u2(bytes: Uint8Array, at: number): number {
-  return (bytes[at] << 8) | bytes[at + 1];
-}
 
 export function checkCode(context: FormatContext, length: number, argumentSlots: number): void {
   const { reader, major } = context;
@@ -48,7 +45,8 @@ export function checkCode(context: FormatContext, length: number, argumentSlots:
   }
   for (let each = 0; each < variables.length; each++)
     checkVariable(context, variables[each], codeBytes, maxLocals, false);
-  for (const at of genericVariables) checkVariable(context, at, codeBytes, maxLocals, true);
+  for (let each = 0; each < genericVariables.length; each++)
+    checkVariable(context, genericVariables[each], codeBytes, maxLocals, true);
   if (reader.position !== end) context.fail('Code segment has wrong length');
   if (major >= Version.JAVA_5 && variables.length > 0) matchVariables(context, variables, genericVariables);
 }
@@ -111,29 +109,51 @@ function checkVariable(
   if (lastSlot >= maxLocals) context.fail(`Invalid index ${slot} in ${table}`);
 }
 
-/** No variable is listed twice, and each with a generic type is listed with its plain type too. */
-function matchVariables(context: FormatContext, variables: number[], genericVariables: number[]): void {
-  const { pool } = context;
-  const { bytes } = context.reader;
-  const nameAt = (at: number): string => pool.text(u2(bytes, at + VariableEntry.name));
-  const order = (a: number, b: number): number =>
+/** Orders entries by slot, range and name. */
+function compareVariables(bytes: Buffer, a: number, b: number): number {
+  return (
     u2(bytes, a + VariableEntry.slot) - u2(bytes, b + VariableEntry.slot) ||
     u2(bytes, a + VariableEntry.start) - u2(bytes, b + VariableEntry.start) ||
     u2(bytes, a + VariableEntry.length) - u2(bytes, b + VariableEntry.length) ||
-    u2(bytes, a + VariableEntry.name) - u2(bytes, b + VariableEntry.name);
-  const sortDistinct = (entries: number[], table: string): void => {
-    if (entries.length > 1) entries.sort(order);
-    for (let each = 1; each < entries.length; each++) {
-      if (order(entries[each - 1], entries[each]) !== 0) continue;
-      context.fail(`Duplicated ${table} attribute entry for '${nameAt(entries[each])}'`);
-    }
-  };
-  sortDistinct(variables, 'LocalVariableTable');
-  sortDistinct(genericVariables, 'LocalVariableTypeTable');
+    u2(bytes, a + VariableEntry.name) - u2(bytes, b + VariableEntry.name)
+  );
+}
+
+/** Nearly every table is short, and for those the set-up of `Array.sort` costs more than the sorting. */
+function sortVariables(bytes: Buffer, entries: number[]): void {
+  if (entries.length > SHORT_TABLE_ENTRIES) entries.sort(compareVariables.bind(undefined, bytes));
+  for (let each = 1; each < entries.length; each++) {
+    const entry = entries[each];
+    let gap = each;
+    for (; gap > 0 && compareVariables(bytes, entries[gap - 1], entry) > 0; gap--) entries[gap] = entries[gap - 1];
+    entries[gap] = entry;
+  }
+}
+
+function variableName({ pool, reader }: FormatContext, at: number): string {
+  return pool.text(u2(reader.bytes, at + VariableEntry.name));
+}
+
+function sortDistinct(context: FormatContext, entries: number[], table: string): void {
+  const { bytes } = context.reader;
+  sortVariables(bytes, entries);
+  for (let each = 1; each < entries.length; each++) {
+    if (compareVariables(bytes, entries[each - 1], entries[each]) !== 0) continue;
+    context.fail(`Duplicated ${table} attribute entry for '${variableName(context, entries[each])}'`);
+  }
+}
+
+/** No variable is listed twice, and each with a generic type is listed with its plain type too. */
+function matchVariables(context: FormatContext, variables: number[], genericVariables: number[]): void {
+  const { bytes } = context.reader;
+  if (variables.length > 1) sortDistinct(context, variables, 'LocalVariableTable');
+  if (genericVariables.length === 0) return;
+  sortDistinct(context, genericVariables, 'LocalVariableTypeTable');
   let next = 0;
   for (const at of genericVariables) {
-    while (next < variables.length && order(variables[next], at) < 0) next++;
-    if (next < variables.length && order(variables[next], at) === 0) continue;
-    throw formatError(`LVTT entry for '${nameAt(at)}' in class file ${pool.className} does not match any LVT entry`);
+    while (next < variables.length && compareVariables(bytes, variables[next], at) < 0) next++;
+    if (next < variables.length && compareVariables(bytes, variables[next], at) === 0) continue;
+    const entry = `LVTT entry for '${variableName(context, at)}' in class file ${context.pool.className}`;
+    throw formatError(`${entry} does not match any LVT entry`);
   }
 }

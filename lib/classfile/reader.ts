@@ -4,6 +4,14 @@ export function formatError(message: string): JavaException {
   return new JavaException('java/lang/ClassFormatError', message);
 }
 
+export function u2(bytes: Uint8Array, at: number): number {
+  return (bytes[at] << 8) | bytes[at + 1];
+}
+
+export function u4(bytes: Uint8Array, at: number): number {
+  return u2(bytes, at) * 0x10000 + u2(bytes, at + 2);
+}
+
 /** A big-endian cursor over a class file, for which reading past the end is a `ClassFormatError`. */
 export class ClassReader {
   constructor(
@@ -30,7 +38,7 @@ export class ClassReader {
   }
 
   u4(): number {
-    return this.u2() * 0x10000 + this.u2();
+    return u4(this.bytes, this.skip(4));
   }
 
   take(count: number): Buffer {
@@ -44,8 +52,8 @@ export class ClassReader {
 
   /** Items preceded by a 16-bit count. */
   list<T>(read: (index: number) => T): T[] {
-    const items: T[] = [];
-    for (let index = 0, count = this.u2(); index < count; index++) items.push(read(index));
+    const items = new Array<T>(this.u2());
+    for (let index = 0; index < items.length; index++) items[index] = read(index);
     return items;
   }
 }

@@ -24,6 +24,7 @@ import {
   isSecond,
   NULL,
   OBJECT,
+  type Signature,
   THROWABLE,
   TOP,
   type Type,
@@ -33,14 +34,14 @@ import {
 } from './types.ts';
 
 export abstract class Execution {
-  private readonly result: Type;
+  private readonly signature: Signature;
 
   constructor(
     protected readonly subject: Subject,
     protected readonly method: MethodCode,
     protected readonly frame: Frame,
   ) {
-    this.result = subject.types.signature(method.info.descriptor).result;
+    this.signature = subject.types.signature(method.info.descriptor);
   }
 
   /** Verifies the method. After `ClassNeeded`, another call goes on from where this one stopped. */
@@ -58,7 +59,7 @@ export abstract class Execution {
     frame.reset(method.code.maxLocals, method.code.maxStack);
     frame.isThisUninitialized = method.isConstructor && subject.thisType !== OBJECT;
     if (!method.isStatic) frame.store(0, frame.isThisUninitialized ? UNINITIALIZED_THIS : subject.thisType);
-    const { parameters } = subject.types.signature(method.info.descriptor);
+    const { parameters } = this.signature;
     for (let each = 0; each < parameters.length; each++) frame.store(frame.localCount, parameters[each]);
   }
 
@@ -212,7 +213,8 @@ export abstract class Execution {
   }
 
   private leave(type: Type): void {
-    const { frame, result } = this;
+    const { frame } = this;
+    const { result } = this.signature;
     const legacy = 'Wrong return type in function';
     if (type === VOID) {
       if (result !== VOID) throw badCode('Method expects a return value', legacy);

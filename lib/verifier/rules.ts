@@ -42,11 +42,14 @@ export class Rule {
   /** The variable that the opcode implies, or -1. */
   readonly variable: number = -1;
   readonly fallsThrough: boolean;
+  /** A store throws nothing once it is done, and a constructor may throw before or after its object is initialized. */
+  readonly throwsBeforeEffect: boolean;
 
   constructor(readonly row: Bytecode) {
     this.length = row.length;
     this.action = ACTIONS[row.form];
     this.fallsThrough = !['goto', 'tableSwitch', 'lookupSwitch', 'return', 'throw', 'ret'].includes(row.form);
+    this.throwsBeforeEffect = row.form === 'store' || row.name === 'invokespecial';
     switch (row.form) {
       case 'constant':
         this.type = row.kind === 'L' ? NULL : typeOfKind(row.kind);

@@ -2,6 +2,7 @@
 import { Tag } from '../classfile/constant-pool.ts';
 import { type ClassReader, formatError } from '../classfile/reader.ts';
 import { Fault, malformed, type Snapshot } from './fault.ts';
+import type { Frame } from './frame.ts';
 import type { MethodCode } from './method-code.ts';
 import { Action } from './rules.ts';
 import type { Subject } from './subject.ts';
@@ -37,12 +38,12 @@ export class StackMapReader {
   }
 
   /** In the order of their offsets. Frames share the arrays that they have in common. */
-  read(entry: Snapshot): Snapshot[] {
+  read(entry: Frame): Snapshot[] {
     const frames: Snapshot[] = [];
     if (this.at === this.attribute.end) return frames;
     let previous: Snapshot = {
       bci: -1,
-      locals: entry.locals,
+      locals: entry.locals.slice(0, entry.localCount),
       stack: EMPTY,
       isThisUninitialized: entry.isThisUninitialized,
     };
@@ -72,7 +73,8 @@ export class StackMapReader {
     if (type < FrameType.oneItem || type === FrameType.sameExtended) {
       // The same variables, and an empty stack.
     } else if (type < FrameType.reserved || type === FrameType.oneItemExtended) {
-      stack = this.readTypes([], 1, maxStack);
+      const item = this.readType();
+      stack = withinLimit(isPair(item) ? [item, item + TO_SECOND] : [item], maxStack);
     } else if (type < FrameType.oneItemExtended) {
       throw formatError(`${PROBLEM}: reserved frame type`);
     } else if (type < FrameType.sameExtended) {
@@ -94,8 +96,7 @@ export class StackMapReader {
       types.push(type);
       if (isPair(type)) types.push(type + TO_SECOND);
     }
-    if (types.length > maxSlots) throw malformed(`${PROBLEM}: bad type array size`);
-    return types;
+    return withinLimit(types, maxSlots);
   }
 
   private readType(): Type {
@@ -120,6 +121,11 @@ export class StackMapReader {
   private u2(): number {
     return (this.u1() << 8) | this.u1();
   }
+}
+
+function withinLimit(types: Type[], maxSlots: number): Type[] {
+  if (types.length > maxSlots) throw malformed(`${PROBLEM}: bad type array size`);
+  return types;
 }
 
 function chop(locals: readonly Type[], count: number): Type[] {

@@ -45,8 +45,6 @@ export interface Member {
   readonly signature: Signature;
 }
 
-const NO_PARAMETERS: readonly Type[] = [];
-
 export class Subject {
   readonly file: ClassFile;
   readonly pool: ConstantPool;
@@ -56,8 +54,8 @@ export class Subject {
   /** Inference treats every interface as `Object`; checking knows the two that arrays have. */
   interfacesAcceptArrays = false;
   private readonly superTypes: Type[] = [];
-  private readonly members: (Member | undefined)[];
-  private readonly classTypes: Type[];
+  /** By index, what the class and member constants have been read as. */
+  private readonly constants: (Type | Member | undefined)[];
 
   /** `loaded` holds the classes that the subject's loader has been asked for. */
   constructor(
@@ -71,18 +69,18 @@ export class Subject {
     this.thisType = types.named(this.file.name);
     for (let each = self.superclass; each; each = each.superclass) this.superTypes.push(types.named(each.name));
     this.superType = this.superTypes[0] ?? TOP;
-    this.members = new Array(this.pool.size);
-    this.classTypes = new Array(this.pool.size);
+    this.constants = new Array(this.pool.size);
   }
 
+  /** This and `memberAt` must be given a constant of their kind. */
   classAt(index: number): Type {
-    this.classTypes[index] ??= this.types.named(this.pool.classNameAt(index));
-    return this.classTypes[index];
+    this.constants[index] ??= this.types.named(this.pool.classNameAt(index));
+    return this.constants[index] as Type;
   }
 
   memberAt(index: number): Member {
-    this.members[index] ??= this.readMember(index);
-    return this.members[index];
+    this.constants[index] ??= this.readMember(index);
+    return this.constants[index] as Member;
   }
 
   private readMember(index: number): Member {
@@ -93,10 +91,7 @@ export class Subject {
       owner: pool.tag(index) >= Tag.Dynamic ? TOP : this.classAt(pool.operand(index, 0)),
       name: pool.text(pool.operand(nameAndType, 0)),
       descriptor,
-      signature:
-        descriptor[0] === '('
-          ? types.signature(descriptor)
-          : { parameters: NO_PARAMETERS, parameterSlots: 0, result: types.ofDescriptor(descriptor) },
+      signature: types.signature(descriptor),
     };
   }
 

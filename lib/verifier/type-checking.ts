@@ -1,5 +1,6 @@
 /** Verification by type checking (JVMS 4.10.1): one pass, in which the class's stack maps say what holds at each join. */
-import { MAX_CODE_BYTES, u2, VariableEntry } from '../classfile/format-code.ts';
+import { MAX_CODE_BYTES, VariableEntry } from '../classfile/format-code.ts';
+import { u2 } from '../classfile/reader.ts';
 import { Execution } from './execution.ts';
 import { badCode, Fault, type FaultDetails, malformed, type Snapshot } from './fault.ts';
 import { Action } from './rules.ts';
@@ -7,6 +8,7 @@ import { StackMapReader } from './stack-maps.ts';
 import { isPair, TO_SECOND, TOP, type Type } from './types.ts';
 
 const NO_FRAME = 'Expected stackmap frame at this location.';
+const NO_STACK_MAPS: readonly Snapshot[] = [];
 
 export class TypeChecking extends Execution {
   private stackMaps: readonly Snapshot[] | undefined;
@@ -28,8 +30,6 @@ export class TypeChecking extends Execution {
     frame.depth = frame.depthBefore;
     for (let { bci } = frame; bci < end; bci = frame.bci) {
       const rule = method.ruleAt(bci);
-      // A store throws nothing once it is done, and a constructor may throw before or after its object is initialized.
-      const isStore = rule.action === Action.Store;
       if (!this.hasExecuted) {
         if (this.nextStackMap < stackMaps.length && stackMaps[this.nextStackMap].bci === bci) {
           this.arriveAt(stackMaps[this.nextStackMap]);
@@ -37,12 +37,12 @@ export class TypeChecking extends Execution {
           throw new Fault('Expecting a stack map frame', { reason: NO_FRAME });
         }
         this.wasThisUninitialized = frame.isThisUninitialized;
-        if (hasHandlers && (isStore || rule.row.name === 'invokespecial')) this.checkHandlers(bci);
+        if (hasHandlers && rule.throwsBeforeEffect) this.checkHandlers(bci);
         this.execute(bci, rule);
         frame.depthBefore = frame.depth;
         this.isReachable = rule.fallsThrough;
       }
-      if (hasHandlers && !isStore) {
+      if (hasHandlers && rule.action !== Action.Store) {
         this.hasExecuted = true;
         this.checkHandlers(bci);
         this.hasExecuted = false;
@@ -56,20 +56,27 @@ export class TypeChecking extends Execution {
     const { subject, method, frame } = this;
     this.enterMethod();
     method.findInstructions();
+    if (method.handlers.length > 0) this.checkHandlerTable();
+    this.checkVariableTables();
+    const attribute = method.code.attributes.find('StackMapTable');
+    return attribute ? new StackMapReader(subject, method, attribute).read(frame) : NO_STACK_MAPS;
+  }
+
+  private checkHandlerTable(): void {
+    const { method } = this;
     for (const { start, end, target, catchIndex } of method.handlers) {
       if (!method.isInstruction(start)) throw malformed(`Illegal exception table start_pc ${start}`);
       if (!method.isBoundary(end)) throw malformed(`Illegal exception table end_pc ${end}`);
       if (!method.isInstruction(target)) throw malformed(`Illegal exception table handler_pc ${target}`);
       this.checkCatchType(catchIndex, target);
     }
-    this.checkVariableTables();
-    const attribute = method.code.attributes.find('StackMapTable');
-    return attribute ? new StackMapReader(subject, method, attribute).read(frame.snapshot()) : [];
   }
 
   private checkVariableTables(): void {
     const { method } = this;
-    for (const { bytes, position, end } of method.code.attributes.findAll('LocalVariableTable')) {
+    const tables = method.code.attributes.findAll('LocalVariableTable');
+    for (let each = 0; each < tables.length; each++) {
+      const { bytes, position, end } = tables[each];
       for (let at = position + 2; at < end; at += VariableEntry.SIZE) {
         const start = u2(bytes, at + VariableEntry.start);
         const length = u2(bytes, at + VariableEntry.length);

@@ -1,5 +1,5 @@
 /** The verifier's types (JVMS 4.10.1.2), each a small integer, so that frames are arrays of numbers and equality is `===`. */
-import { classNameIn, descriptorOfClass } from '../classfile/descriptors.ts';
+import { descriptorOfClass } from '../classfile/descriptors.ts';
 
 export type Type = number;
 
@@ -73,7 +73,7 @@ export interface Signature {
 export class TypeTable {
   private readonly names: string[] = [];
   private readonly byName = new Map<string, Type>();
-  private readonly byDescriptor = new Map<string, Type>();
+  private readonly components = new Map<Type, Type>();
   private readonly signatures = new Map<string, Signature>();
 
   constructor() {
@@ -98,34 +98,37 @@ export class TypeTable {
     return this.names[type - NAMED];
   }
 
-  ofDescriptor(descriptor: string): Type {
-    if (descriptor.length === 1) return typeOfKind(descriptor);
-    let type = this.byDescriptor.get(descriptor);
-    if (type === undefined) {
-      type = this.named(classNameIn(descriptor));
-      this.byDescriptor.set(descriptor, type);
-    }
-    return type;
-  }
-
+  /** A field's descriptor gives a signature with no parameters. */
   signature(descriptor: string): Signature {
     let signature = this.signatures.get(descriptor);
     if (signature === undefined) {
-      const parameters: Type[] = [];
-      let parameterSlots = 0;
-      let at = 1;
-      while (descriptor[at] !== ')') {
-        const start = at;
-        while (descriptor[at] === '[') at++;
-        at = (descriptor[at] === 'L' ? descriptor.indexOf(';', at) : at) + 1;
-        const type = this.ofDescriptor(descriptor.slice(start, at));
-        parameters.push(type);
-        parameterSlots += isPair(type) ? 2 : 1;
-      }
-      signature = { parameters, parameterSlots, result: this.ofDescriptor(descriptor.slice(at + 1)) };
+      signature = this.parse(descriptor);
       this.signatures.set(descriptor, signature);
     }
     return signature;
+  }
+
+  private parse(descriptor: string): Signature {
+    const parameters: Type[] = [];
+    let parameterSlots = 0;
+    let at = 0;
+    if (descriptor[0] === '(') {
+      for (at = 1; descriptor[at] !== ')'; ) {
+        const start = at;
+        while (descriptor[at] === '[') at++;
+        at = (descriptor[at] === 'L' ? descriptor.indexOf(';', at) : at) + 1;
+        const type = this.typeIn(descriptor, start, at);
+        parameters.push(type);
+        parameterSlots += isPair(type) ? 2 : 1;
+      }
+      at++;
+    }
+    return { parameters, parameterSlots, result: this.typeIn(descriptor, at, descriptor.length) };
+  }
+
+  private typeIn(text: string, start: number, end: number): Type {
+    if (end === start + 1) return typeOfKind(text[start]);
+    return this.named(text[start] === 'L' ? text.slice(start + 1, end - 1) : text.slice(start, end));
   }
 
   isArray(type: Type): boolean {
@@ -140,7 +143,13 @@ export class TypeTable {
   }
 
   componentOf(array: Type): Type {
-    return this.ofDescriptor(this.nameOf(array).slice(1));
+    let component = this.components.get(array);
+    if (component === undefined) {
+      const name = this.nameOf(array);
+      component = this.typeIn(name, 1, name.length);
+      this.components.set(array, component);
+    }
+    return component;
   }
 
   arrayOf(reference: Type): Type {
