@@ -122,6 +122,17 @@ export abstract class Execution {
         frame.pop(OBJECT);
         frame.push(action === Action.CheckCast ? subject.classAt(method.indexAt(bci)) : INT);
         break;
+      default:
+        this.executeRare(bci, rule);
+    }
+  }
+
+  /** V8 throws away its code for a function when a branch of it first runs, so these are kept out of the busy one. */
+  private executeRare(bci: number, rule: Rule): void {
+    const { action, type, row } = rule;
+    const { frame, method, subject } = this;
+    const { types } = subject;
+    switch (action) {
       case Action.Increment:
         frame.load(method.variableAt(bci, rule), INT);
         break;
@@ -135,16 +146,6 @@ export abstract class Execution {
       case Action.Ret:
         this.subroutine(bci, rule);
         break;
-      default:
-        this.useArray(bci, rule);
-    }
-  }
-
-  private useArray(bci: number, rule: Rule): void {
-    const { action, type, row } = rule;
-    const { frame, method, subject } = this;
-    const { types } = subject;
-    switch (action) {
       case Action.ArrayLoad: {
         const array = this.popElement(row as RowOf<'arrayLoad'>);
         if (type !== OBJECT) frame.push(type);

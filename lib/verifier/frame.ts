@@ -4,14 +4,18 @@ import type { Subject } from './subject.ts';
 import { ANY_REFERENCE, isPair, isReturnAddress, isSecond, TO_SECOND, TOP, type Type } from './types.ts';
 
 /** Enough for nearly every method, so that the arrays are seldom replaced. */
-const USUAL_SLOTS = 64;
+const USUAL_SLOTS = 32;
+
+/** Unlike `new Array`, this gives V8's kind of array without holes, which stack maps have too. */
+const blankSlots = (length: number): Type[] => Array.from({ length }, () => TOP);
+const USUAL_BLANKS = blankSlots(USUAL_SLOTS);
 
 export class Frame {
   bci = 0;
-  locals: Type[] = new Array(USUAL_SLOTS).fill(TOP);
+  locals = USUAL_BLANKS.slice();
   /** The variables from here on are `TOP`, whatever the array holds. */
   localCount = 0;
-  stack: Type[] = new Array(USUAL_SLOTS).fill(TOP);
+  stack = USUAL_BLANKS.slice();
   depth = 0;
   /** Popping leaves the array as it is, so going back to this depth undoes an instruction that has pushed nothing. */
   depthBefore = 0;
@@ -24,8 +28,8 @@ export class Frame {
   constructor(private readonly subject: Subject) {}
 
   reset(maxLocals: number, maxStack: number): void {
-    if (maxLocals > this.locals.length) this.locals = new Array(maxLocals).fill(TOP);
-    if (maxStack > this.stack.length) this.stack = new Array(maxStack).fill(TOP);
+    if (maxLocals > this.locals.length) this.locals = blankSlots(maxLocals);
+    if (maxStack > this.stack.length) this.stack = blankSlots(maxStack);
     this.maxLocals = maxLocals;
     this.maxStack = maxStack;
     this.bci = this.localCount = this.depth = this.depthBefore = 0;

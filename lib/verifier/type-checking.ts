@@ -15,7 +15,7 @@ export class TypeChecking extends Execution {
   private nextStackMap = 0;
   private isReachable = true;
   /** For each exception handler, the edition of the variables with which it was last checked. */
-  private checkedEditions: number[] = [];
+  private checkedEditions: number[] | undefined;
   /** The current instruction has changed the frame, and only its handlers are left to check. */
   private hasExecuted = false;
   private wasThisUninitialized = false;
@@ -64,6 +64,7 @@ export class TypeChecking extends Execution {
 
   private checkHandlerTable(): void {
     const { method } = this;
+    this.checkedEditions = new Array(method.handlers.length).fill(-1);
     for (const { start, end, target, catchIndex } of method.handlers) {
       if (!method.isInstruction(start)) throw malformed(`Illegal exception table start_pc ${start}`);
       if (!method.isBoundary(end)) throw malformed(`Illegal exception table end_pc ${end}`);
@@ -126,15 +127,16 @@ export class TypeChecking extends Execution {
     const isThisUninitialized = this.wasThisUninitialized;
     const { handlers } = this.method;
     const { edition } = this.frame;
+    const checkedEditions = this.checkedEditions as number[];
     for (let each = 0; each < handlers.length; each++) {
       const { start, end, target, catchIndex } = handlers[each];
-      if (bci < start || bci >= end || this.checkedEditions[each] === edition) continue;
+      if (bci < start || bci >= end || checkedEditions[each] === edition) continue;
       const mismatch = this.mismatch(this.stackMapAt(target), [this.caughtBy(catchIndex)], 1, isThisUninitialized);
       if (mismatch) {
         const frame = { ...this.frame.snapshot(), stack: [this.caughtBy(catchIndex)], isThisUninitialized };
         throw new Fault(`Stack map does not match the one at exception handler ${target}`, { ...mismatch, frame });
       }
-      this.checkedEditions[each] = edition;
+      checkedEditions[each] = edition;
     }
   }
 
