@@ -68,7 +68,8 @@ async function soak(mode: string): Promise<boolean> {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   try {
-    const [line] = await once(server.stdout, 'data');
+    const [line] = await Promise.race([once(server.stdout, 'data'), once(server, 'exit').then(() => [])]);
+    if (line === undefined) throw new Error('The server did not start');
     const halfMillis = Number(options.minutes) * 30_000;
     const tally: Tally = { requests: 0, failures: 0 };
     await load(Number(line), halfMillis, tally);

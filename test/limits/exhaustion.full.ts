@@ -6,7 +6,9 @@ import { cleanEnvironment, execute, scratchFolder, TSJAVA, tsjava } from '../sup
 
 const cwd = scratchFolder(t);
 const [oldest, newest] = [jdks[0], jdks.at(-1)];
-const sources = ['data/Hoard.java', '../cases/limits/Nesting.java'].map((path) => join(import.meta.dirname, path));
+const sources = ['data/Hoard.java', 'data/MuchCode.java', '../cases/limits/Nesting.java'].map((path) =>
+  join(import.meta.dirname, path),
+);
 jdkTool(oldest, 'javac', ['-d', cwd, ...sources]);
 
 const NO_THREAD = /^threads refused after \d+: unable to create native thread/m;
@@ -41,4 +43,11 @@ t.test('too deep a hierarchy is refused, and a tangled one is no trouble', async
     'superinterfaces: java.lang.StackOverflowError',
     'a ladder of interfaces: true',
   ]);
+});
+
+const skip = !process.env.EXHAUSTIVE && 'it compiles 20,000 methods; set EXHAUSTIVE=1';
+t.test('the oldest code is given up, and its methods still run', { skip }, async (t) => {
+  const { stdout } = await tsjava(oldest, ['-Xcomp', '-XX:+PrintCompilation', 'MuchCode'], { cwd });
+  t.ok(stdout.includes('made not entrant: the code cache is full'));
+  t.ok(stdout.includes('counted 60300\n'));
 });

@@ -1,7 +1,7 @@
 /** What `Inflater` and `Deflater` share. pako reads and writes the Java arrays in place. */
 import type { ZStream } from 'pako';
 import { lazy } from '../../../../../lib/host/lazy.ts';
-import type { JavaObject, Native, NativeInterface } from '../../../../../lib/runtime/native-interface.ts';
+import type { JavaObject, Native, NativeInterface, Value } from '../../../../../lib/runtime/native-interface.ts';
 import { HandleTable } from '../../../../host/handle-table.ts';
 
 export const pako = lazy<typeof import('pako')>('pako');
@@ -22,6 +22,29 @@ export class ZlibStreams extends HandleTable<ZStream> {}
 /** One call of `inflate` or `deflate`, on a stream whose buffers have been set. */
 type Step = (stream: ZStream, self: JavaObject, flush: number, parameters: number) => bigint;
 
+/** Where input or output lies, and how a native's name and arguments say so. */
+interface Place {
+  readonly name: string;
+  readonly parameters: string;
+  readonly argumentCount: number;
+  bytes(vm: NativeInterface, args: readonly Value[], first: number): Buffer;
+}
+
+const PLACES: readonly Place[] = [
+  {
+    name: 'Bytes',
+    parameters: '[BII',
+    argumentCount: 3,
+    bytes: (_, args, first) => (args[first] as JavaObject).bytes(args[first + 1] as number, args[first + 2] as number),
+  },
+  {
+    name: 'Buffer',
+    parameters: 'JI',
+    argumentCount: 2,
+    bytes: (vm, args, first) => vm.nativeMemory.view(args[first] as bigint, args[first + 1] as number),
+  },
+];
+
 /** A call's outcome as the class library takes it apart: two 31-bit counts, and two flags. */
 export function outcome(stream: ZStream, finished: boolean, flag: boolean): bigint {
   const counts = BigInt(stream.next_in) | (BigInt(stream.next_out) << 31n);
@@ -35,110 +58,27 @@ export function streamNatives(
   step: Step,
   setDictionary: (stream: ZStream, dictionary: Buffer) => void,
 ): Record<string, Native> {
-  const run = (
-    vm: NativeInterface,
-    self: JavaObject,
-    handle: bigint,
-    input: Buffer,
-    output: Buffer,
-    flush: number,
-    parameters: number,
-  ): bigint => {
-    const stream = vm.state(ZlibStreams).get(handle);
-    stream.input = plain(input);
-    stream.next_in = 0;
-    stream.avail_in = input.length;
-    stream.output = plain(output);
-    stream.next_out = 0;
-    stream.avail_out = output.length;
-    return step(stream, self, flush, parameters);
-  };
+  const transfer =
+    (input: Place, output: Place): Native =>
+    (vm, self: JavaObject, handle: bigint, ...args: Value[]) => {
+      const stream = vm.state(ZlibStreams).get(handle);
+      stream.input = plain(input.bytes(vm, args, 0));
+      stream.next_in = 0;
+      stream.avail_in = stream.input.length;
+      stream.output = plain(output.bytes(vm, args, input.argumentCount));
+      stream.next_out = 0;
+      stream.avail_out = stream.output.length;
+      const next = input.argumentCount + output.argumentCount;
+      return step(stream, self, args[next] as number, args[next + 1] as number);
+    };
+  const transfers = PLACES.flatMap((input) =>
+    PLACES.map((output) => [
+      `${verb}${input.name}${output.name}(J${input.parameters}${output.parameters}${extraParameters})J`,
+      transfer(input, output),
+    ]),
+  );
   return {
-    [`${verb}BytesBytes(J[BII[BII${extraParameters})J`]: (
-      vm,
-      self: JavaObject,
-      handle: bigint,
-      input: JavaObject,
-      inputOffset: number,
-      inputLength: number,
-      output: JavaObject,
-      outputOffset: number,
-      outputLength: number,
-      flush: number,
-      parameters: number,
-    ) =>
-      run(
-        vm,
-        self,
-        handle,
-        input.bytes(inputOffset, inputLength),
-        output.bytes(outputOffset, outputLength),
-        flush,
-        parameters,
-      ),
-    [`${verb}BytesBuffer(J[BIIJI${extraParameters})J`]: (
-      vm,
-      self: JavaObject,
-      handle: bigint,
-      input: JavaObject,
-      inputOffset: number,
-      inputLength: number,
-      output: bigint,
-      outputLength: number,
-      flush: number,
-      parameters: number,
-    ) =>
-      run(
-        vm,
-        self,
-        handle,
-        input.bytes(inputOffset, inputLength),
-        vm.nativeMemory.view(output, outputLength),
-        flush,
-        parameters,
-      ),
-    [`${verb}BufferBytes(JJI[BII${extraParameters})J`]: (
-      vm,
-      self: JavaObject,
-      handle: bigint,
-      input: bigint,
-      inputLength: number,
-      output: JavaObject,
-      outputOffset: number,
-      outputLength: number,
-      flush: number,
-      parameters: number,
-    ) =>
-      run(
-        vm,
-        self,
-        handle,
-        vm.nativeMemory.view(input, inputLength),
-        output.bytes(outputOffset, outputLength),
-        flush,
-        parameters,
-      ),
-    [`${verb}BufferBuffer(JJIJI${extraParameters})J`]: (
-      vm,
-      self: JavaObject,
-      handle: bigint,
-      input: bigint,
-      inputLength: number,
-      output: bigint,
-      outputLength: number,
-      flush: number,
-      parameters: number,
-    ) =>
-      run(
-        vm,
-        self,
-        handle,
-        vm.nativeMemory.view(input, inputLength),
-        vm.nativeMemory.view(output, outputLength),
-        flush,
-        parameters,
-      ),
-
+    ...Object.fromEntries(transfers),
     'setDictionary(J[BII)V': (vm, handle: bigint, array: JavaObject, offset: number, length: number) =>
       setDictionary(vm.state(ZlibStreams).get(handle), array.bytes(offset, length)),
     'setDictionaryBuffer(JJI)V': (vm, handle: bigint, address: bigint, length: number) =>
