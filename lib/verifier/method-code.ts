@@ -4,9 +4,12 @@ import type { Code, ExceptionHandler } from '../classfile/attributes.ts';
 import type { MemberInfo } from '../classfile/class-file.ts';
 import { MAX_CODE_BYTES } from '../classfile/format-code.ts';
 import { Version } from '../classfile/format-context.ts';
+import { JavaException } from '../runtime/java-exception.ts';
 import { badCode } from './fault.ts';
 import { Action, allRules, type Rule } from './rules.ts';
 
+/** Frames take branch targets times variables, which a class file of 100 KB can bring to gigabytes. */
+const MAX_FRAME_SLOTS = 2 ** 25;
 const WORD = 4;
 /** In words, from the aligned start of a switch's operands. */
 const Table = { low: 1, high: 2, targets: 3 } as const;
@@ -18,6 +21,7 @@ export class MethodCode {
   readonly isStatic: boolean;
   readonly isConstructor: boolean;
   private readonly rules = allRules();
+  private keptSlots = 0;
 
   /** `lengths` is scratch space as long as the code: each instruction's length at its offset, and 0 inside it. */
   constructor(
@@ -29,6 +33,16 @@ export class MethodCode {
     this.handlers = code.handlers;
     this.isStatic = (info.accessFlags & Access.STATIC) !== 0 || info.name === '<clinit>';
     this.isConstructor = info.name === '<init>';
+  }
+
+  /** Counts the slots of a frame that is kept until the method has been verified. */
+  keepFrame(slots: number): void {
+    this.keptSlots += slots;
+    if (this.keptSlots <= MAX_FRAME_SLOTS) return;
+    throw new JavaException(
+      'java/lang/OutOfMemoryError',
+      `the frames of method ${this.info.name} are too large to verify`,
+    );
   }
 
   findInstructions(): void {

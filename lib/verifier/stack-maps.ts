@@ -85,6 +85,7 @@ export class StackMapReader {
       locals = this.readTypes([], this.u2(), maxLocals);
       stack = this.readTypes([], this.u2(), maxStack);
     }
+    if (locals !== previous.locals) this.method.keepFrame(locals.length);
     const isThisUninitialized =
       locals === previous.locals ? previous.isThisUninitialized : locals.includes(UNINITIALIZED_THIS);
     return { bci: previous.bci + delta + 1, locals, stack, isThisUninitialized };

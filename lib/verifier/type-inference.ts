@@ -225,6 +225,7 @@ export class TypeInference extends Execution {
     const { bci } = arriving;
     if (bci === this.method.bytes.length) throw new Fault('Falling off the end of the code');
     const known = this.states.get(bci);
+    if (!known) this.method.keepFrame(arriving.locals.length + arriving.stack.length);
     const merged = known ? this.combine(known, arriving) : arriving;
     if (merged === known) return;
     this.states.set(bci, merged);
