@@ -36,11 +36,10 @@ export function noRoomForThread(): JavaException {
   return new JavaException('java/lang/OutOfMemoryError', message);
 }
 
-export function requireRoomForStack(vm: Vm): void {
-  if (!vm.native.hasRoom(Spare.FOR_GROWTH) || vm.state(HeapWatch).isFull()) throw noRoomForThread();
+export function hasRoomForStack(vm: Vm): boolean {
+  return vm.native.hasRoom(Spare.FOR_GROWTH) && !vm.state(HeapWatch).isFull();
 }
 
 export function requireRoomForThread(vm: Vm): void {
-  if (vm.scheduler.threads.size >= MAX_PLATFORM_THREADS) throw noRoomForThread();
-  requireRoomForStack(vm);
+  if (vm.scheduler.threads.size >= MAX_PLATFORM_THREADS || !hasRoomForStack(vm)) throw noRoomForThread();
 }

@@ -20,6 +20,12 @@ t.test('a program that takes all native memory is refused, and can go on', async
   for (const line of [/^memory refused/m, NO_THREAD, NO_CLASS, RECOVERED]) t.match(stdout, line);
 });
 
+const needs25 = { skip: newest.feature < 25 && 'JDK 25 is not installed' };
+t.test('a virtual thread that cannot have a stack dies of the error', needs25, async (t) => {
+  const { stdout } = await tsjava(newest, ['-Xmx3584m', 'Hoard', 'memory', 'virtual threads'], { cwd });
+  for (const line of [/^virtual threads refused after \d+: unable to create/m, RECOVERED]) t.match(stdout, line);
+});
+
 t.test('platform threads are limited in number', async (t) => {
   const { stdout } = await tsjava(oldest, ['Hoard', 'threads'], { cwd });
   for (const line of [/after 999\d\d:/, NO_THREAD, RECOVERED]) t.match(stdout, line);

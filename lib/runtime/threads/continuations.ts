@@ -7,11 +7,11 @@ import { Registry } from '../classes/registry.ts';
 import { throwableOf } from '../exceptions/throwables.ts';
 import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
-import { requireRoomForStack } from '../limits.ts';
+import { hasRoomForStack, noRoomForThread } from '../limits.ts';
 import { type Task, UNWIND } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { type JavaThread, ThreadStatus } from './java-thread.ts';
-import { stackBytes } from './lifecycle.ts';
+import { dispatchUncaught, stackBytes } from './lifecycle.ts';
 import { ThreadStack } from './thread-stack.ts';
 import type { Waiter } from './waiter.ts';
 
@@ -111,29 +111,43 @@ export class Continuations {
 
   private create(object: JavaObject, isVirtualThread: boolean): JavaObject {
     const { vm } = this;
-    requireRoomForStack(vm);
+    const isRefused = !hasRoomForStack(vm);
+    if (isRefused && !isVirtualThread) throw noRoomForThread();
     const chunk = vm.allocate(vm.bootClass('jdk/internal/vm/StackChunk'));
     const stack = new ThreadStack(vm, stackBytes(vm));
-    const continuation: Continuation = { stack, isVirtualThread, pins: 0 };
-    stack.activations.push({ task: this.run(continuation, vm.retain(object)), handleMark: stack.handleMark });
+    const continuation: Continuation = { stack, isVirtualThread, pins: Number(isRefused) };
+    stack.activations.push({
+      task: this.run(continuation, vm.retain(object), isRefused),
+      handleMark: stack.handleMark,
+    });
     this.byStack.set(stack, continuation);
     chunk.set('size', this.all.add(continuation));
     object.set('tail', chunk);
     return chunk;
   }
 
-  private *run(continuation: Continuation, retained: JavaObject): Task<void> {
+  private *run(continuation: Continuation, retained: JavaObject, isRefused: boolean): Task<void> {
     const { vm } = this;
     const object = vm.stack.newHandle(retained.ref);
     vm.releaseHandle(retained);
     try {
-      yield* vm.callStatic(CONTINUATION, `enter(L${CONTINUATION};Z)V`, object, false);
+      yield* isRefused ? this.refuse(object) : vm.callStatic(CONTINUATION, `enter(L${CONTINUATION};Z)V`, object, false);
       continuation.outcome = {};
     } catch (error) {
       if (!(error instanceof JavaException)) throw error;
       continuation.outcome = { thrown: vm.retain(yield* throwableOf(vm, error)) };
     }
     yield* this.switchTo(continuation.parent as ThreadStack);
+  }
+
+  /**
+   * A virtual thread needs its stack only after `start` has returned, and its carrier would swallow the error. So it
+   * dies of the error, pinned meanwhile so that its stack is soon given back.
+   */
+  private *refuse(object: JavaObject): Task<void> {
+    const { vm } = this;
+    object.set('done', true);
+    yield* dispatchUncaught(vm, vm.stack.getSlot(ThreadSlot.current) as JavaObject, noRoomForThread());
   }
 
   /** Ends when something switches back. */

@@ -132,23 +132,20 @@ export function* runReporting<T>(vm: Vm, work: Task<T>): Task<T | undefined> {
     return yield* work;
   } catch (error) {
     if (!(error instanceof JavaException)) throw error;
-    const object = vm.thread.object;
-    try {
-      if (object)
-        yield* vm.call(
-          threadMethod(vm, 'dispatchUncaughtException(Ljava/lang/Throwable;)V'),
-          object,
-          yield* throwableOf(vm, error),
-        );
-    } catch (second) {
-      if (!(second instanceof JavaException)) throw second;
-      const thrown = second.className.replaceAll('/', '.');
-      writeFully(
-        STDERR,
-        `\nException: ${thrown} thrown from the UncaughtExceptionHandler in thread "${object?.getText('name')}"\n`,
-      );
-    }
+    if (vm.thread.object) yield* dispatchUncaught(vm, vm.thread.object, error);
     return undefined;
+  }
+}
+
+export function* dispatchUncaught(vm: Vm, thread: JavaObject, error: JavaException): Task<void> {
+  try {
+    const dispatch = threadMethod(vm, 'dispatchUncaughtException(Ljava/lang/Throwable;)V');
+    yield* vm.call(dispatch, thread, yield* throwableOf(vm, error));
+  } catch (second) {
+    if (!(second instanceof JavaException)) throw second;
+    const thrown = second.className.replaceAll('/', '.');
+    const name = thread.getText('name');
+    writeFully(STDERR, `\nException: ${thrown} thrown from the UncaughtExceptionHandler in thread "${name}"\n`);
   }
 }
 

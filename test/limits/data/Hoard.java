@@ -25,6 +25,7 @@ public class Hoard {
     static final List<Thread> threads = new ArrayList<>();
     static final CountDownLatch end = new CountDownLatch(1);
     static Unsafe unsafe;
+    static volatile Error uncaught;
     static long blockBytes = 1 << 30;
 
     static void takeMemory() {
@@ -50,6 +51,15 @@ public class Hoard {
         threads.add(thread);
     }
 
+    /** Reflection, so that this compiles on release 17. */
+    static void takeVirtualThread() throws Exception {
+        Thread.setDefaultUncaughtExceptionHandler((thread, thrown) -> uncaught = (Error) thrown);
+        uncaught = null;
+        Runnable nothing = () -> {};
+        ((Thread) Thread.class.getMethod("startVirtualThread", Runnable.class).invoke(null, nothing)).join();
+        if (uncaught != null) throw uncaught;
+    }
+
     static int depth(int left) {
         return left == 0 ? 0 : 1 + depth(left - 1);
     }
@@ -62,7 +72,10 @@ public class Hoard {
         Map<String, Taking> takings = Map.of(
                 "memory", Hoard::takeMemory,
                 "threads", Hoard::takeThread,
+                "virtual threads", Hoard::takeVirtualThread,
                 "classes", () -> plugins.add(new Definer().define(bytes)));
+        // Whatever they need on first use, such as carrier threads.
+        for (String name : args) takings.get(name).takeOne();
         for (String name : args) {
             int count = 0;
             try {
