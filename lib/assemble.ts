@@ -35,6 +35,8 @@ export async function runVm(options: VmOptions, main: (vm: NativeInterface) => T
   const dumpThreads = (): void => writeFully(STDOUT, threadDump(vm));
   if (!options.flags.ReduceSignalUsage) process.on('SIGQUIT', dumpThreads);
   const status = await vm.scheduler.run().catch((error: unknown) => {
+    // The VM stopped in the middle of something, so its class data is not fit to keep.
+    vm.archive = undefined;
     if (error instanceof Abort) return error.status;
     reportCrash(vm, error);
     return CRASH_STATUS;
@@ -42,5 +44,6 @@ export async function runVm(options: VmOptions, main: (vm: NativeInterface) => T
   process.off('SIGQUIT', dumpThreads);
   for (const action of vm.exitActions) await action();
   vm.collector.shutDown();
+  vm.archive?.save();
   return status;
 }

@@ -40,7 +40,7 @@ function op(members = 1): number {
 
 /** Ops whose name ends in a number come in a family, one for each instruction length from 1 up to that number. */
 export const Op = {
-  /** Not yet resolved: the runtime rewrites the instruction. `small` is 1 in a type test. */
+  /** Not yet resolved: the runtime rewrites the instruction. `small` is 1 in a type test, and `first` a `Link` or 0. */
   Resolve: op(),
   /** Stands in for the op in `small` until the class in `second` is initialized. */
   Guarded: op(),

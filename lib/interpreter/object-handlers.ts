@@ -12,7 +12,7 @@ import {
 } from '../core/objects.ts';
 import { Trap } from '../core/runtime-calls.ts';
 import { emitLoadReference, emitStoreReference } from '../gc/barriers.ts';
-import { ArrayHeader, ClassRecord, INITIALIZED, Slot } from '../memory/layout.ts';
+import { ArrayHeader, ClassRecord, INITIALIZED, Link, Slot } from '../memory/layout.ts';
 import { type Expr, load, word } from '../wasm/expression.ts';
 import type { FunctionBuilder, Local } from '../wasm/function-builder.ts';
 import { Cell, FIELD_KINDS, fieldOp, Op, ROW_OPS } from './cells.ts';
@@ -33,7 +33,12 @@ export function defineObjectHandlers(define: Define): void {
   define(Op.Resolve, (m, f) => {
     // A type test of null resolves nothing, and a slot that holds null holds false as well.
     f.if(m.small, () => f.if(m.peek('L', 1).isZero(), () => m.next(LENGTH)));
-    m.trapTo(Trap.Resolve);
+    // Without a link these loads are all from the null page.
+    const link = f.let(m.first);
+    m.trapIf(word(word(link, Link.guard)).and(word(link, Link.mask)).isZero(), Trap.Resolve);
+    f.setWord(m.pc, Cell.op, word(link, Link.head));
+    f.setWord(m.pc, Cell.first, word(link, Link.first));
+    m.next(0);
   });
   define(Op.Guarded, (m, f) => {
     const initializer = f.let(word(m.second, ClassRecord.initializer));

@@ -4,15 +4,17 @@ import { LOOP_ENTRY_SIGNATURE } from '../interpreter/interpreter.ts';
 import { CALL_METHOD } from '../interpreter/transitions.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { IMPORT_NAMESPACE, imported, ModuleBuilder, type Routine, routine } from '../wasm/module-builder.ts';
+import { imported, ModuleBuilder, type Routine, routine } from '../wasm/module-builder.ts';
 import { FunctionEmitter, type Linker } from './backend/function-emitter.ts';
 import { Bailout } from './bailout.ts';
 import type { CodeCache } from './code-cache.ts';
+import { CodeModule } from './code-module.ts';
 import { Compilation } from './compilation.ts';
 import type { CompiledCode } from './compiled-code.ts';
 import type { Graph } from './ir/graph.ts';
 import type { MethodStates } from './method-state.ts';
 import { LARGEST_COMPILED_METHOD, MAX_BATCH } from './policy.ts';
+import type { SavedCode } from './saved-code.ts';
 
 interface Member {
   readonly compilation: Compilation;
@@ -30,6 +32,7 @@ export class Batch implements Linker {
     private readonly vm: Vm,
     private readonly states: MethodStates,
     private readonly cache: CodeCache,
+    private readonly saved: SavedCode | undefined,
     /** The heat from which a callee's profile is good enough to compile it early. */
     private readonly calleeHeat: number,
     private readonly refuse: (code: CompiledCode, reason: string) => void,
@@ -76,25 +79,22 @@ export class Batch implements Linker {
     const definitions = this.members.map((member) => this.define(member));
     for (const definition of definitions) builder.export(definition);
     const bytes = builder.build();
-    const size = builder.linked.length;
-    const table = new WebAssembly.Table({ element: 'anyfunc', initial: size, maximum: size });
-    for (const [slot, linked] of builder.linked.entries()) {
+    const slots = builder.linked.map((linked) => {
       const callee = this.linkedMethods.get(linked);
-      table.set(
-        slot,
-        callee ? (this.entryOf(callee) ?? core[CALL_METHOD[callee.argumentKinds.length].name]) : core[linked.name],
-      );
-    }
-
-    const imports = { memory: this.vm.memory.wasm, links: table, table: this.vm.core.table };
-    const instance = new WebAssembly.Instance(new WebAssembly.Module(bytes), { [IMPORT_NAMESPACE]: imports });
-    for (const [index, { compilation }] of this.members.entries()) {
-      for (const callee of compilation.callees.keys()) {
+      return callee ? (callee.intrinsic ?? CALL_METHOD[callee.argumentKinds.length]).name : linked.name;
+    });
+    const parts = { bytes, slots, dispatchesDirectly: this.standIns !== undefined };
+    const module = new CodeModule(this.vm, parts);
+    const functions = this.members.map(({ compilation: { code, callees, observations } }, index) => {
+      for (const callee of callees.keys()) {
         const slot = builder.linked.indexOf(this.routines.get(callee) as Routine);
-        if (slot >= 0 && !callee.intrinsic) compilation.code.links.push({ callee, table, slot });
+        if (slot >= 0 && !callee.intrinsic) code.links.push(module.link(slot, callee, this.states));
       }
-      this.cache.install(compilation.code, instance.exports[definitions[index].name]);
-    }
+      const exportName = definitions[index].name;
+      this.cache.install(code, module.exports[exportName]);
+      return { code, exportName, observations };
+    });
+    this.saved?.add(parts, functions);
   }
 
   private define({ compilation: { code }, graph }: Member): Routine {
@@ -117,11 +117,7 @@ export class Batch implements Linker {
       this.routines.set(callee, target);
       this.linkedMethods.set(target, callee);
     }
-    return { routine: target, isCompiled: target.body !== undefined || this.entryOf(callee) !== undefined };
-  }
-
-  private entryOf(method: JavaMethod): WebAssembly.ExportValue | undefined {
-    return method.intrinsic ? this.vm.core.exports[method.intrinsic.name] : this.states.of(method).code?.entry;
+    return { routine: target, isCompiled: target.body !== undefined || callee.intrinsic !== undefined };
   }
 }
 

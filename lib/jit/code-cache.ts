@@ -52,7 +52,7 @@ export class CodeCache {
     this.byId.remove(code.id);
   }
 
-  install(code: CompiledCode, entry: WebAssembly.ExportValue): void {
+  install(code: CompiledCode, entry: WebAssembly.ExportValue, event = ''): void {
     const { memory, core } = this.vm;
     const state = this.states.of(code.method);
     code.entry = entry;
@@ -68,7 +68,7 @@ export class CodeCache {
     if (code.loopBci === undefined) for (const { table, slot } of state.links) table.set(slot, entry);
     this.installed.add(code);
     this.installedBytes += code.bytes;
-    this.announce(code, '');
+    this.announce(code, event);
     for (const oldest of this.installed) {
       if (this.installedBytes <= MAX_CODE_BYTES && this.installed.size <= MAX_LIVE_CODE) break;
       this.retire(oldest, 'the code cache is full');

@@ -9,6 +9,7 @@ import type { CompiledCode } from './compiled-code.ts';
 import type { Graph } from './ir/graph.ts';
 import { printGraph } from './ir/print.ts';
 import type { MethodAnalysis, MethodStates } from './method-state.ts';
+import { Observations } from './observations.ts';
 import { buildGraph } from './parser/build-graph.ts';
 import { removeBoundsChecks } from './passes/bounds-checks.ts';
 import { removeDeadCode } from './passes/dead-code.ts';
@@ -37,6 +38,7 @@ export class Compilation {
   dispatchesOften = false;
   /** The methods that the code calls directly, and whether each is called often. */
   readonly callees = new Map<JavaMethod, boolean>();
+  readonly observations: Observations;
   private readonly analyses = new Map<JavaMethod, MethodAnalysis>();
 
   constructor(
@@ -44,9 +46,13 @@ export class Compilation {
     private readonly states: MethodStates,
     readonly code: CompiledCode,
   ) {
+    this.observations = new Observations(vm);
     this.method = code.method;
     this.loopBci = code.loopBci;
-    this.heat = Math.max(states.heatOf(this.method), vm.options.flags.UseInterpreter ? 0 : LEAST_HEAT_WITHOUT_PROFILE);
+    this.heat = Math.max(
+      states.profiledHeatOf(this.method),
+      vm.options.flags.UseInterpreter ? 0 : LEAST_HEAT_WITHOUT_PROFILE,
+    );
     this.inlinesIntrinsics = states.of(this.method).versions < VERSIONS_WITH_INLINE_INTRINSICS;
     this.uses(this.method.holder);
   }
@@ -78,8 +84,9 @@ export class Compilation {
     return count >= (this.vm.options.flags.DeoptimizeALot ? 1 : TRUSTED_COUNT);
   }
 
-  uses({ owner }: JavaClass): void {
-    if (!owner.isPermanent) this.code.owners.add(owner);
+  uses(type: JavaClass): void {
+    this.observations.sawClass(type);
+    if (!type.owner.isPermanent) this.code.owners.add(type.owner);
   }
 
   /** Without a callee, the call goes through a dispatch table. */
@@ -92,12 +99,14 @@ export class Compilation {
   onlyTarget(bound: JavaClass, resolved: JavaMethod): JavaMethod | undefined {
     const target = onlyTarget(this.vm.classes, bound, resolved);
     if (!target || target.holder.owner.isDoomed) return undefined;
+    for (const type of [bound, resolved.holder, target.holder]) this.observations.sawClass(type);
     this.code.hierarchyAssumptions.push({ bound, resolved, target });
     return target;
   }
 
   /** The code is given up if the call site gets another target. */
   assumeTarget(callSite: Ref): void {
+    this.observations.callSites.push(this.observations.numberOf(callSite));
     this.code.callSites.push(this.vm.heap.identityHash(callSite));
   }
 }

@@ -1,5 +1,5 @@
 import { SITE_CATCHES } from '../core/calling-convention.ts';
-import type { Address } from '../memory/address-map.ts';
+import type { Address, Ref } from '../memory/address-map.ts';
 import { CodeRecord, LoopEntry } from '../memory/layout.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
@@ -51,6 +51,8 @@ export class CompiledCode {
   readonly callSites: number[] = [];
   /** The owners, other than permanent ones, whose addresses are in the code. */
   readonly owners = new Set<Owner>();
+  /** By root slot, the objects that the code loads, where they were when it was compiled. */
+  readonly loadedObjects = new Map<Address, Ref>();
   private readonly siteIds: number[] = [];
   private readonly heldSlots: { owner: Owner; slot: Address }[] = [];
 
@@ -60,9 +62,11 @@ export class CompiledCode {
     readonly method: JavaMethod,
     /** For code that takes over a running frame, the loop at which it does. */
     readonly loopBci: number | undefined,
+    earlier?: { readonly record: Address; readonly loopEntry: Address },
   ) {
-    this.record = method.holder.owner.allocate(CodeRecord.SIZE);
-    this.loopEntry = loopBci === undefined ? 0 : method.holder.owner.allocate(LoopEntry.SIZE);
+    const { owner } = method.holder;
+    this.record = earlier?.record ?? owner.allocate(CodeRecord.SIZE);
+    this.loopEntry = earlier?.loopEntry ?? (loopBci === undefined ? 0 : owner.allocate(LoopEntry.SIZE));
   }
 
   get name(): string {
@@ -85,7 +89,27 @@ export class CompiledCode {
       this.vm.core.exports.storeReference(object.slot, ref);
       this.heldSlots.push({ owner, slot: object.slot });
     }
+    this.loadedObjects.set(object.slot, ref);
     return object.slot;
+  }
+
+  owns(slot: Address): boolean {
+    return this.heldSlots.some((held) => held.slot === slot);
+  }
+
+  sitesById(): Map<number, Site> {
+    return new Map(this.siteIds.map((id) => [id, this.sites.get(id)]));
+  }
+
+  /** These two are for code of an earlier run, whose numbers and slots have been kept free. */
+  restoreSite(id: number, site: Site): void {
+    this.sites.set(id, site);
+    this.siteIds.push(id);
+  }
+
+  restoreSlot(slot: Address, object: Ref, isOwn: boolean): void {
+    this.vm.core.exports.storeReference(slot, object);
+    if (isOwn) this.heldSlots.push({ owner: this.method.holder.owner, slot });
   }
 
   /** Frees what the code holds, once no activation of it is left. */

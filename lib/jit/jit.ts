@@ -4,6 +4,7 @@ import { STDOUT, writeFully } from '../host/write-fully.ts';
 import { CELL_BYTES } from '../interpreter/cells.ts';
 import type { Address } from '../memory/address-map.ts';
 import { CodeRecord, MethodRecord } from '../memory/layout.ts';
+import type { WordWriter } from '../runtime/archive-interface.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Owner } from '../runtime/classes/owner.ts';
@@ -17,12 +18,15 @@ import { CodeCache } from './code-cache.ts';
 import { type CompiledCode, type Site, siteIdOf } from './compiled-code.ts';
 import { MethodStates } from './method-state.ts';
 import { surprisesTolerated, thresholdFor } from './policy.ts';
+import { SavedCode } from './saved-code.ts';
 
 /** A method reports this many times on its way to the threshold. */
 const TICKS_TO_THRESHOLD = 5;
 
 /** The shortest wait for anything under `-Xcomp`, and the calls after which code leaves under `DeoptimizeALot`. */
 const STRESS_INTERVAL = 7;
+
+const MAX_PAST_HEAT = 2 ** 30;
 
 export class Jit implements Compiler {
   readonly firstCountdown: number;
@@ -31,6 +35,8 @@ export class Jit implements Compiler {
   private readonly interval: number;
   private readonly states: MethodStates;
   private readonly cache: CodeCache;
+  private readEarlierCode: (() => Buffer | undefined) | undefined;
+  private savedCode: SavedCode | undefined;
   private pollCount = 0;
 
   constructor(private readonly vm: Vm) {
@@ -48,6 +54,7 @@ export class Jit implements Compiler {
     const state = this.states.of(method);
     const heat = this.states.heatOf(method);
     const isRefused = state.isRefused || !method.code || method.cells === 0;
+    if (!isRefused) this.saved?.installFor(method);
     if (!isRefused && heat >= thresholdFor(method, this.threshold)) {
       const isAtStart = pc === memory.word(method.record + MethodRecord.start);
       const hasOperands = stack.top !== stack.locals + memory.word(method.record + MethodRecord.localBytes);
@@ -106,6 +113,34 @@ export class Jit implements Compiler {
     this.cache.ownersUnloaded(owners);
   }
 
+  keepCode(earlier: () => Buffer | undefined): void {
+    this.readEarlierCode = earlier;
+  }
+
+  get unsavedCount(): number {
+    return this.savedCode?.unsavedCount ?? 0;
+  }
+
+  saveCode(): Uint8Array {
+    return this.saved?.serialize() ?? new Uint8Array();
+  }
+
+  resetRecord(method: JavaMethod, copy: WordWriter): void {
+    const { record, intrinsic } = method;
+    if (!this.states.has(method)) return;
+    copy.setWord(record + MethodRecord.pastHeat, Math.min(this.states.profiledHeatOf(method), MAX_PAST_HEAT));
+    copy.setWord(record + MethodRecord.countdown, this.firstCountdown);
+    copy.setWord(record + MethodRecord.loopEntries, 0);
+    if (!intrinsic) copy.setWord(record + MethodRecord.compiled, 0);
+  }
+
+  /** Many runs end before any method is warm, and never read it. */
+  private get saved(): SavedCode | undefined {
+    if (this.readEarlierCode)
+      this.savedCode ??= new SavedCode(this.vm, this.states, this.cache, this.readEarlierCode());
+    return this.savedCode;
+  }
+
   /** A method whose loops are short is better served by code for the whole of it, from its next call on. */
   private loopIsHot(method: JavaMethod, bci: number): void {
     const state = this.states.of(method);
@@ -128,7 +163,8 @@ export class Jit implements Compiler {
       this.announce(code, `not compiled: ${reason}`);
       this.cache.discard(code);
     };
-    new Batch(this.vm, this.states, this.cache, this.threshold / TICKS_TO_THRESHOLD, refuse).compile(method, loopBci);
+    const calleeHeat = this.threshold / TICKS_TO_THRESHOLD;
+    new Batch(this.vm, this.states, this.cache, this.saved, calleeHeat, refuse).compile(method, loopBci);
     this.millis += performance.now() - started;
   }
 

@@ -56,7 +56,16 @@ export class MethodStates {
     return state;
   }
 
-  /** The calls and loop turns that the interpreter has made of a prepared method. */
+  has(method: JavaMethod): boolean {
+    return this.states.has(method);
+  }
+
+  /** The heat that the counts in the method's cells come from, which earlier runs add to. */
+  profiledHeatOf(method: JavaMethod): number {
+    return this.heatOf(method) + this.vm.memory.word(method.record + MethodRecord.pastHeat);
+  }
+
+  /** The calls and loop turns that the interpreter has made of a prepared method in this run. */
   heatOf(method: JavaMethod): number {
     const left = this.vm.memory.word(method.record + MethodRecord.countdown) | 0;
     return Math.max(1, this.of(method).heatAtNextTick - left);
@@ -69,7 +78,7 @@ export class MethodStates {
     // A loop that only an exception handler leads to is in no order that starts from the top.
     const isReached = state.structure.flow.obstacle || state.structure.flow.blockAt(entry).position >= 0;
     const { flow, liveness } = isReached ? state.structure : structureOf(method, entry);
-    return { method, flow, liveness, profile: new Profile(this.vm, method, flow, this.heatOf(method)) };
+    return { method, flow, liveness, profile: new Profile(this.vm, method, flow, this.profiledHeatOf(method)) };
   }
 }
 

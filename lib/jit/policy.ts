@@ -74,6 +74,8 @@ export function shouldInline(
 ): boolean {
   const size = callee.code?.bytes.length;
   if (size === undefined || callee.cells === 0 || callee.intrinsic) return false;
+  // Such a method has cells from an earlier run, but no mirror to lock yet.
+  if (callee.isStatic && callee.isSynchronized && !callee.holder.isInitialized) return false;
   const { parsedBytes, heat } = compilation;
   let isWanted: boolean;
   if (callee.hasAnnotation('Ljdk/internal/vm/annotation/ForceInline;') || callee.isLambdaForm) {

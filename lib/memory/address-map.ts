@@ -1,7 +1,7 @@
 /**
  * The one linear memory, from address 0 up:
  *
- *     control block | collection-set map | unwind buffer | boot data | native memory | Java heap | more native memory
+ *     control block | collection-set map | unwind buffer | class space | links | native memory | Java heap | more of it
  *
  * Only touched pages cost anything. Native memory holds all that the collector does not move: class data, thread
  * stacks, the collector's own tables and what `Unsafe` allocates.
@@ -42,10 +42,13 @@ export const SCRATCH: Address = 0x7000;
 /** Compiled frames write themselves here as they unwind. */
 export const UNWIND_BUFFER: Address = 64 * KB;
 
-/** The data of the classes that a boot loads, apart from all else so that a snapshot can copy it whole. */
-export const BOOT_DATA: Address = 4 * MB;
+/** The data of the built-in loaders' classes, apart from all else so that a snapshot can copy it whole. */
+export const CLASS_SPACE: Address = 4 * MB;
 
-export const NATIVE_BASE: Address = 12 * MB;
+/** An array of `Link`. */
+export const LINKS: Address = 36 * MB;
+
+export const NATIVE_BASE: Address = 44 * MB;
 
 /** A multiple of the largest region size. */
 export const HEAP_BASE: Address = 128 * MB;

@@ -87,6 +87,8 @@ export const ClassRecord = {
   mirrorSlot: type(),
   /** `INITIALIZED`, or the record of the thread that is running the initializer, or 0. */
   initializer: type(),
+  /** The `Loader.bit` of each loader that has loaded the class in this run. */
+  initiators: type(),
   /** `ClassFlag` bits. */
   flags: type(),
   /** The class's index in the class table. */
@@ -127,6 +129,8 @@ export const MethodRecord = {
   compiled: method(),
   /** Calls and back edges left until the interpreter reports to the runtime. */
   countdown: method(),
+  /** The calls and back edges of earlier runs, whose counts are still in the cells. */
+  pastHeat: method(),
   /** A list of `LoopEntry`, or 0. */
   loopEntries: method(),
   /** The address of a list of `HandlerRecord`, ended by a 0 word, or 0 if there are none. */
@@ -156,6 +160,18 @@ export const HandlerRecord = {
   /** A class record, 0 for any class, or `constantIndex << 1 | 1` until it is resolved. */
   catchType: handler(),
   SIZE: handler(0),
+} as const;
+
+const link = wordSequence();
+/** How an instruction was resolved in an earlier run. It holds again once the word at `guard` has a bit of `mask`. */
+export const Link = {
+  cell: link(),
+  guard: link(),
+  mask: link(),
+  /** What the instruction's first two cells are to hold. */
+  head: link(),
+  first: link(),
+  SIZE: link(0),
 } as const;
 
 const loopEntry = wordSequence();

@@ -1,5 +1,6 @@
 import type { PollReason } from '../core/calling-convention.ts';
 import type { Address } from '../memory/address-map.ts';
+import type { WordWriter } from './archive-interface.ts';
 import type { JavaClass } from './classes/java-class.ts';
 import type { JavaMethod } from './classes/java-method.ts';
 import type { Owner } from './classes/owner.ts';
@@ -25,4 +26,11 @@ export interface Compiler {
   classAdded(type: JavaClass): void;
   callSiteChanged(site: JavaObject): void;
   ownersUnloaded(owners: ReadonlySet<Owner>): void;
+  /** From now on, keeps code for later runs. `earlier` is what `saveCode` gave in the last one. */
+  keepCode(earlier: () => Buffer | undefined): void;
+  /** How many of the functions that `saveCode` would give are new. */
+  readonly unsavedCount: number;
+  saveCode(): Uint8Array;
+  /** Makes a copy of a method's record what it should be at the start of a run. */
+  resetRecord(method: JavaMethod, copy: WordWriter): void;
 }

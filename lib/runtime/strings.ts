@@ -10,7 +10,6 @@ const BEYOND_LATIN1 = /[\u0100-\uffff]/;
 const FIRST_SWEEP_SIZE = 8192;
 
 export interface SavedStrings {
-  readonly owner: OwnerState;
   readonly texts: readonly string[];
   readonly slots: readonly Address[];
 }
@@ -57,15 +56,15 @@ export class Strings {
   }
 
   save(): SavedStrings {
-    return { owner: this.slotOwner().save(), texts: [...this.interned.keys()], slots: [...this.interned.values()] };
+    return { texts: [...this.interned.keys()], slots: [...this.interned.values()] };
   }
 
-  restore({ owner, texts, slots }: SavedStrings): void {
-    this.slotOwner(owner);
+  restore({ texts, slots }: SavedStrings): void {
     for (let index = 0; index < texts.length; index++) this.interned.set(texts[index], slots[index]);
   }
 
-  private slotOwner(saved?: OwnerState): Owner {
+  /** The owner of the table's slots. */
+  slotOwner(saved?: OwnerState): Owner {
     if (!this.weakSlots) {
       this.weakSlots = new Owner(this.vm, true, saved);
       this.vm.collector.addWeakOwner(this.weakSlots.record);

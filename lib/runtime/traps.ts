@@ -117,10 +117,14 @@ function* enterMonitor(vm: Vm): Task<void> {
 function* resolveCatchType(vm: Vm, handler: Address): Task<void> {
   const { stack, memory } = vm;
   const exception = stack.getSlot(ThreadSlot.exception) as JavaObject;
-  const index = memory.word(handler + HandlerRecord.catchType) >>> 1;
+  const unresolved = memory.word(handler + HandlerRecord.catchType);
+  const index = unresolved >>> 1;
   stack.setSlot(ThreadSlot.exception, null);
   try {
-    memory.setWord(handler + HandlerRecord.catchType, (yield* resolveClass(vm, stack.method.holder, index)).record);
+    const { holder } = stack.method;
+    const type = yield* resolveClass(vm, holder, index);
+    if (holder.isArchived) vm.archive?.links.undoAtExit(handler + HandlerRecord.catchType, unresolved);
+    memory.setWord(handler + HandlerRecord.catchType, type.record);
   } catch (error) {
     stack.pc = memory.word(handler + HandlerRecord.target);
     throw error;

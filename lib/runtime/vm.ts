@@ -7,6 +7,7 @@ import { Control } from '../memory/layout.ts';
 import { Memory } from '../memory/memory.ts';
 import { NativeAllocator } from '../memory/native-allocator.ts';
 import type { VmOptions } from '../vm-options.ts';
+import type { Archive } from './archive-interface.ts';
 import { ClassTable } from './classes/class-table.ts';
 import type { JavaClass } from './classes/java-class.ts';
 import type { JavaMethod } from './classes/java-method.ts';
@@ -56,6 +57,7 @@ export class Vm implements NativeInterface {
   readonly scheduler: Scheduler;
   readonly natives: NativeLinker;
   compiler: Compiler | undefined;
+  archive: Archive | undefined;
   /** The running thread and its stack. */
   thread!: JavaThread;
   stack!: ThreadStack;

@@ -1,25 +1,20 @@
-import {
-  type Address,
-  BOOT_DATA,
-  COLLECTOR_CONTROL,
-  CONTROL_BLOCK,
-  HEAP_BASE,
-  INTRINSIC_METHODS,
-  OUTGOING_ARGUMENTS,
-} from '../memory/address-map.ts';
+/** Makes the snapshot of a VM that has just booted. */
+import { type Address, COLLECTOR_CONTROL, LINKS, OUTGOING_ARGUMENTS } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import { ClassState, type JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Loader } from '../runtime/classes/loader.ts';
 import type { JavaModule } from '../runtime/classes/modules.ts';
+import type { OwnerState } from '../runtime/classes/owner.ts';
 import { threadRoots } from '../runtime/threads/lifecycle.ts';
 import type { Vm } from '../runtime/vm.ts';
-import type { Extent, SavedClass, SavedMethod, SavedModule, Snapshot } from './image.ts';
+import { type Extent, MEMORY_SECTIONS, type SavedModule, type SnapshotContent } from './image.ts';
+import { joinClasses, saveClass } from './saved-classes.ts';
 
 /** What the boot did that a snapshot cannot hold, if anything. `isRepeatable` judges each native that was called. */
 export function obstacleToCapture(vm: Vm, isRepeatable: (native: JavaMethod) => boolean): string | undefined {
   const { classes, heap, scheduler, collector } = vm;
-  if (classes.bootDataEnd === 0) return 'its classes take too much room';
+  if (classes.space.isClosed) return 'its classes take too much room';
   if ([...scheduler.threads.values()].some((thread) => thread !== vm.thread && thread.cpuMillis > 0))
     return 'another thread ran';
   if (heap.requests?.some(([, , object]) => object === 0) || collector.statistics().pauses.count > 0)
@@ -41,52 +36,72 @@ export function obstacleToCapture(vm: Vm, isRepeatable: (native: JavaMethod) => 
   return oddMethod && `it called ${oddMethod}`;
 }
 
-export function capture(vm: Vm): Snapshot {
+export function capture(vm: Vm): SnapshotContent {
   const { classes, memory, heap } = vm;
   const types = classes.all.values();
-  const methods = classes.methods.values();
   const allocations = heap.requests ?? [];
-  const parts: Uint8Array[] = [];
-  let length = 0;
-  const append = (bytes: Uint8Array): Extent => {
-    parts.push(bytes);
-    length += bytes.length;
-    return [length - bytes.length, length];
-  };
-  const heapEnd = Math.max(
-    memory.word(Control.allocationTop),
-    ...allocations.map(([, bytes, object]) => object + bytes),
-  );
-  const ranges: [Address, Address][] = [
-    [CONTROL_BLOCK, COLLECTOR_CONTROL],
-    [INTRINSIC_METHODS, OUTGOING_ARGUMENTS],
-    [BOOT_DATA, classes.bootDataEnd],
-    [HEAP_BASE, heapEnd],
-  ];
   const loaders = [classes.boot, ...classes.loaders.values()];
-  const index = {
-    memory: ranges.map(([address, end]) => ({ address, content: append(memory.view(address, end - address)) })),
+  const owners = saveOwners(vm, loaders.length);
+  const { entries, classFiles } = saveClasses(types);
+  const { section, classEnds } = joinClasses(entries);
+  const boot = {
     allocations,
-    bootDataEnd: classes.bootDataEnd,
-    loaders: loaders.map(({ owner, description, slot, unnamedModule }) => ({
-      owner: owner.save(),
+    classSpaceEnd: classes.space.end,
+    classCount: types.length,
+    loaders: loaders.map(({ description, slot, unnamedModule }) => ({
       description,
       slot,
       unnamedModuleSlot: unnamedModule.slot,
     })),
     modules: saveModules(loaders, classes.modules.values()),
-    classes: types.map((type) =>
-      append(Buffer.from(JSON.stringify(saveClass(type, type.file && append(type.file.bytes))))),
-    ),
-    classIds: Object.fromEntries(
-      classes.boot.classes.keys().map((name) => [name, classes.boot.classes.get(name)?.id ?? 0]),
-    ),
+    classIds: Object.fromEntries(classes.boot.classes.values().map(({ name, id }) => [name, id])),
     primitiveIds: Object.fromEntries(types.flatMap(({ primitive, id }) => (primitive ? [[primitive, id]] : []))),
-    methodHolders: methods.map(({ holder }) => holder.id),
     strings: heap.strings.save(),
     ...threadRoots(vm),
   };
-  return { index, data: Buffer.concat(parts) };
+  const methodHolders = [0, ...classes.methods.values().map(({ holder }) => holder.id)];
+  const heapEnd = Math.max(
+    memory.word(Control.allocationTop),
+    ...allocations.map(([, bytes, object]) => object + bytes),
+  );
+  const copy = (name: keyof typeof MEMORY_SECTIONS, end: Address): Buffer =>
+    Buffer.from(memory.view(MEMORY_SECTIONS[name], end - MEMORY_SECTIONS[name]));
+  return {
+    index: { boot, generation: 0, owners, variables: classes.space.variables, classEnds, methodHolders, dormant: {} },
+    sections: {
+      control: copy('control', COLLECTOR_CONTROL),
+      intrinsics: copy('intrinsics', OUTGOING_ARGUMENTS),
+      classSpace: copy('classSpace', classes.space.end),
+      links: copy('links', LINKS),
+      heap: copy('heap', heapEnd),
+      classes: section,
+      classFiles,
+      code: new Uint8Array(),
+    },
+  };
+}
+
+export function saveOwners({ classes, heap }: Vm, loaderCount: number): OwnerState[] {
+  const loaders = [classes.boot, ...classes.loaders.values()].slice(0, loaderCount);
+  return [...loaders.map(({ owner }) => owner), heap.strings.slotOwner()].map((owner) => owner.save());
+}
+
+function saveClasses(types: readonly JavaClass[]): { entries: Uint8Array[]; classFiles: Buffer } {
+  const files: Buffer[] = [];
+  let end = 0;
+  const entries = types.map((type) => {
+    let classFile: Extent | undefined;
+    if (type.file && type.isHidden) {
+      classFile = [end, end + type.file.bytes.length];
+      end += type.file.bytes.length;
+      files.push(type.file.bytes);
+    }
+    // The other outcomes of resolution can be worked out again.
+    const constants = [...type.resolved].filter((entry): entry is [number, Address] => typeof entry[1] === 'number');
+    const saved = saveClass(type, { state: type.state, classFile, subtypes: [...type.subtypeIds], constants });
+    return Buffer.from(JSON.stringify(saved));
+  });
+  return { entries: [new Uint8Array(), ...entries], classFiles: Buffer.concat(files) };
 }
 
 function saveModules(loaders: readonly Loader[], named: readonly JavaModule[]): SavedModule[] {
@@ -109,36 +124,4 @@ function saveModules(loaders: readonly Loader[], named: readonly JavaModule[]): 
       ]),
     };
   });
-}
-
-function saveClass(type: JavaClass, bytes: Extent | undefined): SavedClass {
-  const { name, primitive, isHidden, state, record, mirrorSlot, hasFinalizer, selections } = type;
-  const saveMethod = ({ id, record, cells }: JavaMethod, source: SavedMethod['source']): SavedMethod => ({
-    id,
-    record,
-    cells,
-    source,
-  });
-  return {
-    name,
-    bytes,
-    primitive,
-    isHidden,
-    state,
-    superclass: type.superclass?.id ?? 0,
-    interfaces: type.interfaces.map(({ id }) => id),
-    component: type.component?.id ?? 0,
-    nestHost: isHidden ? (type.nestHost?.id ?? 0) : 0,
-    subtypes: [...type.subtypeIds],
-    facts: { record, mirrorSlot, hasFinalizer, selections },
-    staticAddresses: type.fields.filter(({ isStatic }) => isStatic).map(({ offset }) => offset),
-    // The other outcomes of resolution can be worked out again.
-    constants: [...type.resolved].filter((entry): entry is [number, Address] => typeof entry[1] === 'number'),
-    methods: [
-      ...type.methods.flatMap((method, position) => (method ? [saveMethod(method, position)] : [])),
-      ...type.syntheticMethods.map((method) =>
-        saveMethod(method, [method.name, method.descriptor, method.accessFlags]),
-      ),
-    ],
-  };
 }

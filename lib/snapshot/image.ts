@@ -1,41 +1,79 @@
 /**
  * A snapshot of a VM whose class library has booted: its heap and class data, byte for byte, and what the runtime needs
- * to make its own objects for them again. It is read only by the build that wrote it, so it has no version.
+ * to make its own objects for them again. A program's snapshot has the same heap, and more classes, which are dormant.
+ * Either is read only by the build that wrote it, so it has no version.
  */
-import type { Address } from '../memory/address-map.ts';
-import type { ClassState } from '../runtime/classes/java-class.ts';
+import {
+  type Address,
+  CLASS_SPACE,
+  CONTROL_BLOCK,
+  HEAP_BASE,
+  INTRINSIC_METHODS,
+  LINKS,
+} from '../memory/address-map.ts';
+import type { ClassState, JavaClass } from '../runtime/classes/java-class.ts';
 import type { OwnerState } from '../runtime/classes/owner.ts';
 import type { SavedStrings } from '../runtime/strings.ts';
 import type { ThreadRoots } from '../runtime/threads/lifecycle.ts';
 
-/** A part of `Snapshot.data`, as its start and end. */
-export type Extent = readonly [start: number, end: number];
+/** The sections that are copies of memory, and where each belongs. */
+export const MEMORY_SECTIONS = {
+  control: CONTROL_BLOCK,
+  intrinsics: INTRINSIC_METHODS,
+  classSpace: CLASS_SPACE,
+  links: LINKS,
+  heap: HEAP_BASE,
+} as const;
+
+/** `classes` has a `SavedClass` in JSON for each class, `classFiles` the boot's that are not in the image, and `code` the JIT's. */
+export type Section = keyof typeof MEMORY_SECTIONS | 'classes' | 'classFiles' | 'code';
+
+export interface SnapshotContent {
+  readonly index: SnapshotIndex;
+  readonly sections: Readonly<Record<Section, Uint8Array>>;
+}
 
 export interface Snapshot {
   readonly index: SnapshotIndex;
-  readonly data: Buffer;
+  lengthOf(section: Section): number;
+  /** Reads into `target`, if there is one. Undefined if the section is damaged. */
+  read(section: Section, target?: Buffer): Buffer | undefined;
 }
 
+/** A part of a section, as its start and end. */
+export type Extent = readonly [start: number, end: number];
+
 /** What every launch reads. */
-export interface SnapshotIndex extends ThreadRoots {
-  readonly memory: readonly { readonly address: Address; readonly content: Extent }[];
+export interface SnapshotIndex {
+  readonly boot: BootIndex;
+  /** How many runs of a program have added to the snapshot. */
+  readonly generation: number;
+  /** Those of the loaders, and last that of the interned strings. */
+  readonly owners: readonly OwnerState[];
+  readonly variables: [Address, number][];
+  /** By id, where each `SavedClass` ends. It is empty if the class was not saved. Most are never read. */
+  readonly classEnds: readonly number[];
+  /** By id, the id of each method's class, or 0. */
+  readonly methodHolders: readonly number[];
+  /** The id of each dormant class, by `dormantKey`. */
+  readonly dormant: Readonly<Record<string, number>>;
+}
+
+/** What a program's snapshot takes over unchanged. */
+export interface BootIndex extends ThreadRoots {
   /** The collector's state is rebuilt by making the same requests of it: the buffer's top, the bytes and the answer. */
   readonly allocations: readonly (readonly [top: Address, bytes: number, object: Address])[];
-  readonly bootDataEnd: Address;
+  readonly classSpaceEnd: Address;
+  readonly classCount: number;
   readonly loaders: readonly SavedLoader[];
   readonly modules: readonly SavedModule[];
-  /** By id, less one, where each `SavedClass` is, as JSON. Most are never read. */
-  readonly classes: readonly Extent[];
   readonly classIds: Readonly<Record<string, number>>;
   readonly primitiveIds: Readonly<Record<string, number>>;
-  /** By id, less one, the id of each method's class. */
-  readonly methodHolders: readonly number[];
   readonly strings: SavedStrings;
 }
 
 /** The boot loader is the first. */
 export interface SavedLoader {
-  readonly owner: OwnerState;
   readonly description: string;
   readonly slot: Address;
   readonly unnamedModuleSlot: Address;
@@ -66,18 +104,34 @@ export interface SavedMethod {
 /** Other classes are named by id, 0 for none. */
 export interface SavedClass {
   readonly name: string;
-  readonly bytes?: Extent;
   readonly primitive?: string;
   readonly isHidden: boolean;
-  readonly state: ClassState;
+  readonly isTrusted: boolean;
   readonly superclass: number;
   readonly interfaces: readonly number[];
   readonly component: number;
+  /** For a hidden class that is not its own. */
   readonly nestHost: number;
-  readonly subtypes: readonly number[];
-  readonly facts: { record: Address; mirrorSlot: Address; hasFinalizer: boolean; selections: number };
+  readonly record: Address;
+  readonly mirrorSlot: Address;
+  readonly hasFinalizer: boolean;
   readonly staticAddresses: readonly Address[];
+  readonly selections: number;
+  readonly methods: readonly SavedMethod[];
+  readonly wasLinked: boolean;
+  readonly verifiedAgainst: JavaClass['verifiedAgainst'];
+  readonly boot?: SavedBootState;
+}
+
+/** Only the boot's classes are in use from the start. */
+export interface SavedBootState {
+  readonly state: ClassState;
+  readonly classFile?: Extent;
+  readonly subtypes: readonly number[];
   /** The root slots of the constants that have been resolved, by index. */
   readonly constants: readonly (readonly [number, Address])[];
-  readonly methods: readonly SavedMethod[];
+}
+
+export function dormantKey(loaderId: number, name: string, checksum: number | undefined): string {
+  return `${loaderId} ${name} ${checksum ?? ''}`;
 }

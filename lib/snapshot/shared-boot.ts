@@ -11,8 +11,11 @@ import type { VmOptions } from '../vm-options.ts';
 import { capture, obstacleToCapture } from './capture.ts';
 import type { Snapshot } from './image.ts';
 import { adoptLaunch, adoptProcess, bootKey, isLaunchProperty, isShareable, REPEATED_NATIVES } from './launch-state.ts';
-import { restore } from './restore.ts';
-import { SnapshotStore } from './store.ts';
+import { ProgramArchive, programKey } from './program-archive.ts';
+import { readClasses, restore } from './restore.ts';
+import type { SavedClasses } from './saved-classes.ts';
+import { inMemory } from './snapshot-file.ts';
+import { type SnapshotName, SnapshotStore } from './store.ts';
 import { warmUp } from './warm-up.ts';
 
 /** A VM, and the task that brings its library up. The task gives false if it could not, and has said why. */
@@ -24,6 +27,18 @@ export interface BootPlan {
 /** What the natives will tell the library of the machine. `user_dir` is the current folder. */
 export type DescribeHost = (vm: Vm) => Readonly<Record<string, string | undefined>>;
 
+/** Where this launch's snapshots are. One that runs no program has only the boot's. */
+interface Cache {
+  readonly store: SnapshotStore;
+  readonly boot: SnapshotName;
+  readonly program: SnapshotName | undefined;
+}
+
+interface Origin {
+  readonly snapshot: Snapshot;
+  readonly classes: SavedClasses;
+}
+
 export function planBoot(
   options: VmOptions,
   createVm: (options: VmOptions) => Vm,
@@ -31,7 +46,7 @@ export function planBoot(
 ): BootPlan {
   const { cacheFolder } = options;
   const plain = (vm: Vm): BootPlan => {
-    vm.classes.endBoot();
+    vm.classes.space.close();
     return { vm, bringUp: () => bootLibrary(vm) };
   };
   if (cacheFolder === undefined || !isShareable(options)) return plain(createVm(options));
@@ -42,21 +57,41 @@ export function planBoot(
     properties.clear();
     for (const [name, value] of options.properties) properties.set(name, value);
   };
-  const vm = createVm(neutral);
-  const { user_dir: folder, ...host } = hostOrNothing(vm, describeHost);
-  const store = folder === undefined ? undefined : SnapshotStore.open(cacheFolder, bootKey(neutral, host));
+  const first = createVm(neutral);
+  const { user_dir: folder, ...host } = hostOrNothing(first, describeHost);
+  const store = folder === undefined ? undefined : SnapshotStore.open(cacheFolder);
   if (!store || folder === undefined) {
     completeProperties();
-    return plain(vm);
+    return plain(first);
   }
 
-  const snapshot = store.read();
-  if (snapshot && !restore(vm, snapshot)) {
-    vm.collector.shutDown();
-    return plain(createVm(options));
-  }
+  const boot: SnapshotName = { kind: 'boot', key: bootKey(neutral, host) };
+  const key = programKey(options);
+  const cache: Cache = {
+    store,
+    boot,
+    program: key === undefined ? undefined : { kind: 'program', key: boot.key + key },
+  };
+  const { vm, origin } = restoreBest(cache, first, () => createVm(neutral));
   const launch = new Map([['user.dir', folder], ...[...options.properties].filter(([name]) => isLaunchProperty(name))]);
-  return { vm, bringUp: () => bringUp(vm, store, snapshot, launch, completeProperties) };
+  return { vm, bringUp: () => bringUp(vm, cache, origin, launch, completeProperties) };
+}
+
+/** Damage shows only when a snapshot is partly in memory, so the next attempt needs a new VM. */
+function restoreBest({ store, boot, program }: Cache, first: Vm, createVm: () => Vm): { vm: Vm; origin?: Origin } {
+  let vm = first;
+  for (const name of program ? [program, boot] : [boot]) {
+    const snapshot = store.read(name);
+    if (!snapshot) continue;
+    const classes = restore(vm, snapshot);
+    if (classes) {
+      vm.options.log.channel('cds').info(`Restored a ${name.kind} snapshot`);
+      return { vm, origin: { snapshot, classes } };
+    }
+    vm.collector.shutDown();
+    vm = createVm();
+  }
+  return { vm };
 }
 
 /** Without a current folder there is nothing to describe, and the plain boot fails as `java` does. */
@@ -71,17 +106,19 @@ function hostOrNothing(vm: Vm, describeHost: DescribeHost): ReturnType<DescribeH
 
 function* bringUp(
   vm: Vm,
-  store: SnapshotStore,
-  snapshot: Snapshot | undefined,
+  cache: Cache,
+  restored: Origin | undefined,
   launch: ReadonlyMap<string, string>,
   completeProperties: () => void,
 ): Task<boolean> {
-  if (snapshot) {
-    vm.options.log.channel('cds').info('Restored a boot snapshot');
-    restoreThreads(vm, snapshot.index);
+  const origin = restored ?? (yield* bootAndSave(vm, cache));
+  if (origin === 'failed') return false;
+  if (origin && cache.program)
+    vm.archive = new ProgramArchive(vm, cache.store, cache.program, origin.snapshot, origin.classes);
+  else vm.classes.space.close();
+  if (restored) {
+    restoreThreads(vm, restored.snapshot.index.boot);
     yield* adoptProcess(vm);
-  } else if (!(yield* bootAndSave(vm, store))) {
-    return false;
   }
   // Under `-Xcomp`, what the boot has run is compiled at its next call.
   if (!vm.options.flags.UseInterpreter)
@@ -92,23 +129,27 @@ function* bringUp(
 }
 
 /** No other thread may run meanwhile, since a snapshot can hold one only before its start; nor may the JIT. */
-function* bootAndSave(vm: Vm, store: SnapshotStore): Task<boolean> {
-  const { compiler, heap, scheduler } = vm;
+function* bootAndSave(vm: Vm, { store, boot }: Cache): Task<Origin | 'failed' | undefined> {
+  const { compiler, heap, scheduler, classes } = vm;
   vm.compiler = undefined;
   scheduler.isPreemptive = false;
   heap.requests = [];
-  if (!(yield* bootLibrary(vm))) return false;
+  if (!(yield* bootLibrary(vm))) return 'failed';
   yield* warmUp(vm);
   const obstacle = obstacleToCapture(vm, isRepeatable);
-  if (!obstacle) store.write(capture(vm));
+  const content = obstacle ? undefined : capture(vm);
+  const isWritten = content && store.write(boot, content);
+  const reason = obstacle ?? 'it cannot be written';
   vm.options.log
     .channel('cds')
-    .info(obstacle ? `No boot snapshot is made, because ${obstacle}` : 'Made a boot snapshot');
-  vm.classes.endBoot();
+    .info(isWritten ? 'Made a boot snapshot' : `No boot snapshot is made, because ${reason}`);
+  classes.space.endBoot(classes.space.end);
   heap.requests = undefined;
   scheduler.isPreemptive = true;
   vm.compiler = compiler;
-  return true;
+  if (!isWritten) return undefined;
+  const snapshot = inMemory(content);
+  return { snapshot, classes: readClasses(vm, snapshot) as SavedClasses };
 }
 
 function isRepeatable({ holder, name, key, intrinsic }: JavaMethod): boolean {

@@ -8,7 +8,6 @@ import {
   mkdirSync,
   openSync,
   readdirSync,
-  readFileSync,
   renameSync,
   rmSync,
   type Stats,
@@ -17,18 +16,23 @@ import {
 } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { lazy } from '../host/lazy.ts';
-import type { Snapshot } from './image.ts';
+import { MB } from '../memory/address-map.ts';
+import type { Snapshot, SnapshotContent } from './image.ts';
+import { type Checksum, encodeSnapshot, readSnapshot } from './snapshot-file.ts';
 
 /** Node has had `crc32` since 20.15. */
 const zlib = lazy<Partial<typeof import('node:zlib')>>('node:zlib');
 
-const FILE_NAME = /^boot-[0-9a-f]+\.snapshot/;
-/** Each is about 7 MB. */
-const MAX_FILES = 12;
+const FILE_NAME = /^(boot|program)-[0-9a-f]+\.snapshot/;
+const MAX_FILES = 64;
+const MAX_TOTAL_BYTES = 256 * MB;
 const WRITABLE_BY_OTHERS = 0o022;
 
-/** A file starts with the checksum of all that follows it, and the length of the JSON that comes next. */
-const Header = { checksum: 0, jsonLength: 4, SIZE: 8 } as const;
+/** `key` is all that the snapshot depends on. The file's name has a hash of it, and the file repeats it in full. */
+export interface SnapshotName {
+  readonly kind: 'boot' | 'program';
+  readonly key: string;
+}
 
 export function cacheFolder(env: NodeJS.ProcessEnv): string | undefined {
   if (env.TSJAVA_CACHE_DIR) return env.TSJAVA_CACHE_DIR;
@@ -43,61 +47,64 @@ function isOurs({ uid, mode }: Stats): boolean {
 export class SnapshotStore {
   private constructor(
     private readonly folder: string,
-    /** Everything that the boot depended on. The file's name is a hash of it, and the file repeats it in full. */
-    private readonly key: string,
-    private readonly checksum: (data: string | Uint8Array) => number,
+    readonly checksum: Checksum,
   ) {}
 
   /** Undefined if the folder cannot be had or trusted. */
-  static open(folder: string, key: string): SnapshotStore | undefined {
+  static open(folder: string): SnapshotStore | undefined {
     try {
       mkdirSync(folder, { recursive: true, mode: 0o700 });
       const { crc32 } = zlib();
-      return crc32 && isOurs(statSync(folder)) ? new SnapshotStore(folder, key, crc32) : undefined;
+      return crc32 && isOurs(statSync(folder)) ? new SnapshotStore(folder, crc32) : undefined;
     } catch {
       return undefined;
     }
   }
 
-  private get file(): string {
-    return join(this.folder, `boot-${this.checksum(this.key).toString(16)}.snapshot`);
-  }
-
-  read(): Snapshot | undefined {
-    let descriptor: number | undefined;
+  /** The file stays open, so that what is read later belongs to it even if another launch has replaced it. */
+  read(name: SnapshotName): Snapshot | undefined {
+    let descriptor: number;
     try {
-      descriptor = openSync(this.file, 'r');
-      if (!isOurs(fstatSync(descriptor))) return undefined;
-      const bytes = readFileSync(descriptor);
-      if (bytes.readUInt32LE(Header.checksum) !== this.checksum(bytes.subarray(Header.jsonLength))) return undefined;
-      const dataStart = Header.SIZE + bytes.readUInt32LE(Header.jsonLength);
-      const { key, index } = JSON.parse(bytes.toString('utf8', Header.SIZE, dataStart));
-      return key === this.key ? { index, data: bytes.subarray(dataStart) } : undefined;
+      descriptor = openSync(this.fileOf(name), 'r');
     } catch {
       return undefined;
-    } finally {
-      if (descriptor !== undefined) closeSync(descriptor);
     }
+    const snapshot = isOurs(fstatSync(descriptor)) ? readSnapshot(descriptor, name.key, this.checksum) : undefined;
+    if (!snapshot) closeSync(descriptor);
+    return snapshot;
   }
 
-  /** A rename makes the file appear whole, however many launches write it at once. */
-  write({ index, data }: Snapshot): void {
-    const json = Buffer.from(JSON.stringify({ key: this.key, index }));
-    const bytes = Buffer.concat([Buffer.alloc(Header.SIZE), json, data]);
-    bytes.writeUInt32LE(json.length, Header.jsonLength);
-    bytes.writeUInt32LE(this.checksum(bytes.subarray(Header.jsonLength)), Header.checksum);
-    const staging = `${this.file}.${process.pid}`;
+  /** A rename makes the file appear whole, however many launches write it at once. False if it could not be written. */
+  write(name: SnapshotName, content: SnapshotContent): boolean {
+    const file = this.fileOf(name);
+    const staging = `${file}.${process.pid}`;
     try {
+      const descriptor = openSync(staging, 'w', 0o600);
       try {
-        writeFileSync(staging, bytes, { mode: 0o600 });
-        renameSync(staging, this.file);
+        for (const part of encodeSnapshot(content, name.key, this.checksum)) writeFileSync(descriptor, part);
+        renameSync(staging, file);
       } finally {
+        closeSync(descriptor);
         rmSync(staging, { force: true });
       }
       this.prune();
+      return true;
     } catch {
-      // A full or read-only disk only means that the next launch boots again.
+      // A full or read-only disk only means that the next launch does the work again.
+      return false;
     }
+  }
+
+  remove(name: SnapshotName): void {
+    try {
+      rmSync(this.fileOf(name));
+    } catch {
+      // It is gone already, or the disk is read-only.
+    }
+  }
+
+  private fileOf({ kind, key }: SnapshotName): string {
+    return join(this.folder, `${kind}-${this.checksum(key).toString(16)}.snapshot`);
   }
 
   /** Removes the files that were read longest ago, and with them any that a killed launch left half written. */
@@ -105,7 +112,14 @@ export class SnapshotStore {
     const files = readdirSync(this.folder)
       .filter((name) => FILE_NAME.test(name))
       .map((name) => join(this.folder, name))
-      .map((path) => ({ path, used: statSync(path).atimeMs }));
-    for (const { path } of files.sort((a, b) => b.used - a.used).slice(MAX_FILES)) rmSync(path, { force: true });
+      .flatMap((path) => {
+        const stats = statSync(path, { throwIfNoEntry: false });
+        return stats ? [{ path, size: stats.size, used: stats.atimeMs }] : [];
+      });
+    let total = 0;
+    for (const [position, { path, size }] of files.sort((a, b) => b.used - a.used).entries()) {
+      total += size;
+      if (position >= MAX_FILES || total > MAX_TOTAL_BYTES) rmSync(path, { force: true });
+    }
   }
 }

@@ -1,3 +1,4 @@
+import { PRIMITIVE_NAMES } from '../classfile/descriptors.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
@@ -56,5 +57,9 @@ export function* warmUp(vm: Vm): Task<void> {
   }
   const pattern = '(Ljava/lang/String;)Ljava/util/regex/Pattern;';
   yield* vm.callStatic('java/util/regex/Pattern', `compile${pattern}`, '^(\\s*[a-z]+|\\d{2}).*?x$');
+  // Only the loaders and primitive classes that the boot has made can be in a program's snapshot.
+  const loaders = vm.statics('jdk/internal/loader/ClassLoaders');
+  for (const name of ['PLATFORM_LOADER', 'APP_LOADER']) vm.classes.loaderOf(loaders.requireObject(name));
+  for (const descriptor of Object.keys(PRIMITIVE_NAMES)) vm.classes.primitive(descriptor);
   for (const name of COMMON_CLASSES) yield* vm.initialize(name);
 }

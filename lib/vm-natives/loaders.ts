@@ -223,7 +223,9 @@ export const LOADER_NATIVES: VmNatives = {
     },
     [`addExportsToAll0(${MODULE}${STRING})V`]: (vm: Vm, from: JavaObject, name: JavaObject) => {
       const entry = packageIn(vm, from, name);
-      if (entry) entry.isExportedToAll = true;
+      if (!entry || entry.isExportedToAll) return;
+      entry.isExportedToAll = true;
+      entry.isExportedLate = !vm.classes.space.isBooting;
     },
     [`addExportsToAllUnnamed0(${MODULE}${STRING})V`]: (vm: Vm, from: JavaObject, name: JavaObject) => {
       const entry = packageIn(vm, from, name);

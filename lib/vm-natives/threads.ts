@@ -66,7 +66,7 @@ export const THREAD_NATIVES: VmNatives = {
     'resume0()V': unsupported('Thread.resume'),
     // Among the class data, the counter is part of a snapshot.
     'getNextThreadIdOffset()J': ({ classes, heap }) => {
-      const counter = classes.boot.owner.allocate(BigInt64Array.BYTES_PER_ELEMENT);
+      const counter = classes.boot.owner.allocateVariable(BigInt64Array.BYTES_PER_ELEMENT);
       heap.write(counter, 'J', FIRST_THREAD_ID);
       return toJavaAddress(counter);
     },

@@ -2,9 +2,10 @@
 import type { Instruction } from '../../bytecode/instruction.ts';
 import { BranchCell, CaseCell, CELL_BYTES, Cell, Op, SwitchCell } from '../../interpreter/cells.ts';
 import type { Address } from '../../memory/address-map.ts';
-import { ReceiverProfile } from '../../memory/layout.ts';
+import { ClassRecord, INITIALIZED, ReceiverProfile } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../../runtime/classes/java-method.ts';
+import { followLink } from '../../runtime/linking/links.ts';
 import type { Vm } from '../../runtime/vm.ts';
 import type { CodeBlock, MethodFlow } from './method-flow.ts';
 
@@ -20,6 +21,19 @@ export interface Receivers {
   /** The commonest first. */
   readonly seen: readonly { readonly type: JavaClass; readonly count: number }[];
   readonly otherCount: number;
+}
+
+/** Undefined if the instruction has never been resolved, or only in an earlier run and in a way that does not hold yet. */
+export function resolvedCell({ memory, classes }: Vm, cell: Address): ResolvedCell | undefined {
+  if (memory.bytes[cell + Cell.op] === Op.Resolve) followLink(memory, cell);
+  const op = memory.bytes[cell + Cell.op];
+  if (op === Op.Resolve) return undefined;
+  const first = memory.word(cell + Cell.first);
+  const second = memory.word(cell + Cell.second);
+  if (op !== Op.Guarded) return { op, first, second };
+  const isInitialized = memory.word(second + ClassRecord.initializer) === INITIALIZED;
+  const awaited = isInitialized ? undefined : classes.classAt(second);
+  return { op: memory.bytes[cell + Cell.small], first, second: 0, awaited };
 }
 
 export class Profile {
@@ -68,18 +82,6 @@ export class Profile {
     return this.word(instruction, SwitchCell.cases + position * CaseCell.SIZE + CaseCell.count);
   }
 
-  /** Undefined if the instruction has never been resolved. */
-  resolved(instruction: Instruction): ResolvedCell | undefined {
-    const { memory, classes } = this.vm;
-    const cell = this.cellOf(instruction);
-    const op = memory.bytes[cell + Cell.op];
-    if (op === Op.Resolve) return undefined;
-    const [first, second] = [memory.word(cell + Cell.first), memory.word(cell + Cell.second)];
-    if (op !== Op.Guarded) return { op, first, second };
-    const type = classes.classAt(second);
-    return { op: memory.bytes[cell + Cell.small], first, second: 0, awaited: type.isInitialized ? undefined : type };
-  }
-
   receivers(profile: Address): Receivers {
     const { memory, classes } = this.vm;
     const seen: { type: JavaClass; count: number }[] = [];
@@ -110,7 +112,7 @@ export class Profile {
     );
   }
 
-  private cellOf({ bci }: Instruction): Address {
+  cellOf({ bci }: Instruction): Address {
     return this.method.cells + bci * CELL_BYTES;
   }
 

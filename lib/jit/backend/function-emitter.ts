@@ -37,7 +37,7 @@ const FRAME_BYTES = { fixed: 128, perLocal: 12 };
 const MAX_TABLE_SPARSENESS = 8;
 
 export interface Linker {
-  /** What a call of a method goes to: its compiled code, or a stand-in until there is some. */
+  /** What a call of a method goes to. Unless `isCompiled`, that may be a stand-in, which has to be told the method. */
   linkTo(method: JavaMethod): { readonly routine: Routine; readonly isCompiled: boolean };
   /** If the module may call through the table of all code, the stand-ins' indices in it by arity. */
   readonly standIns: readonly number[] | undefined;

@@ -36,12 +36,7 @@ function enterAtStart(builder: GraphBuilder, { method }: MethodAnalysis): void {
   const exit = new Exit({ method, pc, slots: [...builder.path.locals], catches: false, caller: undefined }, false);
   builder.add(ops.ENTER, undefined, [], exit);
   if (!method.isSynchronized) return;
-  builder.add(
-    ops.LOCK,
-    undefined,
-    [isStatic ? builder.objectIn(holder.mirrorSlot, holder.owner, true) : args[0]],
-    exit,
-  );
+  builder.add(ops.LOCK, undefined, [isStatic ? builder.objectInRoot(holder.mirrorSlot, holder.owner) : args[0]], exit);
 }
 
 function enterAtLoop(builder: GraphBuilder, { method, flow, liveness }: MethodAnalysis, bci: number): void {

@@ -3,7 +3,7 @@ import type { Instruction } from '../../bytecode/instruction.ts';
 import { stackKindOf } from '../../bytecode/table.ts';
 import { type MethodType, parseMethodType, slotsOf } from '../../classfile/descriptors.ts';
 import { MAX_CALLABLE_ARITY } from '../../core/calling-convention.ts';
-import { Op } from '../../interpreter/cells.ts';
+import { Cell, Op } from '../../interpreter/cells.ts';
 import { INJECTED_FIELD } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaField } from '../../runtime/classes/java-field.ts';
@@ -21,7 +21,8 @@ import { substitute } from './known-methods.ts';
 import { MethodParser } from './method-parser.ts';
 import type { Path } from './path.ts';
 
-export function parseInvoke(parser: MethodParser, { row, index }: Instruction, cell: ResolvedCell): void {
+export function parseInvoke(parser: MethodParser, instruction: Instruction, cell: ResolvedCell): void {
+  const { row, index } = instruction;
   const { builder, method } = parser;
   const { pool } = method.holder;
   const kind = row.form === 'invoke' ? row.kind : 'static';
@@ -34,11 +35,12 @@ export function parseInvoke(parser: MethodParser, { row, index }: Instruction, c
 
   if (cell.op === Op.InvokeVirtual) {
     const named = linkedClass(builder.vm, method.holder, pool.operand(index, 0));
+    builder.observations.sawClass(named);
     call.virtual(target(), named, parser.profile.receivers(cell.second));
   } else {
     if (hasReceiver || cell.op === Op.LinkToSpecial || cell.op === Op.LinkToVirtual) builder.expectNonNull(args[0]);
     if (cell.op === Op.InvokeLinked && cell.second !== 0)
-      args.push(builder.objectIn(cell.second, method.holder.owner, true));
+      args.push(builder.objectOfCell(parser.profile.cellOf(instruction) + Cell.second, method.holder.owner));
     if (cell.op === Op.InvokeBasic) call.member(call.entryOfHandle(args[0]), false);
     else if ([Op.LinkToStatic, Op.LinkToSpecial, Op.LinkToVirtual].includes(cell.op))
       call.member(args.pop() as Node, cell.op === Op.LinkToVirtual);
@@ -107,15 +109,14 @@ class Call {
     const form = loadField(builder, fieldOf('MethodHandle', 'form'), handle);
     const entry = fieldOf('LambdaForm', 'vmentry');
     // A form's entry changes only for another that does the same.
-    return form.object
-      ? builder.objectIn(form.object.ref + entry.offset, form.object.owner, false)
-      : loadField(builder, entry, form);
+    return form.object ? builder.objectInField(form.object, entry.offset) : loadField(builder, entry, form);
   }
 
   member(member: Node, isVirtual: boolean): void {
     const { builder } = this.parser;
     if (member.object) {
-      const method = builder.vm.classes.methodAt(builder.vm.memory.word(member.object.ref + INJECTED_FIELD));
+      const method = builder.vm.classes.methodAt(builder.wordOf(member.object, INJECTED_FIELD));
+      builder.observations.sawClass(method.holder);
       if (isVirtual) this.virtual(method, method.holder, { seen: [], otherCount: 1 });
       else this.direct(method);
       return;
@@ -188,7 +189,7 @@ class Call {
     const { builder } = parser;
     const { method } = analysis;
     if (method.isSynchronized) {
-      const monitor = method.isStatic ? builder.objectIn(method.holder.mirrorSlot, method.holder.owner, true) : args[0];
+      const monitor = method.isStatic ? builder.objectInRoot(method.holder.mirrorSlot, method.holder.owner) : args[0];
       builder.add(ops.LOCK, undefined, [monitor], builder.anchor());
       builder.noteEffect();
     }

@@ -1,12 +1,10 @@
 /** Values that are known while compiling: arithmetic on constants, and fields that can no longer change. */
 import { type Bytecode, type Computation, type Condition, stackKindOf } from '../../bytecode/table.ts';
 import type { Kind } from '../../classfile/descriptors.ts';
-import type { Address } from '../../memory/address-map.ts';
 import { ArrayHeader } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaField } from '../../runtime/classes/java-field.ts';
-import type { Owner } from '../../runtime/classes/owner.ts';
-import type { Node } from '../ir/graph.ts';
+import type { KnownObject, Node } from '../ir/graph.ts';
 import * as ops from '../ir/operations.ts';
 import { type GraphBuilder, not, type Test } from './graph-builder.ts';
 
@@ -73,19 +71,26 @@ export function branchTest(builder: GraphBuilder, condition: Condition, left: No
   }
 }
 
-/** Undefined for NaN, whose bits a JavaScript number may not keep. */
-export function constantAt(
+/** Without an object, the offset is an address. Undefined for NaN, whose bits a JavaScript number may not keep. */
+export function primitiveAt(
   builder: GraphBuilder,
-  address: Address,
+  object: KnownObject | undefined,
+  offset: number,
   kind: Kind,
-  owner: Owner,
-  isFixedRoot: boolean,
 ): Node | undefined {
-  if (kind === 'L') return builder.objectIn(address, owner, isFixedRoot);
-  const value = builder.vm.heap.read(address, kind) as number | bigint | boolean;
+  const value = builder.observations.readPrimitive(object?.ref, offset, kind);
   return Number.isNaN(value)
     ? undefined
     : builder.graph.constant(stackKindOf(kind), typeof value === 'boolean' ? Number(value) : value);
+}
+
+function constantIn(builder: GraphBuilder, object: KnownObject, offset: number, kind: Kind): Node | undefined {
+  return kind === 'L' ? builder.objectInField(object, offset) : primitiveAt(builder, object, offset, kind);
+}
+
+function staticConstant(builder: GraphBuilder, { holder, offset, kind }: JavaField): Node | undefined {
+  if (!builder.observations.isInitialized(holder)) return undefined;
+  return kind === 'L' ? builder.objectInRoot(offset, holder.owner) : primitiveAt(builder, undefined, offset, kind);
 }
 
 const isZero = (node: Node): boolean => node.constant !== undefined && Number(node.constant) === 0;
@@ -98,12 +103,12 @@ function hasTrustedFinals(type: JavaClass): boolean {
 export function foldField(builder: GraphBuilder, field: JavaField, object?: Node): Node | undefined {
   const { holder, kind, isStatic, isFinal } = field;
   const known = object?.object;
-  if (isStatic ? !holder.isInitialized : !known) return undefined;
+  if (!isStatic && !known) return undefined;
   // `System.setOut` and its like write final fields.
   const isFixed = isFinal && (isStatic ? holder.name !== 'java/lang/System' : hasTrustedFinals(holder));
   const isStable = (!isFixed || field.descriptor[0] === '[') && field.isStable;
   if (!isFixed && !isStable) return undefined;
-  const value = constantAt(builder, (known?.ref ?? 0) + field.offset, kind, known?.owner ?? holder.owner, isStatic);
+  const value = known ? constantIn(builder, known, field.offset, kind) : staticConstant(builder, field);
   if (!value || (!isFixed && isZero(value))) return undefined;
   if (value.object && isStable) value.object.isStable = true;
   if (known && holder.name === 'java/lang/invoke/CallSite') builder.compilation.assumeTarget(known.ref);
@@ -115,13 +120,7 @@ export function foldElement(builder: GraphBuilder, kind: Kind, array: Node, inde
   const position = index.constant as number | undefined;
   if (!object?.isStable || !info.type || position === undefined) return undefined;
   if (position < 0 || position >= (builder.lengthOf(array).constant as number)) return undefined;
-  const value = constantAt(
-    builder,
-    object.ref + ArrayHeader.elements + position * info.type.elementBytes,
-    kind,
-    object.owner,
-    false,
-  );
+  const value = constantIn(builder, object, ArrayHeader.elements + position * info.type.elementBytes, kind);
   if (value?.object) value.object.isStable = true;
   return value && !isZero(value) ? value : undefined;
 }

@@ -14,6 +14,7 @@ import {
   Exit,
   type FrameState,
   Graph,
+  type KnownObject,
   type Node,
   type Slots,
   type Terminator,
@@ -21,6 +22,7 @@ import {
 } from '../ir/graph.ts';
 import type { Operation } from '../ir/operation.ts';
 import * as ops from '../ir/operations.ts';
+import { Base, type Observations } from '../observations.ts';
 import { Path, sharedFacts, sharedInfo } from './path.ts';
 
 /** A condition: the node's value, or its negation. */
@@ -39,6 +41,8 @@ export function isLeaf(type: JavaClass): boolean {
 export class GraphBuilder {
   readonly graph = new Graph();
   readonly vm: Vm;
+  /** All that is read of the heap goes through here. */
+  readonly observations: Observations;
   /** The block being filled, or undefined where no path is open. */
   block: Block | undefined = this.graph.newBlock();
   path = new Path([], [], undefined, undefined);
@@ -49,6 +53,7 @@ export class GraphBuilder {
 
   constructor(readonly compilation: Compilation) {
     this.vm = compilation.vm;
+    this.observations = compilation.observations;
   }
 
   int(value: number): Node {
@@ -59,16 +64,36 @@ export class GraphBuilder {
     return this.graph.constant('L', 0);
   }
 
-  /** The object in a slot that `owner` keeps alive. If it is a root slot that will never change, the code can use it. */
-  objectIn(slot: Address, owner: Owner, isFixedRoot: boolean): Node {
-    const { heap, memory } = this.vm;
-    const ref = heap.loadReference(slot);
+  /** The object in a root slot that will never change, so that the code can use the slot. */
+  objectInRoot(slot: Address, owner: Owner): Node {
+    return this.objectNode(this.observations.readReference(Base.ADDRESS, slot, slot), owner, slot);
+  }
+
+  /** The same, for the slot that a word of an instruction names. */
+  objectOfCell(word: Address, owner: Owner): Node {
+    const slot = this.vm.memory.word(word);
+    return this.objectNode(this.observations.readReference(Base.SLOT_NAMED_AT, word, slot), owner, slot);
+  }
+
+  objectInField({ ref, owner }: KnownObject, offset: number): Node {
+    const { observations } = this;
+    return this.objectNode(observations.readReference(observations.numberOf(ref), offset, ref + offset), owner);
+  }
+
+  /** A word of a known object that never changes. */
+  wordOf({ ref }: KnownObject, offset: number): number {
+    return (this.observations.readPrimitive(ref, offset, 'I') as number) >>> 0;
+  }
+
+  private objectNode(ref: Ref, owner: Owner, slot?: Address): Node {
     if (ref === 0) return this.null;
     let node = this.objects.get(ref);
     if (!node) {
       node = this.graph.newNode(CONSTANT, 'L', []);
-      node.object = { ref, owner, slot: isFixedRoot ? slot : undefined };
-      node.info = { type: heap.classAt(memory.word(ref + ObjectHeader.type)), isExact: true, isNonNull: true };
+      node.object = { ref, owner, slot };
+      const type = this.vm.classes.classAt(this.wordOf(node.object, ObjectHeader.type));
+      this.observations.sawClass(type);
+      node.info = { type, isExact: true, isNonNull: true };
       this.objects.set(ref, node);
     }
     return node;
@@ -120,7 +145,7 @@ export class GraphBuilder {
   }
 
   lengthOf(array: Node): Node {
-    if (array.object) return this.int(this.vm.memory.word(array.object.ref + ArrayHeader.length));
+    if (array.object) return this.int(this.wordOf(array.object, ArrayHeader.length));
     return array.operation.effect === 'allocates' ? array.inputs[0] : this.add(ops.LENGTH, 'I', [array]);
   }
 

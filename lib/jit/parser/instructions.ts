@@ -3,15 +3,16 @@ import type { Instruction } from '../../bytecode/instruction.ts';
 import { BYTECODES, type Bytecode, type Computation, opcodeNamed, stackKindOf } from '../../bytecode/table.ts';
 import { Tag } from '../../classfile/constant-pool.ts';
 import { classNameIn, type Kind, kindOf, slotsOf } from '../../classfile/descriptors.ts';
-import { CELL_BYTES, Cell, Op } from '../../interpreter/cells.ts';
+import { Cell, Op } from '../../interpreter/cells.ts';
+import type { Address } from '../../memory/address-map.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaField } from '../../runtime/classes/java-field.ts';
 import { linkedField } from '../../runtime/linking/resolution.ts';
-import type { ResolvedCell } from '../analysis/profile.ts';
+import { resolvedCell } from '../analysis/profile.ts';
 import { Exit, type Node, type TypeInfo, UNKNOWN_TYPE } from '../ir/graph.ts';
 import * as ops from '../ir/operations.ts';
 import { parseInvoke } from './calls.ts';
-import { compute, constantAt, foldElement, foldField } from './folding.ts';
+import { compute, foldElement, foldField, primitiveAt } from './folding.ts';
 import { type GraphBuilder, isLeaf } from './graph-builder.ts';
 import type { MethodParser } from './method-parser.ts';
 
@@ -38,7 +39,9 @@ export function declaredInfo(builder: GraphBuilder, user: JavaClass, descriptor:
     const name = classNameIn(each);
     return (name.startsWith('java/') ? builder.vm.classes.boot : user.loader).classes.get(name);
   };
-  return kindOf(descriptor) === 'L' ? infoOfType(find(descriptor)) : UNKNOWN_TYPE;
+  const info = kindOf(descriptor) === 'L' ? infoOfType(find(descriptor)) : UNKNOWN_TYPE;
+  if (info.type) builder.observations.sawClass(info.type);
+  return info;
 }
 
 export function parseInstruction(parser: MethodParser, instruction: Instruction): void {
@@ -158,14 +161,16 @@ export function allocate(builder: GraphBuilder, type: JavaClass, lengths: Node[]
 function parseLinked(parser: MethodParser, instruction: Instruction): void {
   const { builder } = parser;
   const { row } = instruction;
-  const cell = parser.profile.resolved(instruction);
+  const address = parser.profile.cellOf(instruction);
+  const cell = resolvedCell(builder.vm, address);
   if (!cell || cell.op === Op.NewFinalizable) {
     parseUnresolved(parser, row);
     return;
   }
+  builder.observations.sawCell(address, cell);
   if (cell.awaited) builder.add(ops.initializationCheck(cell.awaited), undefined, [], builder.anchor());
   if (row.form === 'invoke') parseInvoke(parser, instruction, cell);
-  else if (row.form === 'loadConstant') parser.push(loadConstant(parser, instruction, cell));
+  else if (row.form === 'loadConstant') parser.push(loadConstant(parser, instruction.index, address + Cell.first));
   else if (row.form === 'field')
     accessField(parser, linkedField(builder.vm, parser.method.holder, instruction.index), row.writes);
   else parseTyped(parser, instruction, builder.vm.classes.classAt(cell.first));
@@ -195,15 +200,14 @@ function parseTyped(parser: MethodParser, { row, value }: Instruction, type: Jav
   }
 }
 
-function loadConstant({ builder, method }: MethodParser, { index, bci }: Instruction, { first }: ResolvedCell): Node {
+function loadConstant({ builder, method }: MethodParser, index: number, address: Address): Node {
   const { pool, owner } = method.holder;
   const tag = pool.tag(index);
   const kind = tag === Tag.Dynamic ? stackKindOf(kindOf(pool.dynamic(index).descriptor)) : (LITERAL_KINDS[tag] ?? 'L');
-  if (kind === 'L') return builder.objectIn(first, owner, true);
-  const address = method.cells + bci * CELL_BYTES + Cell.first;
+  if (kind === 'L') return builder.objectOfCell(address, owner);
   const place = ops.staticField(kind, address);
   return (
-    constantAt(builder, address, kind, owner, false) ??
+    primitiveAt(builder, undefined, address, kind) ??
     builder.add(ops.loadFrom(place), stackKindOf(kind), [builder.int(address)])
   );
 }

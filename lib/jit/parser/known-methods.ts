@@ -11,15 +11,17 @@ import type { MethodParser } from './method-parser.ts';
 /** Gives the result, or undefined to make the call after all. For a void method, any node will do. */
 type Substitution = (builder: GraphBuilder, args: readonly Node[], parser: MethodParser) => Node | undefined;
 
-function classOf({ vm }: GraphBuilder, { object }: Node): JavaClass | undefined {
-  return object && vm.classes.classAt(vm.memory.word(object.ref + INJECTED_FIELD));
+function classOf(builder: GraphBuilder, { object }: Node): JavaClass | undefined {
+  const type = object && builder.vm.classes.classAt(builder.wordOf(object, INJECTED_FIELD));
+  if (type) builder.observations.sawClass(type);
+  return type;
 }
 
 /** Undefined if the class has no mirror yet. */
 function mirrorOf(builder: GraphBuilder, type: JavaClass | undefined): Node | undefined {
   if (!type) return undefined;
   builder.compilation.uses(type);
-  const mirror = builder.objectIn(type.mirrorSlot, type.owner, true);
+  const mirror = builder.objectInRoot(type.mirrorSlot, type.owner);
   return mirror.object && mirror;
 }
 
@@ -66,7 +68,8 @@ const SUBSTITUTIONS: Readonly<Record<string, Readonly<Record<string, Substitutio
   'jdk/internal/misc/Unsafe': {
     allocateInstance: (builder, [, mirror]) => {
       const type = classOf(builder, mirror);
-      return type?.isInitialized && !type.isAbstract && !type.hasFinalizer ? allocate(builder, type, []) : undefined;
+      if (!type || type.isAbstract || type.hasFinalizer || !builder.observations.isInitialized(type)) return undefined;
+      return allocate(builder, type, []);
     },
     // Only one thread runs at a time.
     fullFence: nothing,

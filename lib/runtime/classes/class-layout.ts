@@ -90,7 +90,7 @@ export function layOutFields(memory: Memory, type: JavaClass, staticAddresses?: 
   for (const field of type.fields) {
     if (field.isStatic)
       field.offset =
-        staticAddresses?.[statics++] ?? (field.kind === 'L' ? type.owner.newSlot() : type.owner.allocate(8));
+        staticAddresses?.[statics++] ?? (field.kind === 'L' ? type.owner.newSlot() : type.owner.allocateVariable(8));
     else if (field.kind === 'L' && field !== referent) offsets.push(field.offset);
   }
   type.referenceOffsets = offsets;
@@ -127,6 +127,7 @@ export function writeClassRecord(memory: Memory, type: JavaClass, emptyDispatchT
   set(ClassRecord.dispatchTable, emptyDispatchTable);
   set(ClassRecord.mirrorSlot, type.mirrorSlot);
   set(ClassRecord.initializer, type.isInitialized ? INITIALIZED : 0);
+  set(ClassRecord.initiators, type.loader.bit);
   set(ClassRecord.flags, flagsOf(type));
   set(ClassRecord.id, type.id);
 

@@ -2,13 +2,15 @@
 import { PRIMITIVE_NAMES } from '../../classfile/descriptors.ts';
 import { findIntrinsic, INTRINSICS } from '../../intrinsics/index.ts';
 import type { LogChannel } from '../../logging/log.ts';
-import { type Address, BOOT_DATA, NATIVE_BASE } from '../../memory/address-map.ts';
+import type { Address } from '../../memory/address-map.ts';
 import { ClassRecord, DispatchEntry, MethodRecord, ObjectHeader } from '../../memory/layout.ts';
+import type { DormantClass } from '../archive-interface.ts';
 import type { JavaObject } from '../java-object.ts';
 import { LoaderConstraints } from '../linking/constraints.ts';
 import type { Vm } from '../vm.ts';
 import { ClassDictionary } from './class-dictionary.ts';
 import { declaresOrInheritsFinalizer, layOutFields, writeClassRecord, writeMethodRecord } from './class-layout.ts';
+import { ClassSpace } from './class-space.ts';
 import { type ClassDefinition, JavaClass } from './java-class.ts';
 import { JavaMethod, type SyntheticBody } from './java-method.ts';
 import { Loader } from './loader.ts';
@@ -34,8 +36,7 @@ export class ClassTable {
   private emptyDispatchTable: Address = 0;
   private readonly owners = new Map<Address, Owner>();
   readonly primitives = new ClassDictionary();
-  /** While a boot that may be saved goes on, the end of the class data that it has made. Otherwise 0. */
-  bootDataEnd: Address = BOOT_DATA;
+  readonly space = new ClassSpace();
   loadLog!: LogChannel;
 
   constructor(private readonly vm: Vm) {}
@@ -44,21 +45,9 @@ export class ClassTable {
   createBootLoader(): void {
     this.loadLog = this.vm.options.log.channel('class', 'load');
     this.boot = new Loader(this.newOwner(true), "'bootstrap'", 0);
+    this.boot.bit = 1;
     this.boot.provisionalModule = new JavaModule(this.boot, 'java.base');
     this.emptyDispatchTable = this.boot.owner.allocate(DispatchEntry.SIZE);
-  }
-
-  /** Zeroed memory for class data, or 0 if the boot is over or has outgrown its room. */
-  takeBootData(bytes: number): Address {
-    const start = this.bootDataEnd;
-    this.bootDataEnd = start === 0 || start + bytes > NATIVE_BASE ? 0 : start + bytes;
-    return this.bootDataEnd && start;
-  }
-
-  /** `restoredEnd` is where a snapshot's class data ends. */
-  endBoot(restoredEnd?: Address): void {
-    if (restoredEnd) this.metadataBytes = restoredEnd - BOOT_DATA;
-    this.bootDataEnd = 0;
   }
 
   newOwner(isPermanent: boolean, saved?: OwnerState): Owner {
@@ -82,18 +71,24 @@ export class ClassTable {
     return this.methods.get(this.vm.memory.word(record + MethodRecord.id));
   }
 
-  /** Makes a class whose supertypes are loaded and checked. No loader knows it by name yet. */
-  create(definition: ClassDefinition): JavaClass {
-    const { memory, options } = this.vm;
-    const type = new JavaClass(definition, this.makeDeclaredMethod);
-    type.hasFinalizer = options.enableFinalization && declaresOrInheritsFinalizer(type);
-    layOutFields(memory, type);
-    type.id = this.all.add(type);
+  /** Makes a class whose supertypes are loaded and checked, or wakes it. No loader knows it by name yet. */
+  create(definition: ClassDefinition, dormant?: DormantClass): JavaClass {
+    const type = dormant?.wake(definition) ?? this.layOut(definition);
     type.owner.classes.push(type);
-    writeClassRecord(memory, type, this.emptyDispatchTable);
     type.superclass?.subtypeIds.add(type.id);
     for (const each of type.interfaces) each.subtypeIds.add(type.id);
     this.vm.compiler?.classAdded(type);
+    return type;
+  }
+
+  private layOut(definition: ClassDefinition): JavaClass {
+    const { memory, options, archive } = this.vm;
+    const type = new JavaClass(definition, this.makeDeclaredMethod);
+    type.hasFinalizer = options.enableFinalization && declaresOrInheritsFinalizer(type);
+    type.isArchived = this.space.isBooting || archive?.canHold(type) === true;
+    layOutFields(memory, type);
+    type.id = this.all.add(type);
+    writeClassRecord(memory, type, this.emptyDispatchTable);
     return type;
   }
 
@@ -162,9 +157,14 @@ export class ClassTable {
 
     const loader = new Loader(owner, object.getText('nameAndId') ?? object.type.binaryName, owner.hold(object));
     loader.unnamedModule.slot = owner.hold(object.getObject('unnamedModule'));
-    loader.id = this.loaders.add(loader);
+    this.addLoader(loader);
     object.set('vmId', loader.id);
     return loader;
+  }
+
+  addLoader(loader: Loader): void {
+    loader.id = this.loaders.add(loader);
+    if (this.space.isBooting) loader.bit = 1 << loader.id;
   }
 
   moduleOf(object: JavaObject): JavaModule {

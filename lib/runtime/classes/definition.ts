@@ -4,6 +4,7 @@ import { readIndices } from '../../classfile/attributes.ts';
 import { ClassFile, type ParseOptions } from '../../classfile/class-file.ts';
 import { dotted, packageOf } from '../../classfile/descriptors.ts';
 import { Agents } from '../agents.ts';
+import type { DormantClass } from '../archive-interface.ts';
 import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import { moduleRefusal } from '../linking/access.ts';
@@ -79,7 +80,10 @@ export function defineBootClass(vm: Vm, file: ClassFile, source: string): JavaCl
     const isTrusted = source.startsWith('jrt:');
     const definition = { name: file.name, file, loader: boot, owner: boot.owner, superclass, interfaces, isTrusted };
     if (!isTrusted) checkSupertypes(vm, definition);
-    return install(vm, { ...definition, isPrivileged: true }, source);
+    const checksum = isTrusted ? undefined : vm.archive?.checksumOf(file.bytes);
+    const dormant = vm.archive?.findDormant(boot, file.name, checksum);
+    const fitting = dormant?.fits(definition) ? dormant : undefined;
+    return install(vm, { ...definition, checksum, isPrivileged: true }, source, fitting);
   } finally {
     end();
   }
@@ -93,7 +97,11 @@ export function* defineClass(vm: Vm, request: DefineRequest): Task<JavaClass> {
   const isTrusted =
     (loader.isBoot && hidden !== undefined) ||
     (loader.owner.isPermanent && request.source?.startsWith('jrt:') === true);
-  const strictness = strictnessFor(vm, loader, isTrusted);
+  const isUnloadedAlone = hidden !== undefined && !hidden.isStrong && !vm.classes.space.isBooting;
+  const archive = loader.bit === 0 || isUnloadedAlone ? undefined : vm.archive;
+  const checksum = archive?.checksumOf(bytes);
+  const dormant = request.name === undefined ? undefined : archive?.findDormant(loader, request.name, checksum);
+  const strictness = dormant?.isTrusted === isTrusted ? undefined : strictnessFor(vm, loader, isTrusted);
   const file = new ClassFile(bytes, { ...parseOptions(vm, request.name), strictness });
   checkName(file, hidden ? undefined : request.name);
   const name = request.name ?? file.name;
@@ -113,8 +121,10 @@ export function* defineClass(vm: Vm, request: DefineRequest): Task<JavaClass> {
   }
   const nestHost = hidden?.nestmateOf && (yield* nestHostOf(vm, hidden.nestmateOf));
   const isPrivileged = isPlatform || hidden?.isPrivileged;
-  const parts = { name, file, loader, superclass, interfaces, isHidden: hidden !== undefined, isTrusted, isPrivileged };
-  if (!isTrusted) checkSupertypes(vm, parts);
+  const traits = { isHidden: hidden !== undefined, isTrusted, isPrivileged };
+  const parts = { name, file, checksum, loader, superclass, interfaces, nestHost, ...traits };
+  const fitting = dormant?.fits(parts) ? dormant : undefined;
+  if (!isTrusted) checkSupertypes(vm, parts, fitting !== undefined);
   const existing = hidden ? undefined : loader.classes.get(name);
   if (existing) {
     const what = `duplicate ${kindName(existing)} definition for ${existing.binaryName}`;
@@ -126,10 +136,9 @@ export function* defineClass(vm: Vm, request: DefineRequest): Task<JavaClass> {
 
   // A new owner lives only through its mirror, so no collection may come between the two.
   const mirror = newMirror(vm);
-  const isUnloadedAlone = hidden !== undefined && !hidden.isStrong && vm.classes.bootDataEnd === 0;
   const owner = isUnloadedAlone ? vm.classes.newOwner(false) : loader.owner;
-  const type = install(vm, { ...parts, owner }, request.source ?? '__JVM_DefineClass__');
-  type.nestHost = hidden && (nestHost ?? type);
+  const type = install(vm, { ...parts, owner }, request.source ?? '__JVM_DefineClass__', fitting);
+  if (hidden) type.nestHost ??= type;
   adoptMirror(vm, type, mirror);
   mirror.set(protectionDomainField(vm), request.protectionDomain);
   if (hidden) mirror.set('classData', hidden.classData);
@@ -139,8 +148,8 @@ export function* defineClass(vm: Vm, request: DefineRequest): Task<JavaClass> {
   return type;
 }
 
-function install(vm: Vm, definition: ClassDefinition, source: string): JavaClass {
-  const type = vm.classes.create(definition);
+function install(vm: Vm, definition: ClassDefinition, source: string, dormant: DormantClass | undefined): JavaClass {
+  const type = vm.classes.create(definition, dormant);
   if (!type.isHidden) {
     vm.classes.constraints.checkLoad(type.loader, type);
     type.loader.classes.set(type.name, type);
@@ -159,7 +168,8 @@ function incompatible(message: string): JavaException {
   return new JavaException('java/lang/IncompatibleClassChangeError', message);
 }
 
-function checkSupertypes(vm: Vm, derivation: Derivation): void {
+/** If the same classes passed in an earlier run, only what their modules allow can have changed. */
+function checkSupertypes(vm: Vm, derivation: Derivation, passedBefore = false): void {
   const { superclass, interfaces, file } = derivation;
   const name = dotted(derivation.name);
   for (const each of interfaces) {
@@ -183,7 +193,7 @@ function checkSupertypes(vm: Vm, derivation: Derivation): void {
     }
     checkSupertypeAccess(vm, derivation, each);
   }
-  checkFinalMethods(derivation, superclass);
+  if (!passedBefore) checkFinalMethods(derivation, superclass);
 }
 
 function isInPackageOf({ loader, name }: Derivation, other: JavaClass): boolean {

@@ -1,6 +1,7 @@
 /** Finding a class by name (JVMS 5.3). The boot loader never calls Java, so its classes load without a task. */
 import { ClassFile } from '../../classfile/class-file.ts';
 import { classNameIn, dotted, MAX_ARRAY_DIMENSIONS, PRIMITIVE_NAMES, packageOf } from '../../classfile/descriptors.ts';
+import { ClassRecord } from '../../memory/layout.ts';
 import { isInstance } from '../exceptions/throwables.ts';
 import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
@@ -37,6 +38,16 @@ export function findBootClass(vm: Vm, name: string): JavaClass | undefined {
   return defineBootClass(vm, file, found.source);
 }
 
+/** A class that the loader is known to have loaded, or an array of one. */
+export function loadedClass(vm: Vm, loader: Loader, name: string): JavaClass {
+  if (loader.isBoot) return vm.bootClass(name);
+  if (name[0] !== '[') return loader.classes.get(name) as JavaClass;
+  const descriptor = name.slice(1);
+  return isPrimitive(descriptor)
+    ? vm.bootClass(name)
+    : vm.classes.arrayOf(loadedClass(vm, loader, classNameIn(descriptor)));
+}
+
 function isPrimitive(descriptor: string): boolean {
   return descriptor.length === 1 && descriptor in PRIMITIVE_NAMES;
 }
@@ -64,6 +75,8 @@ export function* findClass(vm: Vm, loader: Loader, name: string): Task<JavaClass
     vm.classes.constraints.checkLoad(loader, type);
     loader.owner.dependOn(type);
     loader.classes.set(name, type);
+    const initiators = type.record + ClassRecord.initiators;
+    vm.memory.setWord(initiators, vm.memory.word(initiators) | loader.bit);
   }
   return loader.classes.get(name);
 }

@@ -33,6 +33,8 @@ export class JavaModule {
 
 export class JavaPackage {
   isExportedToAll = false;
+  /** It was exported to all after the boot, so in another run it may not be. */
+  isExportedLate = false;
   isExportedToUnnamed = false;
   private qualifiedTargets: WeakSet<JavaModule> | undefined;
 

@@ -7,6 +7,7 @@ import type { JavaClass } from './java-class.ts';
 
 const FIRST_CHUNK_BYTES = 512;
 const LARGEST_CHUNK_BYTES = 64 * KB;
+const VARIABLE_CHUNK_BYTES = 4 * KB;
 const FIRST_BLOCK_SLOTS = 4;
 const LARGEST_BLOCK_SLOTS = 1024;
 
@@ -27,6 +28,8 @@ export class Owner {
   private chunkBytes = 0;
   private free: Address = 0;
   private end: Address = 0;
+  private nextVariable: Address = 0;
+  private variablesEnd: Address = 0;
   private nextSlot: Address = 0;
   private slotsEnd: Address = 0;
   private blockSlots = FIRST_BLOCK_SLOTS;
@@ -40,6 +43,7 @@ export class Owner {
   ) {
     this.record = saved?.record ?? this.allocate(OwnerRecord.SIZE);
     if (saved) this.restore(saved);
+    else vm.classes.space.addVariables(this.record + OwnerRecord.collector, OwnerRecord.SIZE - OwnerRecord.collector);
   }
 
   save(): OwnerState {
@@ -68,6 +72,19 @@ export class Owner {
     return this.free - size;
   }
 
+  /** The same, for values that belong to one run, which a program's snapshot must therefore leave out. */
+  allocateVariable(bytes: number): Address {
+    if (!this.isPermanent) return this.allocate(bytes);
+    const size = alignUp(bytes, 8);
+    if (this.variablesEnd - this.nextVariable < size) {
+      this.nextVariable = this.allocate(VARIABLE_CHUNK_BYTES);
+      this.variablesEnd = this.nextVariable + VARIABLE_CHUNK_BYTES;
+      this.vm.classes.space.addVariables(this.nextVariable, VARIABLE_CHUNK_BYTES);
+    }
+    this.nextVariable += size;
+    return this.nextVariable - size;
+  }
+
   /** A list of words, ended by 0. */
   allocateList(words: readonly number[]): Address {
     const list = this.allocate((words.length + 1) * WORD_BYTES);
@@ -84,9 +101,9 @@ export class Owner {
     return this.nextSlot - WORD_BYTES;
   }
 
-  /** The slot must hold null. */
+  /** The slot must hold null. One of the boot's is not used again, since the next run finds it as the boot left it. */
   recycleSlot(slot: Address): void {
-    this.freeSlots.push(slot);
+    if (slot >= this.vm.classes.space.bootEnd) this.freeSlots.push(slot);
   }
 
   /** A new root slot that holds the object. */
@@ -113,7 +130,7 @@ export class Owner {
   private takeChunk(bytes: number): Address {
     const { classes, native, options } = this.vm;
     const isOverLimit = classes.metadataBytes + bytes > options.flags.MaxMetaspaceSize;
-    const chunk = isOverLimit ? 0 : classes.takeBootData(bytes) || native.allocate(bytes);
+    const chunk = isOverLimit ? 0 : classes.space.take(bytes, this.isPermanent) || native.allocate(bytes);
     if (chunk === 0) throw new JavaException('java/lang/OutOfMemoryError', 'Metaspace');
     classes.metadataBytes += bytes;
     this.chunkBytes += bytes;
@@ -130,6 +147,7 @@ export class Owner {
     Atomics.store(memory.words, (this.record + OwnerRecord.blocks) / WORD_BYTES, block);
     this.nextSlot = block + RootBlock.slots;
     this.slotsEnd = this.nextSlot + this.blockSlots * WORD_BYTES;
+    this.vm.classes.space.addVariables(this.nextSlot, this.blockSlots * WORD_BYTES);
     this.blockSlots = Math.min(2 * this.blockSlots, LARGEST_BLOCK_SLOTS);
   }
 }

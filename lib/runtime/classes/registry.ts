@@ -1,7 +1,7 @@
 /** Numbers the objects that records in linear memory stand for. Numbers start at 1 and are reused. */
 export class Registry<T> {
   private items: (T | undefined)[] = [undefined];
-  private reserved: { count: number; restore: (id: number) => T } | undefined;
+  private reserved: { count: number; restore: (id: number) => T | undefined } | undefined;
   private readonly freeIds: number[] = [];
 
   add(item: T): number {
@@ -10,10 +10,25 @@ export class Registry<T> {
     return id;
   }
 
-  /** Takes the first numbers for a snapshot's items, which `restore` makes when they are first asked for. */
-  reserve(count: number, restore: (id: number) => T): void {
+  /** The highest number that has been given out or reserved. */
+  get lastId(): number {
+    return this.items.length - 1;
+  }
+
+  /** Takes the first numbers for a snapshot's items. `restore` makes one that is asked for, if it can be had yet. */
+  reserve(count: number, restore: (id: number) => T | undefined = () => undefined): void {
     this.items = new Array(count + 1).fill(undefined);
     this.reserved = { count, restore };
+  }
+
+  /** Fills a number that was reserved. */
+  set(id: number, item: T): void {
+    this.items[id] = item;
+  }
+
+  /** Like `find`, but restores nothing. */
+  peek(id: number): T | undefined {
+    return this.items[id];
   }
 
   /** The number must be in use. */

@@ -13,6 +13,8 @@ import type { JavaThread } from '../threads/java-thread.ts';
 import type { Vm } from '../vm.ts';
 import { needsVerifying, verify } from './verifying.ts';
 
+const LOCKS_CLASS = Access.STATIC | Access.SYNCHRONIZED;
+
 class Initializations {
   /** The threads that wait for each class that another thread is initializing. */
   readonly waiters = new Map<JavaClass, JavaThread[]>();
@@ -25,7 +27,7 @@ export function* link(vm: Vm, type: JavaClass): Task<void> {
   if (type.superclass) yield* link(vm, type.superclass);
   for (const each of type.interfaces) yield* link(vm, each);
   if (type.state === ClassState.Loaded && needsVerifying(vm, type)) yield* verify(vm, type);
-  if (!type.isTrusted) constrainOverriding(vm, type);
+  if (!type.isTrusted && !type.wasLinked) constrainOverriding(vm, type);
   if (type.state === ClassState.Loaded) type.advance(ClassState.Linked);
 }
 
@@ -78,6 +80,8 @@ export function* initialize(vm: Vm, type: JavaClass): Task<void> {
   let outcome = ClassState.Erroneous;
   try {
     assignConstants(vm, type);
+    // A static synchronized method counts on finding the mirror.
+    if (type.file?.methods.some(({ accessFlags }) => (accessFlags & LOCKS_CLASS) === LOCKS_CLASS)) vm.mirrorOf(type);
     if (type.superclass && !type.isInterface) {
       yield* initialize(vm, type.superclass);
       yield* initializeInterfaces(vm, type);

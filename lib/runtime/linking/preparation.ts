@@ -21,7 +21,6 @@ export function prepare(vm: Vm, method: JavaMethod): void {
   const { memory } = vm;
   const { code, holder, record, isSynchronized, argumentSlots } = method;
   const set = (field: number, value: number): void => memory.setWord(record + field, value);
-  if (isSynchronized && method.isStatic) vm.mirrorOf(holder);
   const lockBytes = isSynchronized ? LOCK_CELLS_BYTES : 0;
   const start = holder.owner.allocate(lockBytes + (code ? code.bytes.length * CELL_BYTES : NATIVE_CELLS_BYTES));
   const cells = start + lockBytes;

@@ -38,17 +38,22 @@ type Attempt = QuickForm | Task<unknown>;
 export function quicken(vm: Vm, method: JavaMethod, cell: Address): Task<void> | undefined {
   const { memory } = vm;
   const instruction = new Instruction((method.code as Code).bytes, (cell - method.cells) / CELL_BYTES);
-  let form = attempt(vm, method, instruction);
+  const links = method.holder.isArchived ? vm.archive?.links : undefined;
+  links?.prepareFor(method.holder, instruction, cell);
+  const form = attempt(vm, method, instruction);
   if (!('op' in form)) return quickenAfter(vm, method, cell, form);
   const { needs } = form;
-  if (needs && !needs.isInitialized) {
-    if (!isUsable(vm, needs)) return quickenAfter(vm, method, cell, initialize(vm, needs));
-    // While this thread runs the initializer, others must still be stopped here.
-    form = { op: Op.Guarded, small: form.op, first: form.first, second: needs.record };
-  }
+  if (needs && !isUsable(vm, needs)) return quickenAfter(vm, method, cell, initialize(vm, needs));
+
+  const size = instruction.length * CELL_BYTES;
+  const plain = packCell(form.op, form.small, size);
+  const guarded = needs ? packCell(Op.Guarded, form.op, size) : plain;
+  const second = needs?.record ?? form.second;
+  links?.record(method.holder, instruction, cell, guarded, form);
   if (form.first !== undefined) memory.setWord(cell + Cell.first, form.first);
-  if (form.second !== undefined) memory.setWord(cell + Cell.second, form.second);
-  memory.setWord(cell, packCell(form.op, form.small, instruction.length * CELL_BYTES));
+  if (second !== undefined) memory.setWord(cell + Cell.second, second);
+  // While this thread runs the initializer, others must still be stopped here.
+  memory.setWord(cell, needs?.isInitialized ? plain : guarded);
   return undefined;
 }
 
@@ -156,7 +161,12 @@ function invokeForm(
     return { op: Op.InvokeDirect, small, first: selectSpecial(vm, user, named, method).record };
   }
   if (method.isBound) return { op: Op.InvokeDirect, small, first: method.record };
-  return { op: Op.InvokeVirtual, small, first: method.record, second: user.owner.allocate(ReceiverProfile.SIZE) };
+  return {
+    op: Op.InvokeVirtual,
+    small,
+    first: method.record,
+    second: user.owner.allocateVariable(ReceiverProfile.SIZE),
+  };
 }
 
 /** The method that `invokespecial` runs: a call to a superclass's method starts from the direct superclass. */

@@ -6,7 +6,7 @@ import { kindName, whereAre } from '../classes/describe.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaField } from '../classes/java-field.ts';
 import { JavaMethod } from '../classes/java-method.ts';
-import { loadClass } from '../classes/loading.ts';
+import { loadClass, loadedClass } from '../classes/loading.ts';
 import { detach, isInstance } from '../exceptions/throwables.ts';
 import { JavaException } from '../java-exception.ts';
 import type { Task } from '../task.ts';
@@ -67,10 +67,10 @@ export function* linkMember(vm: Vm, user: JavaClass, index: number): Task<JavaFi
   return member;
 }
 
-/** What an instruction that has run refers to. A class of a snapshot has forgotten, but refers only to the boot loader's. */
+/** What a resolved instruction refers to. Its class does not know if it was resolved in an earlier run. */
 export function linkedClass(vm: Vm, user: JavaClass, index: number): JavaClass {
   const name = (): string => user.pool.classNameAt(index);
-  return known(user, index) ?? (name() === user.file?.name ? user : vm.bootClass(name()));
+  return known(user, index) ?? (name() === user.file?.name ? user : loadedClass(vm, user.loader, name()));
 }
 
 export function linkedField(vm: Vm, user: JavaClass, index: number): JavaField {

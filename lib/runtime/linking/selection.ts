@@ -1,8 +1,8 @@
 /** Which method a call runs on a receiver (JVMS 5.4.5, 5.4.6), and the dispatch tables that remember the answers. */
 import { Access } from '../../classfile/access-flags.ts';
 import { sourceSignature } from '../../classfile/descriptors.ts';
-import { ClassRecord, DispatchEntry } from '../../memory/layout.ts';
-import { dispatchHashOf } from '../classes/class-layout.ts';
+import type { Address } from '../../memory/address-map.ts';
+import { ClassRecord, DispatchEntry, MethodRecord } from '../../memory/layout.ts';
 import { kindName } from '../classes/describe.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
@@ -88,7 +88,7 @@ export function selectAndRemember(vm: Vm, type: JavaClass, resolved: JavaMethod)
   const selected = asCallable(vm, type, resolved, trySelect(type, resolved));
   const capacity = vm.memory.word(type.record + ClassRecord.dispatchMask) / DispatchEntry.SIZE + 1;
   if (++type.selections * ENTRIES_PER_SELECTION > capacity) growTable(vm, type, capacity);
-  enter(vm, type, resolved, selected.record);
+  enter(vm, type, resolved.record, selected.record);
   return selected;
 }
 
@@ -100,15 +100,15 @@ function growTable(vm: Vm, type: JavaClass, capacity: number): void {
   memory.setWord(type.record + ClassRecord.dispatchMask, bytes - DispatchEntry.SIZE);
   for (let entry = old; entry < old + capacity * DispatchEntry.SIZE; entry += DispatchEntry.SIZE) {
     const resolved = memory.word(entry + DispatchEntry.resolved);
-    if (resolved !== 0) enter(vm, type, vm.classes.methodAt(resolved), memory.word(entry + DispatchEntry.selected));
+    if (resolved !== 0) enter(vm, type, resolved, memory.word(entry + DispatchEntry.selected));
   }
 }
 
-function enter({ memory }: Vm, type: JavaClass, resolved: JavaMethod, selectedRecord: number): void {
+function enter({ memory }: Vm, type: JavaClass, resolved: Address, selected: Address): void {
   const table = memory.word(type.record + ClassRecord.dispatchTable);
   const mask = memory.word(type.record + ClassRecord.dispatchMask);
-  let hash = dispatchHashOf(resolved);
+  let hash = memory.word(resolved + MethodRecord.dispatchHash);
   while (memory.word(table + (hash & mask) + DispatchEntry.resolved) !== 0) hash += DispatchEntry.SIZE;
-  memory.setWord(table + (hash & mask) + DispatchEntry.resolved, resolved.record);
-  memory.setWord(table + (hash & mask) + DispatchEntry.selected, selectedRecord);
+  memory.setWord(table + (hash & mask) + DispatchEntry.resolved, resolved);
+  memory.setWord(table + (hash & mask) + DispatchEntry.selected, selected);
 }

@@ -32,10 +32,30 @@ export function needsVerifying(vm: Vm, type: JavaClass): boolean {
 }
 
 export function* verify(vm: Vm, type: JavaClass): Task<void> {
+  if (yield* passedBefore(vm, type)) return;
   const shared = vm.state(SharedTypes);
   if (shared.table.size > MAX_TYPE_TABLE_ENTRIES) shared.table = new TypeTable();
-  const verification = new Verification(new Subject(type, shared.table, type.loader.classes, vm.release));
+  const consulted = new Map<string, number>();
+  const loaded = {
+    get(name: string): JavaClass | undefined {
+      const found = type.loader.classes.get(name);
+      if (found) consulted.set(name, found.id);
+      return found;
+    },
+  };
+  const verification = new Verification(new Subject(type, shared.table, loaded, vm.release));
   for (let name = verification.proceed(); name !== undefined; name = verification.proceed()) {
     yield* loadClass(vm, type.loader, name);
   }
+  if (type.isArchived) type.verifiedAgainst = [...consulted];
+}
+
+/** Loads what the verifier would, in the same order. If they are the classes of an earlier run, so is the verdict. */
+function* passedBefore(vm: Vm, { verifiedAgainst, loader }: JavaClass): Task<boolean> {
+  if (!verifiedAgainst) return false;
+  for (const [name, id] of verifiedAgainst) {
+    const found = loader.classes.get(name) ?? (yield* loadClass(vm, loader, name));
+    if (found.id !== id) return false;
+  }
+  return true;
 }

@@ -1,0 +1,33 @@
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
+import type { Vm } from '../runtime/vm.ts';
+import { IMPORT_NAMESPACE } from '../wasm/module-builder.ts';
+import type { Link } from './compiled-code.ts';
+import type { MethodStates } from './method-state.ts';
+
+export interface ModuleParts {
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  /** What each slot of the module's own table holds at first: a routine of the core module, by name. */
+  readonly slots: readonly string[];
+  /** Whether it imports the table of all code. */
+  readonly dispatchesDirectly: boolean;
+}
+
+/** An instance of a module of compiled methods. */
+export class CodeModule {
+  readonly exports: WebAssembly.Exports;
+  private readonly table: WebAssembly.Table;
+
+  constructor({ core, memory }: Vm, { bytes, slots }: ModuleParts) {
+    this.table = new WebAssembly.Table({ element: 'anyfunc', initial: slots.length, maximum: slots.length });
+    for (const [slot, name] of slots.entries()) this.table.set(slot, core.exports[name]);
+    const imports = { memory: memory.wasm, links: this.table, table: core.table };
+    this.exports = new WebAssembly.Instance(new WebAssembly.Module(bytes), { [IMPORT_NAMESPACE]: imports }).exports;
+  }
+
+  /** Points a slot at the callee's code, if it has any. */
+  link(slot: number, callee: JavaMethod, states: MethodStates): Link {
+    const entry = states.of(callee).code?.entry;
+    if (entry) this.table.set(slot, entry);
+    return { callee, table: this.table, slot };
+  }
+}

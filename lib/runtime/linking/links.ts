@@ -1,0 +1,149 @@
+/**
+ * How each instruction of an archived class was resolved, for later runs. They start with every instruction unresolved
+ * again, but pointing at its `Link`. If the class that it names has been loaded, and is the same one, the interpreter
+ * takes the link as it stands. If not, the instruction is resolved as ever, which is also what loads that class.
+ */
+import type { Instruction } from '../../bytecode/instruction.ts';
+import { Access } from '../../classfile/access-flags.ts';
+import { Tag } from '../../classfile/constant-pool.ts';
+import { Cell, Op, packCell } from '../../interpreter/cells.ts';
+import { type Address, LINKS, NATIVE_BASE } from '../../memory/address-map.ts';
+import { ClassRecord, Link } from '../../memory/layout.ts';
+import type { Memory } from '../../memory/memory.ts';
+import type { WordWriter } from '../archive-interface.ts';
+import type { JavaClass } from '../classes/java-class.ts';
+import type { JavaField } from '../classes/java-field.ts';
+import type { JavaMethod } from '../classes/java-method.ts';
+import type { Vm } from '../vm.ts';
+import type { QuickForm } from './quickening.ts';
+import { known } from './resolution.ts';
+
+type Guard = readonly [address: Address, mask: number];
+
+/** The first word of memory is always 0. */
+const NEVER: Guard = [0, 0];
+const ANY_BIT = -1;
+
+/** Does to an unresolved instruction what the interpreter would, if its link holds. */
+export function followLink(memory: Memory, cell: Address): void {
+  const link = memory.word(cell + Cell.first);
+  if ((memory.word(memory.word(link + Link.guard)) & memory.word(link + Link.mask)) === 0) return;
+  memory.setWord(cell, memory.word(link + Link.head));
+  memory.setWord(cell + Cell.first, memory.word(link + Link.first));
+}
+
+export class Links {
+  private readonly restoredEnd: Address;
+  private readonly undone: [Address, number][] = [];
+
+  constructor(
+    private readonly vm: Vm,
+    public end: Address,
+  ) {
+    this.restoredEnd = end;
+  }
+
+  get count(): number {
+    return (this.end - LINKS) / Link.SIZE;
+  }
+
+  get newCount(): number {
+    return (this.end - this.restoredEnd) / Link.SIZE;
+  }
+
+  /** A string constant goes back to the slot that it had, which lets other instructions and saved code find it. */
+  prepareFor(user: JavaClass, { row, index }: Instruction, cell: Address): void {
+    const { memory, heap } = this.vm;
+    const link = memory.word(cell + Cell.first);
+    if (link === 0 || row.form !== 'loadConstant' || user.pool.tag(index) !== Tag.String) return;
+    if (user.resolved.has(index)) return;
+    const slot = memory.word(link + Link.first);
+    heap.write(slot, 'L', heap.strings.intern(user.pool.string(index)));
+    user.resolved.set(index, slot);
+  }
+
+  /** Must come before the cells are rewritten. */
+  record(user: JavaClass, instruction: Instruction, cell: Address, head: number, form: QuickForm): void {
+    const { memory } = this.vm;
+    const link = memory.word(cell + Cell.first) || this.add();
+    if (link === 0) return;
+    const [guard, mask] = guardFor(user, instruction, form);
+    memory.setWord(link + Link.cell, cell);
+    memory.setWord(link + Link.guard, guard);
+    memory.setWord(link + Link.mask, mask);
+    memory.setWord(link + Link.head, head);
+    memory.setWord(link + Link.first, form.first ?? 0);
+  }
+
+  /** For what is resolved outside an instruction's cells, and is not worth a link. */
+  undoAtExit(address: Address, value: number): void {
+    this.undone.push([address, value]);
+  }
+
+  /** Makes every instruction unresolved in a copy of the class space. */
+  unresolve(copy: WordWriter): void {
+    const { memory } = this.vm;
+    for (let link = LINKS; link < this.end; link += Link.SIZE) {
+      const cell = memory.word(link + Link.cell);
+      const op = memory.bytes[link + Link.head + Cell.op];
+      const isTypeTest = op === Op.CheckCast || op === Op.InstanceOf;
+      copy.setWord(cell, packCell(Op.Resolve, Number(isTypeTest), memory.bytes[link + Link.head + Cell.size]));
+      copy.setWord(cell + Cell.first, link);
+    }
+    for (const [address, value] of this.undone) copy.setWord(address, value);
+  }
+
+  /** Without a link an instruction could not be made unresolved again, so nothing is saved once the room is used up. */
+  private add(): Address {
+    if (this.end + Link.SIZE > NATIVE_BASE) {
+      this.vm.classes.space.close();
+      return 0;
+    }
+    this.end += Link.SIZE;
+    return this.end - Link.SIZE;
+  }
+}
+
+function guardFor(user: JavaClass, { row, index }: Instruction, form: QuickForm): Guard {
+  if (row.form === 'loadConstant') return constantGuard(user, index, form);
+  if (row.form === 'newArray') return loadedBy(user, user);
+  if (form.op === Op.InvokeLinked) return NEVER;
+  if (row.form !== 'field' && row.form !== 'invoke') return classGuard(user, known(user, index) as JavaClass);
+  const member = known(user, index) as JavaField | JavaMethod;
+  const named = known(user, user.pool.operand(index, 0)) as JavaClass;
+  return dependsOnNestHost(user, member) ? NEVER : classGuard(user, named);
+}
+
+function constantGuard(user: JavaClass, index: number, { op, first = 0 }: QuickForm): Guard {
+  const tag = user.pool.tag(index);
+  if (tag === Tag.String) return [first, ANY_BIT];
+  if (tag !== Tag.Class)
+    return tag === Tag.Dynamic || op === Op.Constant || op === Op.ConstantWide ? NEVER : loadedBy(user, user);
+  // A mirror shows that its class has been loaded, but only by the loader that defined it.
+  const type = known(user, index) as JavaClass;
+  return type.loader === user.loader && classGuard(user, type) !== NEVER ? [first, ANY_BIT] : NEVER;
+}
+
+function classGuard(user: JavaClass, named: JavaClass): Guard {
+  const { element } = named;
+  if (element.primitive) return loadedBy(user, user);
+  return named.isArchived && isAlwaysInReach(user, element) ? loadedBy(user, element) : NEVER;
+}
+
+function loadedBy({ loader }: JavaClass, { record }: JavaClass): Guard {
+  return [record + ClassRecord.initiators, loader.bit];
+}
+
+/** A program can add reads and exports, and may not do so in every run. */
+function isAlwaysInReach(user: JavaClass, type: JavaClass): boolean {
+  const { module } = user;
+  if (user.isTrusted || module === type.module) return true;
+  const entry = type.loader.packages.get(type.packageName);
+  return module.name === undefined && entry?.isExportedToAll === true && !entry.isExportedLate;
+}
+
+/** Two members of a nest are mates only for as long as a third class says so. */
+function dependsOnNestHost(user: JavaClass, { holder, accessFlags }: JavaField | JavaMethod): boolean {
+  if (user.isTrusted || user.isHidden || user === holder || !(accessFlags & Access.PRIVATE)) return false;
+  return user.nestHost !== user && holder.nestHost !== holder;
+}

@@ -1,0 +1,98 @@
+/**
+ * Makes a program's snapshot from a VM that has ended. The heap is the boot's. The class space is this run's, with all
+ * that the program did to it undone, so that only what the VM worked out about its classes is left.
+ */
+import { type Address, CLASS_SPACE, INTRINSIC_METHODS, LINKS } from '../memory/address-map.ts';
+import { ClassRecord, INITIALIZED } from '../memory/layout.ts';
+import type { WordWriter } from '../runtime/archive-interface.ts';
+import { ClassState, type JavaClass } from '../runtime/classes/java-class.ts';
+import type { Links } from '../runtime/linking/links.ts';
+import type { Vm } from '../runtime/vm.ts';
+import { saveOwners } from './capture.ts';
+import { dormantKey, type SavedClass, type Snapshot, type SnapshotContent } from './image.ts';
+import { joinClasses, type SavedClasses, saveClass } from './saved-classes.ts';
+
+class ClassSpaceCopy implements WordWriter {
+  readonly bytes: Buffer;
+  private readonly words: Uint32Array;
+
+  constructor({ memory, classes }: Vm) {
+    this.bytes = Buffer.allocUnsafeSlow(classes.space.end - CLASS_SPACE);
+    this.words = new Uint32Array(this.bytes.buffer);
+    memory.view(CLASS_SPACE, this.bytes.length).copy(this.bytes);
+  }
+
+  setWord(address: Address, value: number): void {
+    this.words[(address - CLASS_SPACE) >>> 2] = value;
+  }
+
+  /** `original` is the class space as the run found it. */
+  reset(address: Address, length: number, original: Buffer): void {
+    const start = address - CLASS_SPACE;
+    this.bytes.fill(0, start, start + length);
+    if (start < original.length) original.copy(this.bytes, start, start, start + length);
+  }
+}
+
+/** Undefined if the snapshot that the run started from can no longer be read, or the run left something that cannot be kept. */
+export function captureProgram(
+  vm: Vm,
+  origin: Snapshot,
+  saved: SavedClasses,
+  links: Links,
+): SnapshotContent | undefined {
+  const { classes, memory } = vm;
+  const types = Array.from({ length: classes.all.lastId + 1 }, (_, id) => classes.all.peek(id)).map((type) =>
+    type?.isArchived ? type : undefined,
+  );
+  const hasFailedCalls = types.some((type) =>
+    type?.syntheticMethods.some((each) => each.synthetic?.kind === 'failure'),
+  );
+  const [control, heap, classFiles, original] = (['control', 'heap', 'classFiles', 'classSpace'] as const).map((name) =>
+    origin.read(name),
+  );
+  if (hasFailedCalls || !control || !heap || !classFiles || !original) return undefined;
+
+  const { variables } = classes.space;
+  const copy = new ClassSpaceCopy(vm);
+  for (const [address, length] of variables) copy.reset(address, length, original);
+  links.unresolve(copy);
+
+  const { boot, generation } = origin.index;
+  const dormant = { ...origin.index.dormant };
+  const methodHolders = Array.from(
+    { length: classes.methods.lastId + 1 },
+    (_, id) => origin.index.methodHolders[id] ?? 0,
+  );
+  const entries = types.map((type, id) => {
+    if (!type) return saved.jsonOf(id);
+    const earlier = saved.find(id);
+    const entry = saveClass(type, earlier?.boot, earlier?.methods);
+    resetRecords(vm, type, entry, copy);
+    for (const method of entry.methods) methodHolders[method.id] = id;
+    if (type.file && !entry.boot) dormant[dormantKey(type.loader.id, type.name, type.checksum)] = id;
+    return Buffer.from(JSON.stringify(entry));
+  });
+  const { section, classEnds } = joinClasses(entries);
+  const owners = saveOwners(vm, boot.loaders.length);
+  return {
+    index: { boot, generation: generation + 1, owners, variables, classEnds, methodHolders, dormant },
+    sections: {
+      control,
+      intrinsics: memory.view(INTRINSIC_METHODS, origin.lengthOf('intrinsics')),
+      classSpace: copy.bytes,
+      links: memory.view(LINKS, links.end - LINKS),
+      heap,
+      classes: section,
+      classFiles,
+      code: vm.compiler?.saveCode() ?? new Uint8Array(),
+    },
+  };
+}
+
+function resetRecords({ compiler }: Vm, type: JavaClass, { boot }: SavedClass, copy: WordWriter): void {
+  if (!type.file) return;
+  copy.setWord(type.record + ClassRecord.initializer, boot?.state === ClassState.Initialized ? INITIALIZED : 0);
+  copy.setWord(type.record + ClassRecord.initiators, boot ? type.loader.bit : 0);
+  for (const method of type.methods) if (method) compiler?.resetRecord(method, copy);
+}

@@ -1,0 +1,186 @@
+/** Between the runtime's objects for classes and methods, and what a snapshot keeps of them. Each is made only when needed. */
+import { ClassFile } from '../classfile/class-file.ts';
+import { packageOf } from '../classfile/descriptors.ts';
+import { ClassRecord } from '../memory/layout.ts';
+import type { DormantClass } from '../runtime/archive-interface.ts';
+import { layOutFields } from '../runtime/classes/class-layout.ts';
+import { parseOptions } from '../runtime/classes/definition.ts';
+import { type ClassDefinition, JavaClass } from '../runtime/classes/java-class.ts';
+import { JavaMethod } from '../runtime/classes/java-method.ts';
+import type { Vm } from '../runtime/vm.ts';
+import type { SavedBootState, SavedClass, SavedMethod, SnapshotIndex } from './image.ts';
+
+/** `earlier` lists methods that have records, though this run may have made no object for them. */
+export function saveClass(type: JavaClass, boot?: SavedBootState, earlier: readonly SavedMethod[] = []): SavedClass {
+  const methods = new Map(earlier.map((method) => [method.id, method]));
+  const add = ({ id, record, cells }: JavaMethod, source: SavedMethod['source']): unknown =>
+    methods.set(id, { id, record, cells, source });
+  type.methods.forEach((method, position) => {
+    if (method) add(method, position);
+  });
+  for (const method of type.syntheticMethods) add(method, [method.name, method.descriptor, method.accessFlags]);
+  const { name, primitive, isHidden, isTrusted, record, mirrorSlot, hasFinalizer, selections, verifiedAgainst } = type;
+  return {
+    name,
+    primitive,
+    isHidden,
+    isTrusted,
+    superclass: type.superclass?.id ?? 0,
+    interfaces: type.interfaces.map(({ id }) => id),
+    component: type.component?.id ?? 0,
+    nestHost: isHidden && type.nestHost !== type ? (type.nestHost?.id ?? 0) : 0,
+    record,
+    mirrorSlot,
+    hasFinalizer,
+    staticAddresses: type.fields.filter(({ isStatic }) => isStatic).map(({ offset }) => offset),
+    selections,
+    methods: [...methods.values()],
+    wasLinked: type.wasLinked || type.isInitialized,
+    verifiedAgainst,
+    boot,
+  };
+}
+
+/** The `classes` section and its index, from each class's JSON by id. */
+export function joinClasses(entries: readonly Uint8Array[]): { section: Buffer; classEnds: number[] } {
+  let end = 0;
+  const classEnds = entries.map(({ length }) => {
+    end += length;
+    return end;
+  });
+  return { section: Buffer.concat(entries), classEnds };
+}
+
+export class SavedClasses {
+  private readonly parsed: (SavedClass | undefined)[] = [];
+
+  constructor(
+    private readonly vm: Vm,
+    private readonly index: SnapshotIndex,
+    private readonly section: Buffer,
+    private readonly classFiles: Buffer,
+  ) {}
+
+  /** For a VM that has no classes yet. */
+  install(): void {
+    const { classes } = this.vm;
+    const { classEnds, methodHolders, boot } = this.index;
+    classes.all.reserve(classEnds.length - 1, (id) => this.restoreClass(id));
+    classes.methods.reserve(methodHolders.length - 1, (id) => this.findMethod(id));
+    classes.boot.classes.archive(boot.classIds, classes.all);
+    classes.primitives.archive(boot.primitiveIds, classes.all);
+  }
+
+  jsonOf(id: number): Buffer {
+    const { classEnds } = this.index;
+    return this.section.subarray(classEnds[id - 1] ?? 0, classEnds[id] ?? 0);
+  }
+
+  find(id: number): SavedClass | undefined {
+    const { classEnds } = this.index;
+    if (id >= classEnds.length || classEnds[id] === classEnds[id - 1]) return undefined;
+    this.parsed[id] ??= JSON.parse(this.section.toString('utf8', classEnds[id - 1], classEnds[id]));
+    return this.parsed[id];
+  }
+
+  dormant(id: number): DormantClass {
+    const { classes, memory } = this.vm;
+    const saved = this.find(id) as SavedClass;
+    return {
+      isTrusted: saved.isTrusted,
+      fits: ({ superclass, interfaces = [], nestHost, isHidden = false, isTrusted = false }) =>
+        classes.all.peek(id) === undefined &&
+        saved.isHidden === isHidden &&
+        saved.isTrusted === isTrusted &&
+        saved.nestHost === (nestHost?.id ?? 0) &&
+        saved.superclass === superclass?.id &&
+        interfaces.every((each, position) => each.id === saved.interfaces[position]),
+      wake: (definition) => {
+        const type = this.makeClass(id, saved, definition);
+        classes.all.set(id, type);
+        memory.setWord(type.record + ClassRecord.initiators, type.loader.bit);
+        return type;
+      },
+    };
+  }
+
+  /** Undefined for a class that is dormant, or an array of one. */
+  private restoreClass(id: number): JavaClass | undefined {
+    const { all, boot } = this.vm.classes;
+    const saved = this.find(id);
+    const component = saved && all.find(saved.component);
+    if (!saved || !(saved.boot || component)) return undefined;
+    const { name, primitive, isHidden, isTrusted } = saved;
+    const { loader, owner } = component ?? { loader: boot, owner: boot.owner };
+    const type = this.makeClass(id, saved, {
+      name,
+      primitive,
+      isHidden,
+      isTrusted,
+      isPrivileged: isTrusted,
+      state: saved.boot?.state,
+      file: component || primitive ? undefined : this.classFileOf(saved),
+      loader,
+      owner,
+      component,
+      superclass: all.find(saved.superclass),
+      interfaces: saved.interfaces.map((each) => all.get(each)),
+      nestHost: all.find(saved.nestHost),
+    });
+    if (isHidden) type.nestHost ??= type;
+    for (const each of saved.boot?.subtypes ?? []) type.subtypeIds.add(each);
+    for (const [index, slot] of saved.boot?.constants ?? []) type.resolved.set(index, slot);
+    return type;
+  }
+
+  private classFileOf({ name, boot }: SavedClass): ClassFile {
+    const { vm } = this;
+    const bytes = boot?.classFile
+      ? this.classFiles.subarray(...boot.classFile)
+      : vm.options.bootClassPath.find(name, vm.classes.boot.moduleOf(packageOf(name)).name)?.bytes;
+    return new ClassFile(bytes as Uint8Array, parseOptions(vm, name));
+  }
+
+  private makeClass(id: number, saved: SavedClass, definition: ClassDefinition): JavaClass {
+    const type = new JavaClass(definition, this.makeMethod);
+    type.id = id;
+    type.isArchived = true;
+    type.record = saved.record;
+    type.mirrorSlot = saved.mirrorSlot;
+    type.hasFinalizer = saved.hasFinalizer;
+    type.selections = saved.selections;
+    type.wasLinked = saved.wasLinked;
+    type.verifiedAgainst = saved.verifiedAgainst;
+    layOutFields(this.vm.memory, type, saved.staticAddresses);
+    for (const method of saved.methods) {
+      const { source } = method;
+      if (typeof source === 'number') continue;
+      type.syntheticMethods.push(
+        this.adopt(new JavaMethod(type, ...source, undefined, { kind: 'polymorphic' }), method),
+      );
+    }
+    return type;
+  }
+
+  private findMethod(id: number): JavaMethod | undefined {
+    const holder = this.vm.classes.all.find(this.index.methodHolders[id]);
+    const source = holder && this.find(holder.id)?.methods.find((method) => method.id === id)?.source;
+    return typeof source === 'number' ? holder?.methodAt(source) : this.vm.classes.methods.peek(id);
+  }
+
+  private readonly makeMethod = (holder: JavaClass, position: number): JavaMethod => {
+    const { classes } = this.vm;
+    const saved = this.find(holder.id)?.methods.find((method) => method.source === position);
+    return saved
+      ? this.adopt(classes.declareMethod(holder, position), saved)
+      : classes.makeDeclaredMethod(holder, position);
+  };
+
+  private adopt(method: JavaMethod, { id, record, cells }: SavedMethod): JavaMethod {
+    method.id = id;
+    method.record = record;
+    method.cells = cells;
+    this.vm.classes.methods.set(id, method);
+    return method;
+  }
+}
