@@ -1,7 +1,7 @@
 /** The one place where the runtime, the compiler and the natives meet. */
 import { ALL_NATIVES } from '../native-sim/index.ts';
 import { hostProperties } from '../native-sim/java.base/jdk/internal/util/system-props.ts';
-import { configureV8 } from './host/v8-settings.ts';
+import type { Bundle } from './host/code-cache.ts';
 import { STDOUT, writeFully } from './host/write-fully.ts';
 import { Jit } from './jit/jit.ts';
 import { boot } from './runtime/boot.ts';
@@ -22,9 +22,12 @@ function createVm(options: VmOptions): Vm {
 }
 
 /** Boots a VM, runs `main` on its main thread, and gives the exit status when the VM has ended. */
-export async function runVm(options: VmOptions, main: (vm: NativeInterface) => Task<number>): Promise<number> {
-  configureV8();
-  const { vm, bringUp } = planBoot(options, createVm, hostProperties);
+export async function runVm(
+  options: VmOptions,
+  bundle: Bundle,
+  main: (vm: NativeInterface) => Task<number>,
+): Promise<number> {
+  const { vm, bringUp } = planBoot(options, bundle, createVm, hostProperties);
   vm.scheduler.start(stackBytes(vm), function* (thread) {
     if (!(yield* boot(vm, bringUp()))) yield* vm.halt(FAILURE);
     const group = fieldHolder(vm, thread.object as JavaObject).requireObject('group');

@@ -27,6 +27,8 @@ export interface ClassLibrary {
   readonly feature: 17 | 25;
   /** As in `17.0.15`. */
   readonly version: string;
+  /** It is the one inside the package. */
+  readonly isBundled?: boolean;
 }
 
 export interface BootClassFile {
@@ -37,6 +39,8 @@ export interface BootClassFile {
   readonly source: string;
 }
 
+export type ImagePlace = readonly [start: number, length: number];
+
 export interface BootClassPath {
   /**
    * Looks in a module's patches and then in the image, and failing that in the appended path. The image holds the
@@ -44,6 +48,9 @@ export interface BootClassPath {
    * only that module, and null only the appended path. Otherwise any module of the image will do.
    */
   find(internalName: string, module?: string | null): BootClassFile | undefined;
+  /** Where a class lies in the image, if it can be read from there as it is. */
+  placeOf(internalName: string, module: string): ImagePlace | undefined;
+  readPlace(place: ImagePlace): Uint8Array;
   /** Adds a jar or a folder to the end of the path. */
   append(path: string): void;
 }

@@ -58,13 +58,17 @@ async function bundle(entry: string, name: string, out: string): Promise<void> {
 }
 
 /** A cached script cannot use `import()`, so what the VM imports that way is bundled with it. */
-async function bundleVm(out: string): Promise<void> {
+async function bundleVm(out: string, generated: readonly Uint8Array[]): Promise<void> {
   const body = await bundled(join(root, 'lib/launcher/main.ts'), {
     supported: { 'dynamic-import': false },
-    banner: { js: '(function (require, __filename, __dirname) {' },
-    footer: { js: '})' },
+    // Every launch reads the text. The names stay, for profiles and crash reports.
+    minifyWhitespace: true,
+    lineLimit: 200,
+    banner: { js: '(function (require, __filename, __dirname) { const module = {};' },
+    footer: { js: 'return module.exports; })' },
   });
-  const bytes = Buffer.from(`// ${createHash('sha256').update(body).digest('hex')}\n${body}`);
+  const hash = createHash('sha256').update(body).update(Buffer.concat(generated));
+  const bytes = Buffer.from(`// ${hash.digest('hex')}\n${body}`);
   const source = bytes.toString('latin1');
   // V8 would otherwise leave out every function that has not run yet.
   setFlagsFromString('--no-lazy');
@@ -74,9 +78,11 @@ async function bundleVm(out: string): Promise<void> {
   publish(join(out, BUNDLE), bytes);
 }
 
-async function generateWasm(file: string, out: string): Promise<void> {
+async function generateWasm(file: string, out: string): Promise<Uint8Array> {
   const generator: { default: () => Uint8Array } = await import(pathToFileURL(file).href);
-  publish(join(out, basename(file, '.ts')), generator.default());
+  const bytes = generator.default();
+  publish(join(out, basename(file, '.ts')), bytes);
+  return bytes;
 }
 
 /** A build outside the project still has to find the packages that it loads. */
@@ -95,10 +101,9 @@ if (values.out === undefined) updateManual(join(root, 'man/tsjava.1'));
 // One step's failure does not hold up the others, so a run shows every fault.
 const results = await Promise.allSettled([
   bundle(join(root, 'lib/launcher/cached-start.ts'), 'tsjava', out),
-  bundleVm(out),
+  Promise.all(sourcesEndingIn('.wasm.ts').map((file) => generateWasm(file, out))).then((wasm) => bundleVm(out, wasm)),
   bundle(join(root, 'lib/index.ts'), 'index', out),
   ...sourcesEndingIn('-worker.ts').map((file) => bundle(file, basename(file, '.ts'), out)),
-  ...sourcesEndingIn('.wasm.ts').map((file) => generateWasm(file, out)),
 ]);
 for (const result of results) {
   if (result.status === 'fulfilled') continue;

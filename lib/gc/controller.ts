@@ -4,6 +4,7 @@
  * cycle and then to a full one. It has no thread of its own. While Java code runs, that code's polls and allocations
  * drive it; while all Java threads are blocked, the workers wake it through the event loop.
  */
+import { uptimeMillis } from '../host/clock.ts';
 import type { Ref } from '../memory/address-map.ts';
 import type { Allocator } from './allocator.ts';
 import type { CollectorHost } from './collector.ts';
@@ -76,7 +77,7 @@ export class Controller {
 
   constructor(private readonly parts: ControllerParts) {
     this.isConcurrent = parts.host.flags.ShenandoahGCMode !== 'passive';
-    this.heuristics = createHeuristics(parts.host.flags, this.isConcurrent, performance.now());
+    this.heuristics = createHeuristics(parts.host.flags, this.isConcurrent, uptimeMillis());
   }
 
   get isPauseDue(): boolean {
@@ -115,7 +116,7 @@ export class Controller {
     if (!this.machinery?.runner.isRunning || !flags.ShenandoahPacing) return;
     const { runner, pacer } = this.machinery;
     if (!pacer.isAhead(bytes)) return;
-    const start = performance.now();
+    const start = uptimeMillis();
     let now = start;
     while (
       runner.isRunning &&
@@ -124,7 +125,7 @@ export class Controller {
       now - start < flags.ShenandoahPacingMaxDelay
     ) {
       runner.help();
-      now = performance.now();
+      now = uptimeMillis();
     }
     this.parts.journal.paced(now - start);
     this.noticeEnd();
@@ -156,7 +157,7 @@ export class Controller {
     if (runner.isRunning) journal.note('Cancelling GC: Allocation Failure');
     let outcome: Outcome | undefined = bytes > heap.capacityBytes ? 'full' : undefined;
     while (outcome !== 'full') {
-      const since = outcome ? performance.now() : sinceMillis;
+      const since = outcome ? uptimeMillis() : sinceMillis;
       if (!outcome && this.heuristics.shouldDegenerate) outcome = this.degenerate(ALLOCATION_FAILURE, since);
       else outcome = this.collectFully(ALLOCATION_FAILURE, false, since);
       const object = this.isThrashing ? 0 : allocator.allocate(bytes);
@@ -186,9 +187,9 @@ export class Controller {
     const phases = this.machinery?.phases;
     if (!phases) return;
     if (phases.deadOwners.length > 0) {
-      const [count, startMillis] = [phases.deadOwners.length, performance.now()];
+      const [count, startMillis] = [phases.deadOwners.length, uptimeMillis()];
       host.unload(phases.deadOwners.splice(0));
-      journal.unloaded(count, performance.now() - startMillis);
+      journal.unloaded(count, uptimeMillis() - startMillis);
     }
     if (phases.hasEnqueued) {
       phases.hasEnqueued = false;
@@ -248,7 +249,7 @@ export class Controller {
     workers.checkHealth();
     if (!this.isConcurrent || workers.isAvailable) return;
     this.isConcurrent = false;
-    this.heuristics = createHeuristics(host.flags, false, performance.now());
+    this.heuristics = createHeuristics(host.flags, false, uptimeMillis());
   }
 
   private conditions(wantedBytes = 0): Conditions {
@@ -256,7 +257,7 @@ export class Controller {
     const capacityBytes = heap.get(Gc.workingRegions) * heap.regionBytes;
     const roomBytes = Math.min(capacityBytes - heap.occupiedBytes, heap.unreservedBytes);
     return {
-      nowMillis: performance.now(),
+      nowMillis: uptimeMillis(),
       capacityBytes,
       freeBytes: Math.max(0, roomBytes - wantedBytes),
       copyBytes: heap.get(Gc.wantedCopyBytes),
@@ -315,7 +316,7 @@ export class Controller {
     return hasSucceeded ? 'degenerated' : this.collectFully('Upgrade To Full GC', false);
   }
 
-  private collectFully(trigger: string, clearsSoftReferences: boolean, sinceMillis = performance.now()): Outcome {
+  private collectFully(trigger: string, clearsSoftReferences: boolean, sinceMillis = uptimeMillis()): Outcome {
     const { journal } = this.parts;
     const { runner, phases } = this.assemble();
     if (journal.isInCycle) {

@@ -1,4 +1,5 @@
 /** Takes a cycle through its steps, on Java's thread: beside Java code for as long as it can, or all in a pause. */
+import { uptimeMillis } from '../host/clock.ts';
 import type { Heap } from './heap.ts';
 import { JobBoard } from './job-board.ts';
 import type { Journal } from './journal.ts';
@@ -94,7 +95,7 @@ export class CycleRunner {
     while (this.step) {
       if (this.step.kind === 'concurrent') this.help();
       else if (this.hasFailed) this.step = undefined;
-      else this.runPause(this.step, performance.now(), () => {});
+      else this.runPause(this.step, uptimeMillis(), () => {});
     }
   }
 
@@ -120,7 +121,7 @@ export class CycleRunner {
   }
 
   private announceStep(): void {
-    if (this.step?.kind === 'concurrent') this.journal.stepStarted(this.step, performance.now());
+    if (this.step?.kind === 'concurrent') this.journal.stepStarted(this.step, uptimeMillis());
   }
 
   private postNextJob(): boolean {

@@ -1,4 +1,5 @@
 /** What the collector tells of itself: the log, in HotSpot's words, the management statistics and the report. */
+import { uptimeMillis } from '../host/clock.ts';
 import type { LogChannel } from '../logging/log.ts';
 import { KB, MB } from '../memory/address-map.ts';
 import type { Allocator } from './allocator.ts';
@@ -77,7 +78,7 @@ export class Journal {
 
   cycleStarted(trigger: string): void {
     this.gc.info(`Trigger: ${trigger}`);
-    this.cycleStart = { millis: performance.now(), usage: this.usage() };
+    this.cycleStart = { millis: uptimeMillis(), usage: this.usage() };
     this.pacedMillis = 0;
     this.recording?.cycleStarted(this.cycles.count, trigger);
   }
@@ -89,7 +90,7 @@ export class Journal {
   cycleEnded(): void {
     const { heap, cycleStart } = this;
     if (!cycleStart) return;
-    const endMillis = performance.now();
+    const endMillis = uptimeMillis();
     const after = this.usage();
     const sizes = `Live: ${describeSize(heap.get(Gc.markedBytes))}, Used: ${describeSize(after.usedBytes)}`;
     const working = describeSize(heap.get(Gc.workingRegions) * heap.regionBytes);
@@ -114,7 +115,7 @@ export class Journal {
       return;
     }
     const bareName = name.replace(/^(Concurrent|Pause) (.)/, (_, __, initial: string) => initial.toUpperCase());
-    this.detail('phases', `${bareName} ${milliseconds(performance.now() - this.stepStart.millis)}`);
+    this.detail('phases', `${bareName} ${milliseconds(uptimeMillis() - this.stepStart.millis)}`);
   }
 
   /** Runs a degenerated or full collection. */
@@ -184,7 +185,7 @@ export class Journal {
   }
 
   /** Use only falls within a step, so looking at the start of each finds its peak. */
-  private now(millis = performance.now()): Start {
+  private now(millis = uptimeMillis()): Start {
     const { usedBytes } = this.allocator;
     this.peakUsedBytes = Math.max(this.peakUsedBytes, usedBytes);
     return { millis, usedBytes };

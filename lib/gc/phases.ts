@@ -2,6 +2,7 @@
  * The parts that the modes make their cycles of, all run by Java's thread. A generator gives the jobs of a concurrent
  * phase. The methods that are marked as pauses take a time that depends on neither the heap nor the number of threads.
  */
+import { uptimeMillis } from '../host/clock.ts';
 import { type Address, COLLECTION_SET_MAP } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import type { Allocator } from './allocator.ts';
@@ -119,10 +120,10 @@ export class Phases {
   tryToFinishMarking(): boolean {
     const { heap } = this;
     const { laborer, allocator } = this.parts;
-    const deadline = performance.now() + FINAL_MARKING_MILLIS;
+    const deadline = uptimeMillis() + FINAL_MARKING_MILLIS;
     laborer.kernel.publishGrey(laborer.context);
     while (heap.get(Gc.greyChunks) !== 0) {
-      if (performance.now() > deadline) return false;
+      if (uptimeMillis() > deadline) return false;
       laborer.drainSlice();
     }
     if (heap.get(Gc.hasOverflowed) !== 0) return false;

@@ -1,4 +1,5 @@
 /** Java's side of reference processing: the pending list, and how long soft references last. */
+import { uptimeMillis } from '../host/clock.ts';
 import { type Address, MB, type Ref } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import type { CollectorHost } from './collector.ts';
@@ -46,7 +47,7 @@ export class References {
       const link = heap.get(Gc.lastCleared) + heap.get(Control.discoveredOffset);
       heap.set(link, heap.exchange(Gc.pendingReferences, first));
     }
-    this.clockMillis = Math.floor(performance.now());
+    this.clockMillis = Math.floor(uptimeMillis());
     const clock = heap.get(Control.softClockAddress);
     if (clock !== 0) heap.memory.data.setBigInt64(clock, BigInt(this.clockMillis), true);
     return heap.exchange(Gc.clearedCount, 0);

@@ -1,4 +1,5 @@
 /** The collector as the VM sees it. docs/gc.md tells how it works; controller.ts is where its decisions are made. */
+import { uptimeMillis } from '../host/clock.ts';
 import type { Address, Ref } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import { Allocator } from './allocator.ts';
@@ -78,18 +79,18 @@ export class Shenandoah implements Collector {
     controller.pace(bytes);
     if (this.host.flags.ShenandoahAllocFailureALot) this.isFailureInjected ||= Math.random() < STRESS_FAILURE_CHANCE;
     const object = controller.isPauseDue || this.isFailureInjected ? 0 : this.allocator.allocate(bytes);
-    if (object === 0) this.stoppedMillis ??= performance.now();
+    if (object === 0) this.stoppedMillis ??= uptimeMillis();
     return object;
   }
 
   allocate(bytes: number): Ref {
     const { controller } = this;
     const running = this.heap.get(Control.thread);
-    let sinceMillis = this.stoppedMillis ?? performance.now();
+    let sinceMillis = this.stoppedMillis ?? uptimeMillis();
     for (let pauses = 0; pauses < MOST_PAUSES_IN_AN_ALLOCATION && controller.isPauseDue; pauses++) {
       this.atSafepoint(running);
       controller.pace(bytes);
-      sinceMillis = performance.now();
+      sinceMillis = uptimeMillis();
     }
     this.stoppedMillis = undefined;
     let object = this.isFailureInjected ? 0 : this.allocator.allocate(bytes);
@@ -105,13 +106,13 @@ export class Shenandoah implements Collector {
   poll(): boolean {
     this.controller.advance();
     if (!this.controller.needsSafepoint) return false;
-    this.stoppedMillis ??= performance.now();
+    this.stoppedMillis ??= uptimeMillis();
     return true;
   }
 
   atSafepoint(running: Address): void {
     const { controller } = this;
-    controller.runDuePause(this.stoppedMillis ?? performance.now(), () => this.resume(running));
+    controller.runDuePause(this.stoppedMillis ?? uptimeMillis(), () => this.resume(running));
     this.stoppedMillis = undefined;
     this.resume(running);
     controller.tellHost();

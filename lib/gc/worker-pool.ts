@@ -2,9 +2,11 @@
  * The worker threads, as Java's thread sees them. That thread may not reach its event loop for minutes, so it cannot
  * count on a worker's events: it learns of starts and deaths from the shared memory, and from silence.
  */
+
 import type { Worker } from 'node:worker_threads';
 import type { VmFlags } from '../flags/vm-flags.ts';
 import { artifactPath } from '../host/artifacts.ts';
+import { uptimeMillis } from '../host/clock.ts';
 import { lazy } from '../host/lazy.ts';
 import type { Address } from '../memory/address-map.ts';
 import type { CollectorHost } from './collector.ts';
@@ -41,7 +43,7 @@ export class WorkerPool {
 
   start(kernelModule: WebAssembly.Module): void {
     const { memory, flags } = this.host;
-    this.startDeadline = performance.now() + START_TIMEOUT_MILLIS;
+    this.startDeadline = uptimeMillis() + START_TIMEOUT_MILLIS;
     try {
       for (const context of this.heap.contexts().slice(1)) {
         const workerData: WorkerSetup = { memory: memory.wasm, kernelModule, context, flags };
@@ -59,7 +61,7 @@ export class WorkerPool {
   /** Whether a worker is running or can still be expected to. */
   get isAvailable(): boolean {
     if (this.heap.get(Gc.readyWorkers) > 0) return true;
-    if (performance.now() > this.startDeadline) this.couldNotStart('it did not answer');
+    if (uptimeMillis() > this.startDeadline) this.couldNotStart('it did not answer');
     return this.startDeadline !== 0;
   }
 

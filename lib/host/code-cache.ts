@@ -1,15 +1,63 @@
-/** The bundle of the launcher and the VM, in the form that V8 can cache the bytecode of. */
+/**
+ * The bundle of the launcher and the VM, and V8's bytecode for it. The build makes bytecode for every function, but only
+ * the build's version of V8 can use it. The cache folder has that of just the functions that a launch calls, which
+ * loads in half the time, made by the Node that is running.
+ */
+import { closeSync, readFileSync } from 'node:fs';
 import { Script } from 'node:vm';
+import type { CacheFolder } from './cache-folder.ts';
 
 export const BUNDLE = 'vm.cjs';
 export const BYTECODE = 'vm.bytecode';
 
-/** The bundle's first line, which holds a hash of the rest. */
+const CHECKSUM_BYTES = 4;
+
+/** What the bundle is told by the script that loaded it. */
+export interface Bundle {
+  /** Tells this build from any other. */
+  readonly stamp: string;
+  /** The bytecode of the functions that have been called so far, if the cache folder wants it. */
+  readonly makeBytecode?: () => Buffer;
+}
+
+/** The bundle's first line, which holds a hash of the rest and of the generated WebAssembly. */
 export function stampOf(source: string): string {
   return source.slice(0, source.indexOf('\n') + 1);
 }
 
-/** Running the script gives a function of `require`, `__filename` and `__dirname`. */
+/** Running the script gives a function of `require`, `__filename` and `__dirname`, which gives the exports of `main.ts`. */
 export function compileBundle(source: string, filename: string, cachedData?: Buffer): Script {
   return new Script(source, { filename, cachedData });
+}
+
+/** What follows the stamp, if it is this one. */
+export function unstamped(stored: Buffer, stamp: string): Buffer | undefined {
+  return stored.toString('latin1', 0, stamp.length) === stamp ? stored.subarray(stamp.length) : undefined;
+}
+
+function fileName({ checksum }: CacheFolder, stamp: string): string {
+  const node = [process.version, process.arch, ...process.execArgv, process.env.NODE_OPTIONS];
+  return `vm-${checksum(`${stamp} ${node}`).toString(16)}.bytecode`;
+}
+
+/** V8 does not notice damage to bytecode, so the file starts with a checksum. */
+export function readCachedBytecode(folder: CacheFolder, stamp: string): Buffer | undefined {
+  const descriptor = folder.openFile(fileName(folder, stamp));
+  if (descriptor === undefined) return undefined;
+  try {
+    const stored = readFileSync(descriptor);
+    const content = stored.subarray(CHECKSUM_BYTES);
+    return stored.readUInt32LE() === folder.checksum(content) ? unstamped(content, stamp) : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function writeCachedBytecode(folder: CacheFolder, stamp: string, bytecode: Buffer): void {
+  const content = Buffer.concat([Buffer.from(stamp), bytecode]);
+  const header = Buffer.alloc(CHECKSUM_BYTES);
+  header.writeUInt32LE(folder.checksum(content));
+  folder.write(fileName(folder, stamp), [header, content]);
 }

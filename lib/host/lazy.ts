@@ -1,16 +1,19 @@
-import { createRequire } from 'node:module';
+function requireFromSource(): NodeJS.Require {
+  return process.getBuiltinModule('node:module').createRequire(import.meta.filename);
+}
 
 /**
  * A Node built-in or a package that is loaded, synchronously, when it is first used. Most runs need few of them, and
  * each costs milliseconds of start-up. If it is not installed, the call throws.
  *
- *     const pako = lazy<typeof import('pako')>('pako');
- *     pako().inflate(bytes);
+ *     const os = lazy<typeof import('node:os')>('node:os');
+ *     os().hostname();
  */
 export function lazy<Module>(specifier: string): () => Module {
   let loaded: Module | undefined;
   return () => {
-    loaded ??= createRequire(import.meta.filename)(specifier) as Module;
+    // The bundle has a `require`, and source that runs under test has none.
+    loaded ??= (typeof require === 'function' ? require : requireFromSource())(specifier) as Module;
     return loaded;
   };
 }

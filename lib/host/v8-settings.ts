@@ -6,11 +6,16 @@ const v8 = lazy<typeof import('node:v8')>('node:v8');
 const BRANCH_HINTS_BY_DEFAULT = 13.6;
 
 /**
- * Must come before any WebAssembly is compiled. Without branch hints, V8 takes the calls on slow paths for likely ones
- * and keeps the interpreter's registers and compiled code's values in memory because of them.
+ * Without branch hints, V8 takes the calls on slow paths for likely ones, and keeps the interpreter's registers and
+ * compiled code's values in memory because of them. The flag is put back at once, because while it is changed V8 refuses
+ * all bytecode that was made without it, that of Node's own modules too.
  */
-export function configureV8(): void {
-  if (Number.parseFloat(process.versions.v8) >= BRANCH_HINTS_BY_DEFAULT) return;
-  // Loading classes makes many objects that stay, and a young generation that grows slowly copies them over and over.
-  v8().setFlagsFromString('--experimental-wasm-branch-hinting --semi-space-growth-factor=8');
+export function compileWasm(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module {
+  if (Number.parseFloat(process.versions.v8) >= BRANCH_HINTS_BY_DEFAULT) return new WebAssembly.Module(bytes);
+  v8().setFlagsFromString('--experimental-wasm-branch-hinting');
+  try {
+    return new WebAssembly.Module(bytes);
+  } finally {
+    v8().setFlagsFromString('--no-experimental-wasm-branch-hinting');
+  }
 }

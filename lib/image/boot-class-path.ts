@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { BootClassFile, BootClassPath } from '../vm-options.ts';
+import type { BootClassFile, BootClassPath, ImagePlace } from '../vm-options.ts';
 import type { JImage } from './jimage.ts';
 import { ZipArchive } from './zip-archive.ts';
 
@@ -57,6 +57,14 @@ export class ImageClassPath implements BootClassPath {
     // A patch may add a package that the image does not know, and java.base is loaded before any module is defined.
     const owner = this.image.moduleOf(file.slice(0, Math.max(0, file.lastIndexOf('/')))) ?? 'java.base';
     return this.findInModule(owner, file) ?? search(this.appended, file);
+  }
+
+  placeOf(internalName: string, module: string): ImagePlace | undefined {
+    return this.image.placeOf(`/${module}/${internalName}.class`);
+  }
+
+  readPlace(place: ImagePlace): Uint8Array {
+    return this.image.readPlace(place);
   }
 
   private findInModule(module: string, file: string): BootClassFile | undefined {

@@ -7,6 +7,7 @@
  */
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { readAt } from '../host/read-at.ts';
+import type { ImagePlace } from '../vm-options.ts';
 import { decompress } from './jimage-compression.ts';
 
 const MAGIC = 0xcafedada;
@@ -36,7 +37,8 @@ export class JImage {
   private readonly offsetsStart: number;
   private readonly locationsStart: number;
   private readonly stringsStart: number;
-  private readonly index: Buffer;
+  private readonly indexBytes: number;
+  private loadedIndex: Buffer | undefined;
   private readonly modulesByPackage = new Map<string, string | undefined>();
 
   static open(path: string): JImage {
@@ -65,7 +67,13 @@ export class JImage {
     this.fileBytes = fstatSync(descriptor).size;
     if (indexBytes > this.fileBytes) throw new DamagedImageError('it is cut short');
     if (this.tableLength === 0) throw new DamagedImageError('it is empty');
-    this.index = readAt(descriptor, 0, indexBytes);
+    this.indexBytes = indexBytes;
+  }
+
+  /** A launch from a snapshot knows where its classes are, and may never need this. */
+  private get index(): Buffer {
+    this.loadedIndex ??= readAt(this.descriptor, 0, this.indexBytes);
+    return this.loadedIndex;
   }
 
   /** The content of a resource, given as `/module/folder/name.extension`. */
@@ -82,6 +90,17 @@ export class JImage {
     } catch (cause) {
       throw new DamagedImageError(`${path} cannot be decompressed: ${(cause as Error).message}`, { cause });
     }
+  }
+
+  /** Undefined if the resource is missing or compressed. */
+  placeOf(path: string): ImagePlace | undefined {
+    const location = this.locate(path);
+    if (location?.[Attribute.storedBytes] !== 0) return undefined;
+    return [this.indexBytes + location[Attribute.offset], location[Attribute.bytes]];
+  }
+
+  readPlace([start, length]: ImagePlace): Buffer {
+    return readAt(this.descriptor, start, length);
   }
 
   hasModule(name: string): boolean {

@@ -71,7 +71,7 @@ function emitHandlers(m: Machine): void {
   const { f } = m;
   f.switch(
     m.op,
-    handlers.map((handler) => () => handler(m, f)),
+    handlers.map((handler) => () => f.scoped(() => handler(m, f))),
     () => f.unreachable(),
   );
 }

@@ -1,3 +1,4 @@
+import { compileWasm } from '../host/v8-settings.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { IMPORT_NAMESPACE } from '../wasm/module-builder.ts';
@@ -21,7 +22,7 @@ export class CodeModule {
     this.table = new WebAssembly.Table({ element: 'anyfunc', initial: slots.length, maximum: slots.length });
     for (const [slot, name] of slots.entries()) this.table.set(slot, core.exports[name]);
     const imports = { memory: memory.wasm, links: this.table, table: core.table };
-    this.exports = new WebAssembly.Instance(new WebAssembly.Module(bytes), { [IMPORT_NAMESPACE]: imports }).exports;
+    this.exports = new WebAssembly.Instance(compileWasm(bytes), { [IMPORT_NAMESPACE]: imports }).exports;
   }
 
   /** Points a slot at the callee's code, if it has any. */

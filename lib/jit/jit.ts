@@ -1,5 +1,7 @@
 /** The JIT as the runtime sees it: it hears of hot methods, of exits and of changes that code may have assumed away. */
+
 import { PollReason } from '../core/calling-convention.ts';
+import { uptimeMillis } from '../host/clock.ts';
 import { STDOUT, writeFully } from '../host/write-fully.ts';
 import { CELL_BYTES } from '../interpreter/cells.ts';
 import type { Address } from '../memory/address-map.ts';
@@ -157,7 +159,7 @@ export class Jit implements Compiler {
   }
 
   private compile(method: JavaMethod, loopBci: number | undefined): void {
-    const started = performance.now();
+    const started = uptimeMillis();
     const refuse = (code: CompiledCode, reason: string): void => {
       this.states.of(code.method).isRefused = true;
       this.announce(code, `not compiled: ${reason}`);
@@ -165,13 +167,13 @@ export class Jit implements Compiler {
     };
     const calleeHeat = this.threshold / TICKS_TO_THRESHOLD;
     new Batch(this.vm, this.states, this.cache, this.saved, calleeHeat, refuse).compile(method, loopBci);
-    this.millis += performance.now() - started;
+    this.millis += uptimeMillis() - started;
   }
 
   /** HotSpot's columns: milliseconds since the start, an id, `%` for an entry at a loop, and the method with its size. */
   private announce(code: CompiledCode, event: string): void {
     if (!this.vm.options.flags.PrintCompilation) return;
-    const time = String(Math.round(performance.now())).padStart(8);
+    const time = String(Math.round(uptimeMillis())).padStart(8);
     const size = `(${code.method.code?.bytes.length} bytes)`;
     const outcome = event || `${code.bytes} bytes of WebAssembly`;
     writeFully(

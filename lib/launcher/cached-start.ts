@@ -1,22 +1,31 @@
-/**
- * What `node` runs first. It loads the bundle with the bytecode that V8 made of it at build time, which saves a fifth of
- * a short run. V8 passes over the bytecode of another version, and that of another build is told by its stamp.
- */
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+/** What `node` runs first. It loads the bundle with the best bytecode that there is for it. */
+import { accessSync, constants, existsSync, readFileSync } from 'node:fs';
 import { artifactPath } from '../host/artifacts.ts';
-import { BUNDLE, BYTECODE, compileBundle, stampOf } from '../host/code-cache.ts';
+import { CacheFolder, cacheFolderPath } from '../host/cache-folder.ts';
+import { BUNDLE, BYTECODE, compileBundle, readCachedBytecode, stampOf, unstamped } from '../host/code-cache.ts';
 
-function bytecodeFor(source: string): Buffer | undefined {
+function builtBytecode(stamp: string): Buffer | undefined {
+  return existsSync(artifactPath(BYTECODE)) ? unstamped(readFileSync(artifactPath(BYTECODE)), stamp) : undefined;
+}
+
+function isWritable(path: string): boolean {
   try {
-    const stored = readFileSync(artifactPath(BYTECODE));
-    const stamp = stampOf(source);
-    return stored.toString('latin1', 0, stamp.length) === stamp ? stored.subarray(stamp.length) : undefined;
+    accessSync(path, constants.W_OK);
+    return true;
   } catch {
-    return undefined;
+    return false;
   }
 }
 
+const args = process.argv.slice(2);
 const file = artifactPath(BUNDLE);
 const source = readFileSync(file, 'latin1');
-compileBundle(source, file, bytecodeFor(source)).runInThisContext()(createRequire(file), file, import.meta.dirname);
+const stamp = stampOf(source);
+const path = args.includes('-Xshare:off') ? undefined : cacheFolderPath(process.env);
+const folder = path === undefined ? undefined : CacheFolder.open(path, { create: false });
+const cached = folder && readCachedBytecode(folder, stamp);
+// To learn which functions a launch calls, one has to start with none compiled. Asking for the version calls too few.
+const learns = folder && !cached && isWritable(path as string) && !args.some((word) => /^--?version$/.test(word));
+const script = compileBundle(source, file, learns ? undefined : (cached ?? builtBytecode(stamp)));
+const { main }: typeof import('./main.ts') = script.runInThisContext()(require, file, import.meta.dirname);
+main({ stamp, makeBytecode: learns ? () => script.createCachedData() : undefined });

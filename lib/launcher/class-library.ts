@@ -24,7 +24,7 @@ export function inspectLibrary(folder: string): ClassLibrary {
   if (version === undefined) throw new OwnError(`${folder} has no release file that names a Java version`);
   if (feature !== 17 && feature !== 25) throw new OwnError(`${folder} holds Java ${version}, which is not supported`);
   if (!existsSync(join(folder, 'lib/modules'))) throw new OwnError(`${folder} has no lib/modules file`);
-  return { home: realpathSync.native(folder), feature, version };
+  return { home: realpathSync.native(folder), feature, version, isBundled: folder === bundledHome() };
 }
 
 function releaseVersion(folder: string): string | undefined {

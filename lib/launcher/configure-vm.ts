@@ -4,10 +4,10 @@ import { FlagSettings } from '../flags/flag-settings.ts';
 import { machineMemory, settleHeapSizes } from '../flags/heap-sizing.ts';
 import { RUNTIME_FLAGS } from '../flags/runtime-flags.ts';
 import { settleCollectorFlags } from '../gc/flags.ts';
+import { cacheFolderPath } from '../host/cache-folder.ts';
 import { STDERR, STDOUT, writeFully } from '../host/write-fully.ts';
 import { ImageClassPath } from '../image/boot-class-path.ts';
 import { readManifest } from '../image/manifest.ts';
-import { cacheFolder } from '../snapshot/store.ts';
 import type { ClassLibrary, VmOptions } from '../vm-options.ts';
 import { openImage } from './class-library.ts';
 import { LaunchError } from './launch-error.ts';
@@ -49,7 +49,7 @@ export function configureVm(
     enablePreview,
     enableFinalization,
     agents,
-    cacheFolder: settings.usesCache ? cacheFolder(env) : undefined,
+    cacheFolder: settings.usesCache ? cacheFolderPath(env) : undefined,
   };
 }
 

@@ -1,5 +1,6 @@
 /** The entry point of the `tsjava` command. */
 import { runVm } from '../assemble.ts';
+import type { Bundle } from '../host/code-cache.ts';
 import { launch } from './launch.ts';
 import { printOwnError } from './own-error.ts';
 
@@ -14,5 +15,9 @@ async function reportBug(error: unknown): Promise<number> {
   return 1;
 }
 
-disarmInspector();
-launch(process.argv.slice(2), process.env, runVm).catch(reportBug).then(process.exit);
+export function main(bundle: Bundle): void {
+  disarmInspector();
+  launch(process.argv.slice(2), process.env, (options, program) => runVm(options, bundle, program))
+    .catch(reportBug)
+    .then(process.exit);
+}

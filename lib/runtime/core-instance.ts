@@ -1,7 +1,10 @@
 /** This VM's instance of the core module, and the table of all compiled code. */
+
 import { readFileSync } from 'node:fs';
 import { MATH_FUNCTIONS } from '../core/runtime-calls.ts';
 import { artifactPath } from '../host/artifacts.ts';
+import { uptimeMillis } from '../host/clock.ts';
+import { compileWasm } from '../host/v8-settings.ts';
 import { CALL_METHOD } from '../interpreter/transitions.ts';
 import { type BoundIntrinsic, INTRINSIC_NAMES } from '../intrinsics/index.ts';
 import { type Address, INTRINSIC_METHODS, type Ref } from '../memory/address-map.ts';
@@ -51,14 +54,14 @@ export class CoreInstance {
       materializeFrames: (withEntry: number) => materializeFrames(vm, withEntry !== 0),
       pollRuntime: (code: number, reason: number) => vm.compiler?.poll(code, reason),
       endTimeSlice: () => vm.scheduler.endTimeSlice(),
-      nanoTime: () => performance.now() * 1e6,
+      nanoTime: () => uptimeMillis() * 1e6,
       currentTimeMillis: Date.now,
       floatingRemainder: (dividend: number, divisor: number) => dividend % divisor,
       renewCopyBuffer: (bytes: number) => collector.renewCopyBuffer(bytes),
       stopCopying: () => collector.stopCopying(),
       ...Object.fromEntries(MATH_FUNCTIONS.map((name) => [name, Math[name]])),
     };
-    const module = new WebAssembly.Module(readFileSync(artifactPath('core.wasm')));
+    const module = compileWasm(readFileSync(artifactPath('core.wasm')));
     const instance = new WebAssembly.Instance(module, { [IMPORT_NAMESPACE]: imports });
     this.exports = instance.exports as CoreExports;
     // Intrinsics have fixed places, since method records in a snapshot name them.

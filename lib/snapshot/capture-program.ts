@@ -10,6 +10,7 @@ import type { Links } from '../runtime/linking/links.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { saveOwners } from './capture.ts';
 import { dormantKey, type SavedClass, type Snapshot, type SnapshotContent } from './image.ts';
+import { Promotion } from './promotion.ts';
 import { joinClasses, type SavedClasses, saveClass } from './saved-classes.ts';
 
 class ClassSpaceCopy implements WordWriter {
@@ -59,6 +60,8 @@ export function captureProgram(
   links.unresolve(copy);
 
   const { boot, generation } = origin.index;
+  const promotion = new Promotion(vm, saved, copy);
+  const classIds = { ...origin.index.classIds };
   const dormant = { ...origin.index.dormant };
   const methodHolders = Array.from(
     { length: classes.methods.lastId + 1 },
@@ -67,7 +70,9 @@ export function captureProgram(
   const entries = types.map((type, id) => {
     if (!type) return saved.jsonOf(id);
     const earlier = saved.find(id);
-    const entry = saveClass(type, earlier?.boot, earlier?.methods);
+    const bootState = promotion.bootStateOf(type);
+    const entry = saveClass(type, bootState && promotion.withNewSubtypes(type, bootState), earlier?.methods);
+    if (bootState && !earlier?.boot) classIds[type.name] = id;
     resetRecords(vm, type, entry, copy);
     for (const method of entry.methods) methodHolders[method.id] = id;
     if (type.file && !entry.boot) dormant[dormantKey(type.loader.id, type.name, type.checksum)] = id;
@@ -76,7 +81,7 @@ export function captureProgram(
   const { section, classEnds } = joinClasses(entries);
   const owners = saveOwners(vm, boot.loaders.length);
   return {
-    index: { boot, generation: generation + 1, owners, variables, classEnds, methodHolders, dormant },
+    index: { boot, generation: generation + 1, owners, variables, classEnds, methodHolders, classIds, dormant },
     sections: {
       control,
       intrinsics: memory.view(INTRINSIC_METHODS, origin.lengthOf('intrinsics')),

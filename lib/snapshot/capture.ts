@@ -9,7 +9,7 @@ import type { OwnerState } from '../runtime/classes/owner.ts';
 import { threadRoots } from '../runtime/threads/lifecycle.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { type Extent, MEMORY_SECTIONS, type SavedModule, type SnapshotContent } from './image.ts';
-import { joinClasses, saveClass } from './saved-classes.ts';
+import { joinClasses, placeOf, saveClass } from './saved-classes.ts';
 
 /** What the boot did that a snapshot cannot hold, if anything. `isRepeatable` judges each native that was called. */
 export function obstacleToCapture(vm: Vm, isRepeatable: (native: JavaMethod) => boolean): string | undefined {
@@ -42,7 +42,7 @@ export function capture(vm: Vm): SnapshotContent {
   const allocations = heap.requests ?? [];
   const loaders = [classes.boot, ...classes.loaders.values()];
   const owners = saveOwners(vm, loaders.length);
-  const { entries, classFiles } = saveClasses(types);
+  const { entries, classFiles } = saveClasses(vm, types);
   const { section, classEnds } = joinClasses(entries);
   const boot = {
     allocations,
@@ -54,11 +54,11 @@ export function capture(vm: Vm): SnapshotContent {
       unnamedModuleSlot: unnamedModule.slot,
     })),
     modules: saveModules(loaders, classes.modules.values()),
-    classIds: Object.fromEntries(classes.boot.classes.values().map(({ name, id }) => [name, id])),
     primitiveIds: Object.fromEntries(types.flatMap(({ primitive, id }) => (primitive ? [[primitive, id]] : []))),
     strings: heap.strings.save(),
     ...threadRoots(vm),
   };
+  const classIds = Object.fromEntries(classes.boot.classes.values().map(({ name, id }) => [name, id]));
   const methodHolders = [0, ...classes.methods.values().map(({ holder }) => holder.id)];
   const heapEnd = Math.max(
     memory.word(Control.allocationTop),
@@ -67,7 +67,16 @@ export function capture(vm: Vm): SnapshotContent {
   const copy = (name: keyof typeof MEMORY_SECTIONS, end: Address): Buffer =>
     Buffer.from(memory.view(MEMORY_SECTIONS[name], end - MEMORY_SECTIONS[name]));
   return {
-    index: { boot, generation: 0, owners, variables: classes.space.variables, classEnds, methodHolders, dormant: {} },
+    index: {
+      boot,
+      generation: 0,
+      owners,
+      variables: classes.space.variables,
+      classEnds,
+      methodHolders,
+      classIds,
+      dormant: {},
+    },
     sections: {
       control: copy('control', COLLECTOR_CONTROL),
       intrinsics: copy('intrinsics', OUTGOING_ARGUMENTS),
@@ -86,7 +95,7 @@ export function saveOwners({ classes, heap }: Vm, loaderCount: number): OwnerSta
   return [...loaders.map(({ owner }) => owner), heap.strings.slotOwner()].map((owner) => owner.save());
 }
 
-function saveClasses(types: readonly JavaClass[]): { entries: Uint8Array[]; classFiles: Buffer } {
+function saveClasses(vm: Vm, types: readonly JavaClass[]): { entries: Uint8Array[]; classFiles: Buffer } {
   const files: Buffer[] = [];
   let end = 0;
   const entries = types.map((type) => {
@@ -98,7 +107,13 @@ function saveClasses(types: readonly JavaClass[]): { entries: Uint8Array[]; clas
     }
     // The other outcomes of resolution can be worked out again.
     const constants = [...type.resolved].filter((entry): entry is [number, Address] => typeof entry[1] === 'number');
-    const saved = saveClass(type, { state: type.state, classFile, subtypes: [...type.subtypeIds], constants });
+    const saved = saveClass(type, {
+      state: type.state,
+      classFile,
+      place: placeOf(vm, type),
+      subtypes: [...type.subtypeIds],
+      constants,
+    });
     return Buffer.from(JSON.stringify(saved));
   });
   return { entries: [new Uint8Array(), ...entries], classFiles: Buffer.concat(files) };

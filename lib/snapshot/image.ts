@@ -15,6 +15,7 @@ import type { ClassState, JavaClass } from '../runtime/classes/java-class.ts';
 import type { OwnerState } from '../runtime/classes/owner.ts';
 import type { SavedStrings } from '../runtime/strings.ts';
 import type { ThreadRoots } from '../runtime/threads/lifecycle.ts';
+import type { ImagePlace } from '../vm-options.ts';
 
 /** The sections that are copies of memory, and where each belongs. */
 export const MEMORY_SECTIONS = {
@@ -55,6 +56,8 @@ export interface SnapshotIndex {
   readonly classEnds: readonly number[];
   /** By id, the id of each method's class, or 0. */
   readonly methodHolders: readonly number[];
+  /** The boot loader's classes by name. */
+  readonly classIds: Readonly<Record<string, number>>;
   /** The id of each dormant class, by `dormantKey`. */
   readonly dormant: Readonly<Record<string, number>>;
 }
@@ -67,7 +70,6 @@ export interface BootIndex extends ThreadRoots {
   readonly classCount: number;
   readonly loaders: readonly SavedLoader[];
   readonly modules: readonly SavedModule[];
-  readonly classIds: Readonly<Record<string, number>>;
   readonly primitiveIds: Readonly<Record<string, number>>;
   readonly strings: SavedStrings;
 }
@@ -123,10 +125,12 @@ export interface SavedClass {
   readonly boot?: SavedBootState;
 }
 
-/** Only the boot's classes are in use from the start. */
+/** For a class that is in use from the start: the boot's, and those of the image that the program has loaded. */
 export interface SavedBootState {
   readonly state: ClassState;
+  /** Where its bytes are, in the section of that name or in the image. With neither, they are looked up. */
   readonly classFile?: Extent;
+  readonly place?: ImagePlace;
   readonly subtypes: readonly number[];
   /** The root slots of the constants that have been resolved, by index. */
   readonly constants: readonly (readonly [number, Address])[];

@@ -4,8 +4,6 @@
  */
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { artifactPath } from '../host/artifacts.ts';
-import { BUNDLE } from '../host/code-cache.ts';
 import { MB } from '../memory/address-map.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import type { Task } from '../runtime/task.ts';
@@ -47,11 +45,11 @@ export function isShareable({ flags, log, properties }: VmOptions): boolean {
 export function bootKey(
   { library, properties, flags, assertions, enablePreview, enableFinalization }: VmOptions,
   host: unknown,
+  stamp: string,
 ): string {
-  const files = [artifactPath(BUNDLE), join(library.home, 'lib/modules')].map((path) => {
-    const { ino, size, mtimeMs, ctimeMs } = statSync(path);
-    return [ino, size, mtimeMs, ctimeMs];
-  });
+  const { size, mtimeMs } = statSync(join(library.home, 'lib/modules'));
+  // npm gives the files of a package a new time at each install, and archives keep only whole seconds.
+  const files = [stamp, size, library.version, library.isBundled ? 0 : Math.floor(mtimeMs / 1000)];
   const heap = Object.entries(flags).filter(([name]) =>
     /^(Shenandoah|UseEpsilon|MaxHeap|InitialHeap|MinHeap|ActiveProcessor|ReduceSignal)/.test(name),
   );

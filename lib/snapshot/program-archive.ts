@@ -13,7 +13,7 @@ import type { VmOptions } from '../vm-options.ts';
 import { captureProgram } from './capture-program.ts';
 import { dormantKey, type Snapshot } from './image.ts';
 import type { SavedClasses } from './saved-classes.ts';
-import type { SnapshotName, SnapshotStore } from './store.ts';
+import type { SnapshotStore } from './store.ts';
 
 /** Saving takes time, so a run has to have learned this much. A compiled function is worth a number of links. */
 const WORTH_SAVING = { links: 200, shareOfLinks: 0.05, linksPerFunction: 50 };
@@ -40,7 +40,6 @@ export class ProgramArchive implements Archive {
   constructor(
     private readonly vm: Vm,
     private readonly store: SnapshotStore,
-    private readonly name: SnapshotName,
     private readonly origin: Snapshot,
     private readonly classes: SavedClasses,
   ) {
@@ -50,7 +49,7 @@ export class ProgramArchive implements Archive {
   }
 
   checksumOf(classFile: Uint8Array): number {
-    return this.store.checksum(classFile);
+    return this.store.folder.checksum(classFile);
   }
 
   canHold({ loader, owner, component, superclass, interfaces, nestHost }: JavaClass): boolean {
@@ -68,10 +67,10 @@ export class ProgramArchive implements Archive {
     const learned = links.newCount + WORTH_SAVING.linksPerFunction * (vm.compiler?.unsavedCount ?? 0);
     if (learned < Math.max(WORTH_SAVING.links, WORTH_SAVING.shareOfLinks * links.count)) return;
     if (origin.index.generation >= MAX_GENERATION || vm.classes.space.isClosed) {
-      store.remove(this.name);
+      store.remove();
       return;
     }
     const content = captureProgram(vm, origin, this.classes, links);
-    if (content && store.write(this.name, content)) vm.options.log.channel('cds').info('Made a program snapshot');
+    if (content && store.write(content)) vm.options.log.channel('cds').info('Made a program snapshot');
   }
 }

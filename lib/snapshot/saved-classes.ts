@@ -8,6 +8,7 @@ import { parseOptions } from '../runtime/classes/definition.ts';
 import { type ClassDefinition, JavaClass } from '../runtime/classes/java-class.ts';
 import { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
+import type { ImagePlace } from '../vm-options.ts';
 import type { SavedBootState, SavedClass, SavedMethod, SnapshotIndex } from './image.ts';
 
 /** `earlier` lists methods that have records, though this run may have made no object for them. */
@@ -41,6 +42,11 @@ export function saveClass(type: JavaClass, boot?: SavedBootState, earlier: reado
   };
 }
 
+export function placeOf({ options }: Vm, type: JavaClass): ImagePlace | undefined {
+  const { name } = type.module;
+  return type.file && !type.isHidden && name ? options.bootClassPath.placeOf(type.name, name) : undefined;
+}
+
 /** The `classes` section and its index, from each class's JSON by id. */
 export function joinClasses(entries: readonly Uint8Array[]): { section: Buffer; classEnds: number[] } {
   let end = 0;
@@ -64,10 +70,11 @@ export class SavedClasses {
   /** For a VM that has no classes yet. */
   install(): void {
     const { classes } = this.vm;
-    const { classEnds, methodHolders, boot } = this.index;
+    const { classEnds, methodHolders, classIds, boot } = this.index;
     classes.all.reserve(classEnds.length - 1, (id) => this.restoreClass(id));
     classes.methods.reserve(methodHolders.length - 1, (id) => this.findMethod(id));
-    classes.boot.classes.archive(boot.classIds, classes.all);
+    classes.boot.classes.archive(classIds, classes.all);
+    classes.bootClassCount = boot.classCount;
     classes.primitives.archive(boot.primitiveIds, classes.all);
   }
 
@@ -119,7 +126,7 @@ export class SavedClasses {
       isTrusted,
       isPrivileged: isTrusted,
       state: saved.boot?.state,
-      file: component || primitive ? undefined : this.classFileOf(saved),
+      file: component || primitive ? undefined : new ClassFile(this.classBytes(saved), parseOptions(this.vm, name)),
       loader,
       owner,
       component,
@@ -133,12 +140,11 @@ export class SavedClasses {
     return type;
   }
 
-  private classFileOf({ name, boot }: SavedClass): ClassFile {
-    const { vm } = this;
-    const bytes = boot?.classFile
-      ? this.classFiles.subarray(...boot.classFile)
-      : vm.options.bootClassPath.find(name, vm.classes.boot.moduleOf(packageOf(name)).name)?.bytes;
-    return new ClassFile(bytes as Uint8Array, parseOptions(vm, name));
+  private classBytes({ name, boot }: SavedClass): Uint8Array {
+    const { options, classes } = this.vm;
+    if (boot?.classFile) return this.classFiles.subarray(...boot.classFile);
+    if (boot?.place) return options.bootClassPath.readPlace(boot.place);
+    return options.bootClassPath.find(name, classes.boot.moduleOf(packageOf(name)).name)?.bytes as Uint8Array;
   }
 
   private makeClass(id: number, saved: SavedClass, definition: ClassDefinition): JavaClass {

@@ -1,4 +1,6 @@
 /** The first two phases of the boot, by way of a snapshot: restored if there is one, and otherwise run and saved. */
+import { CacheFolder } from '../host/cache-folder.ts';
+import { type Bundle, writeCachedBytecode } from '../host/code-cache.ts';
 import { MethodRecord } from '../memory/layout.ts';
 import { bootLibrary } from '../runtime/boot.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
@@ -15,8 +17,10 @@ import { ProgramArchive, programKey } from './program-archive.ts';
 import { readClasses, restore } from './restore.ts';
 import type { SavedClasses } from './saved-classes.ts';
 import { inMemory } from './snapshot-file.ts';
-import { type SnapshotName, SnapshotStore } from './store.ts';
+import { SnapshotStore } from './store.ts';
 import { warmUp } from './warm-up.ts';
+
+const LEARNING_MILLIS = 300;
 
 /** A VM, and the task that brings its library up. The task gives false if it could not, and has said why. */
 export interface BootPlan {
@@ -29,9 +33,8 @@ export type DescribeHost = (vm: Vm) => Readonly<Record<string, string | undefine
 
 /** Where this launch's snapshots are. One that runs no program has only the boot's. */
 interface Cache {
-  readonly store: SnapshotStore;
-  readonly boot: SnapshotName;
-  readonly program: SnapshotName | undefined;
+  readonly boot: SnapshotStore;
+  readonly program: SnapshotStore | undefined;
 }
 
 interface Origin {
@@ -41,6 +44,7 @@ interface Origin {
 
 export function planBoot(
   options: VmOptions,
+  bundle: Bundle,
   createVm: (options: VmOptions) => Vm,
   describeHost: DescribeHost,
 ): BootPlan {
@@ -59,33 +63,46 @@ export function planBoot(
   };
   const first = createVm(neutral);
   const { user_dir: folder, ...host } = hostOrNothing(first, describeHost);
-  const store = folder === undefined ? undefined : SnapshotStore.open(cacheFolder);
+  const store = folder === undefined ? undefined : CacheFolder.open(cacheFolder, { create: true });
   if (!store || folder === undefined) {
     completeProperties();
     return plain(first);
   }
 
-  const boot: SnapshotName = { kind: 'boot', key: bootKey(neutral, host) };
-  const key = programKey(options);
+  const key = bootKey(neutral, host, bundle.stamp);
+  const program = programKey(options);
   const cache: Cache = {
-    store,
-    boot,
-    program: key === undefined ? undefined : { kind: 'program', key: boot.key + key },
+    boot: new SnapshotStore(store, 'boot', key),
+    program: program === undefined ? undefined : new SnapshotStore(store, 'program', key + program),
   };
   const { vm, origin } = restoreBest(cache, first, () => createVm(neutral));
+  const { makeBytecode } = bundle;
+  if (makeBytecode) keepBytecode(vm, store, bundle.stamp, makeBytecode);
   const launch = new Map([['user.dir', folder], ...[...options.properties].filter(([name]) => isLaunchProperty(name))]);
   return { vm, bringUp: () => bringUp(vm, cache, origin, launch, completeProperties) };
 }
 
+/** The functions that the VM calls early on are those that most launches call. A longer run goes on to the JIT and more. */
+function keepBytecode(vm: Vm, folder: CacheFolder, stamp: string, make: () => Buffer): void {
+  let bytecode: Buffer | undefined;
+  const timer = setTimeout(() => {
+    bytecode = make();
+  }, LEARNING_MILLIS).unref();
+  vm.atExit(() => {
+    clearTimeout(timer);
+    writeCachedBytecode(folder, stamp, bytecode ?? make());
+  });
+}
+
 /** Damage shows only when a snapshot is partly in memory, so the next attempt needs a new VM. */
-function restoreBest({ store, boot, program }: Cache, first: Vm, createVm: () => Vm): { vm: Vm; origin?: Origin } {
+function restoreBest({ boot, program }: Cache, first: Vm, createVm: () => Vm): { vm: Vm; origin?: Origin } {
   let vm = first;
-  for (const name of program ? [program, boot] : [boot]) {
-    const snapshot = store.read(name);
+  for (const store of program ? [program, boot] : [boot]) {
+    const snapshot = store.read();
     if (!snapshot) continue;
     const classes = restore(vm, snapshot);
     if (classes) {
-      vm.options.log.channel('cds').info(`Restored a ${name.kind} snapshot`);
+      vm.options.log.channel('cds').info(`Restored a ${store.kind} snapshot`);
       return { vm, origin: { snapshot, classes } };
     }
     vm.collector.shutDown();
@@ -113,8 +130,7 @@ function* bringUp(
 ): Task<boolean> {
   const origin = restored ?? (yield* bootAndSave(vm, cache));
   if (origin === 'failed') return false;
-  if (origin && cache.program)
-    vm.archive = new ProgramArchive(vm, cache.store, cache.program, origin.snapshot, origin.classes);
+  if (origin && cache.program) vm.archive = new ProgramArchive(vm, cache.program, origin.snapshot, origin.classes);
   else vm.classes.space.close();
   if (restored) {
     restoreThreads(vm, restored.snapshot.index.boot);
@@ -129,7 +145,7 @@ function* bringUp(
 }
 
 /** No other thread may run meanwhile, since a snapshot can hold one only before its start; nor may the JIT. */
-function* bootAndSave(vm: Vm, { store, boot }: Cache): Task<Origin | 'failed' | undefined> {
+function* bootAndSave(vm: Vm, { boot }: Cache): Task<Origin | 'failed' | undefined> {
   const { compiler, heap, scheduler, classes } = vm;
   vm.compiler = undefined;
   scheduler.isPreemptive = false;
@@ -138,7 +154,7 @@ function* bootAndSave(vm: Vm, { store, boot }: Cache): Task<Origin | 'failed' | 
   yield* warmUp(vm);
   const obstacle = obstacleToCapture(vm, isRepeatable);
   const content = obstacle ? undefined : capture(vm);
-  const isWritten = content && store.write(boot, content);
+  const isWritten = content && boot.write(content);
   const reason = obstacle ?? 'it cannot be written';
   vm.options.log
     .channel('cds')

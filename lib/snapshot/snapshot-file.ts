@@ -6,10 +6,9 @@
  * Each part has a checksum of its own, so that a section can be read straight into the VM's memory, or not at all.
  */
 import { fstatSync, readSync } from 'node:fs';
+import type { Checksum } from '../host/cache-folder.ts';
 import { readAt } from '../host/read-at.ts';
 import type { Section, Snapshot, SnapshotContent, SnapshotIndex } from './image.ts';
-
-export type Checksum = (data: string | Uint8Array) => number;
 
 /** The checksum and the length of the table of contents. */
 const Header = { checksum: 0, length: 4, SIZE: 8 } as const;

@@ -15,7 +15,7 @@ const CONCATENATIONS = [
   '(J)',
 ];
 
-/** Classes that nearly every launch goes on to initialize, and whose initializers look at nothing outside the VM. */
+/** Classes that many launches go on to initialize, and whose initializers read no property and nothing outside the VM. */
 const COMMON_CLASSES = [
   ...['sun/launcher/LauncherHelper', 'java/lang/Shutdown', 'java/util/Locale', 'jdk/internal/ref/CleanerFactory'],
   ...['java/security/Permissions', 'java/lang/RuntimePermission', 'sun/security/util/Debug', 'java/nio/HeapCharBuffer'],
@@ -25,6 +25,11 @@ const COMMON_CLASSES = [
     'java/util/jar/Manifest',
     'java/nio/charset/CoderResult',
   ],
+  ...['java/util/zip/ZipCoder', 'java/util/concurrent/TimeUnit', 'java/nio/file/StandardOpenOption'],
+  ...['java/util/stream/StreamOpFlag', 'java/util/stream/Nodes', 'java/util/stream/FindOps$FindSink$OfRef'],
+  ...['java/util/stream/FindOps$FindSink$OfInt', 'java/util/Spliterators', 'java/lang/runtime/ObjectMethods'],
+  ...['java/util/Formatter', 'java/lang/CharacterData00', 'jdk/internal/math/FloatingDecimal'],
+  'sun/util/cldr/CLDRBaseLocaleDataMetaInfo',
 ];
 
 /** Links lambdas and string concatenation once, so that a snapshot has the machinery of method handles set up. */

@@ -29,7 +29,7 @@ export const INSTRUMENTATION_NATIVES: VmNatives = {
     'retransformClasses0(J[Ljava/lang/Class;)V': redefinition,
     'redefineClasses0(J[Ljava/lang/instrument/ClassDefinition;)V': redefinition,
     'setNativeMethodPrefixes(J[Ljava/lang/String;Z)V': unsupported('native method prefixes'),
-    'getAllLoadedClasses0(J)[Ljava/lang/Class;': (vm) => mirrors(vm, vm.classes.all.values()),
+    'getAllLoadedClasses0(J)[Ljava/lang/Class;': (vm) => mirrors(vm, vm.classes.loadedClasses()),
     'getInitiatedClasses0(JLjava/lang/ClassLoader;)[Ljava/lang/Class;': (
       vm,
       _: JavaObject,

@@ -1,4 +1,5 @@
 /** `Object`, `System`, `Runtime` and the library's view of the VM as a whole. */
+import { uptimeMillis } from '../host/clock.ts';
 import { lazy } from '../host/lazy.ts';
 import { ArrayHeader, ObjectHeader, WORD_BYTES } from '../memory/layout.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
@@ -15,7 +16,7 @@ const MAX_ADJUSTMENT_SECONDS = 1n << 32n;
 
 function* wait(vm: Vm, self: JavaObject, millis: bigint): Task<void> {
   if (millis < 0n) throw illegalArgument('timeout value is negative');
-  yield* vm.monitors.wait(self, millis === 0n ? Number.POSITIVE_INFINITY : performance.now() + Number(millis));
+  yield* vm.monitors.wait(self, millis === 0n ? Number.POSITIVE_INFINITY : uptimeMillis() + Number(millis));
 }
 
 function* clone(vm: Vm, self: JavaObject): Task<JavaObject> {
@@ -70,7 +71,7 @@ function failingArraycopy(
 
 function nanoTimeAdjustment(_: Vm, offsetSeconds: bigint): bigint {
   // The wall clock has only milliseconds, so the rest come from the monotonic one for as long as the two agree.
-  const precise = performance.timeOrigin + performance.now();
+  const precise = performance.timeOrigin + uptimeMillis();
   const millis = Math.min(Math.max(precise, Date.now()), Date.now() + 0.999);
   const nanos = BigInt(Math.floor(millis * 1000)) * 1000n - offsetSeconds * NANOS_PER_SECOND;
   const seconds = nanos / NANOS_PER_SECOND;
@@ -217,7 +218,7 @@ export const SYSTEM_NATIVES: VmNatives = {
       nonNull(value).bytes().copy(buffer.requireObject('hb').bytes());
       return buffer;
     },
-    'highResCounter()J': () => BigInt(Math.floor(performance.now() * 1e6)),
+    'highResCounter()J': () => BigInt(Math.floor(uptimeMillis() * 1e6)),
     'highResFrequency()J': () => NANOS_PER_SECOND,
     'attach(Ljava/lang/String;II)Ljava/nio/ByteBuffer;': unsupported("attaching to a VM's performance counters"),
     'attach0(I)Ljava/nio/ByteBuffer;': unsupported("attaching to a VM's performance counters"),

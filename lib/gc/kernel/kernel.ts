@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { artifactPath } from '../../host/artifacts.ts';
+import { compileWasm } from '../../host/v8-settings.ts';
 import type { Address } from '../../memory/address-map.ts';
 import type { Memory } from '../../memory/memory.ts';
 import { IMPORT_NAMESPACE } from '../../wasm/module-builder.ts';
@@ -32,7 +33,7 @@ export interface Kernel {
 }
 
 export function compileKernel(): WebAssembly.Module {
-  return new WebAssembly.Module(readFileSync(artifactPath('gc-kernel.wasm')));
+  return compileWasm(readFileSync(artifactPath('gc-kernel.wasm')));
 }
 
 export function instantiateKernel(module: WebAssembly.Module, memory: Memory, copySpace: CopySpace): Kernel {

@@ -1,6 +1,8 @@
 /** What `-XX:GCReport` keeps while the program runs. However long that is, it takes a bounded amount of memory. */
+
 import { writeFileSync } from 'node:fs';
 import type { VmFlags } from '../../flags/vm-flags.ts';
+import { uptimeMillis } from '../../host/clock.ts';
 import type { LogChannel } from '../../logging/log.ts';
 import type { Heap } from '../heap.ts';
 import { Gc, Region, RegionState } from '../shared-state.ts';
@@ -121,7 +123,7 @@ export class Recording {
 
   write(usedBytes: number, log: LogChannel): void {
     const file = this.flags.GCReport.replaceAll('%p', String(process.pid));
-    const page = renderReport(this, process.argv.slice(2).join(' '), { millis: performance.now(), usedBytes });
+    const page = renderReport(this, process.argv.slice(2).join(' '), { millis: uptimeMillis(), usedBytes });
     try {
       writeFileSync(file, page);
     } catch (error) {

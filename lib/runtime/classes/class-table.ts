@@ -27,6 +27,8 @@ const BUILT_IN_LOADERS = [
 export class ClassTable {
   metadataBytes = 0;
   unloadedCount = 0;
+  /** How many classes the boot that was restored had made. */
+  bootClassCount = 0;
   readonly all = new Registry<JavaClass>();
   readonly methods = new Registry<JavaMethod>();
   readonly loaders = new Registry<Loader>();
@@ -55,6 +57,15 @@ export class ClassTable {
     this.owners.set(owner.record, owner);
     this.vm.collector.addOwner(owner.record, isPermanent);
     return owner;
+  }
+
+  /** A program's snapshot has library classes ready that this run may never need. They count once it has asked for them. */
+  loadedClasses(): JavaClass[] {
+    const { all, bootClassCount } = this;
+    const byId = Array.from({ length: all.lastId + 1 }, (_, id) =>
+      id <= bootClassCount ? all.find(id) : all.peek(id),
+    );
+    return byId.filter((type) => type !== undefined);
   }
 
   classAt(record: Address): JavaClass {

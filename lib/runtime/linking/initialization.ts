@@ -80,8 +80,7 @@ export function* initialize(vm: Vm, type: JavaClass): Task<void> {
   let outcome = ClassState.Erroneous;
   try {
     assignConstants(vm, type);
-    // A static synchronized method counts on finding the mirror.
-    if (type.file?.methods.some(({ accessFlags }) => (accessFlags & LOCKS_CLASS) === LOCKS_CLASS)) vm.mirrorOf(type);
+    if (locksItsMirror(type)) vm.mirrorOf(type);
     if (type.superclass && !type.isInterface) {
       yield* initialize(vm, type.superclass);
       yield* initializeInterfaces(vm, type);
@@ -100,14 +99,22 @@ export function* initialize(vm: Vm, type: JavaClass): Task<void> {
   }
 }
 
-/** Only those with a method body are initialized along with a class. */
 function* initializeInterfaces(vm: Vm, type: JavaClass): Task<void> {
   for (const each of type.interfaces) {
     if (each.isInitialized && each.interfaces.length === 0) continue;
     yield* initializeInterfaces(vm, each);
-    const hasBody = each.file?.methods.some(({ accessFlags }) => !(accessFlags & (Access.ABSTRACT | Access.STATIC)));
-    if (hasBody) yield* initialize(vm, each);
+    if (isInitializedWithImplementors(each)) yield* initialize(vm, each);
   }
+}
+
+/** True of an interface with a method body. */
+export function isInitializedWithImplementors({ file }: JavaClass): boolean {
+  return file?.methods.some(({ accessFlags }) => !(accessFlags & (Access.ABSTRACT | Access.STATIC))) ?? false;
+}
+
+/** A static synchronized method counts on finding the mirror. */
+export function locksItsMirror({ file }: JavaClass): boolean {
+  return file?.methods.some(({ accessFlags }) => (accessFlags & LOCKS_CLASS) === LOCKS_CLASS) ?? false;
 }
 
 function assignConstants({ heap }: Vm, type: JavaClass): void {

@@ -1,4 +1,5 @@
 /** Sleeping, parking and interrupts. The interrupt status is a field of the `Thread`, which Java code sets. */
+import { uptimeMillis } from '../../host/clock.ts';
 import { JavaException } from '../java-exception.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
@@ -12,11 +13,11 @@ export function takeInterrupt({ thread: { object } }: Vm): boolean {
 }
 
 export function* sleep(vm: Vm, millis: number): Task<void> {
-  const deadline = performance.now() + millis;
+  const deadline = uptimeMillis() + millis;
   vm.thread.waitedCount++;
   while (!takeInterrupt(vm)) {
     yield* vm.scheduler.block(ThreadStatus.Sleeping, deadline);
-    if (performance.now() >= deadline) return;
+    if (uptimeMillis() >= deadline) return;
   }
   throw new JavaException('java/lang/InterruptedException', 'sleep interrupted');
 }
@@ -34,7 +35,7 @@ function* blockParked(vm: Vm, millis: number): Task<void> {
   thread.waitedCount++;
   yield* vm.scheduler.block(
     Number.isFinite(millis) ? ThreadStatus.ParkedTimed : ThreadStatus.Parked,
-    performance.now() + millis,
+    uptimeMillis() + millis,
   );
   thread.hasPermit = false;
 }

@@ -2,6 +2,7 @@
  * Continuations, on which the library builds virtual threads. Each has a `ThreadStack` of its own, so entering and
  * yielding only change which stack the carrier runs. No frame is copied, and none can pin.
  */
+import { uptimeMillis } from '../../host/clock.ts';
 import { ThreadSlot } from '../../memory/layout.ts';
 import { Registry } from '../classes/registry.ts';
 import { throwableOf } from '../exceptions/throwables.ts';
@@ -162,7 +163,7 @@ class VirtualWaiter implements Waiter {
     const { vm, thread } = this;
     const isTimed = Number.isFinite(deadline);
     if (status !== ThreadStatus.Blocked) thread.set('notified', false);
-    if (isTimed) thread.set('timeout', BigInt(Math.max(1, Math.ceil(deadline - performance.now()))));
+    if (isTimed) thread.set('timeout', BigInt(Math.max(1, Math.ceil(deadline - uptimeMillis()))));
     thread.set(
       'state',
       this.state(status === ThreadStatus.Blocked ? 'BLOCKING' : isTimed ? 'TIMED_WAITING' : 'WAITING'),

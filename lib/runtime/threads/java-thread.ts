@@ -22,7 +22,7 @@ export class JavaThread {
   status = ThreadStatus.Runnable;
   isDaemon = true;
   isBlocked = false;
-  /** When a blocked thread is to wake anyway, on the clock of `performance.now`. */
+  /** When a blocked thread is to wake anyway, on the clock of `uptimeMillis`. */
   deadline = Number.POSITIVE_INFINITY;
   /** `LockSupport`'s permit. */
   hasPermit = false;

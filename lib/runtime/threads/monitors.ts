@@ -1,4 +1,5 @@
 /** Monitors that threads contend for or wait in. The uncontended case is in `core/locks.ts`. */
+import { uptimeMillis } from '../../host/clock.ts';
 import type { Ref } from '../../memory/address-map.ts';
 import { Mark, ObjectHeader, ThreadSlot } from '../../memory/layout.ts';
 import { JavaException } from '../java-exception.ts';
@@ -68,7 +69,7 @@ export class Monitors {
     vm.stack.setSlot(ThreadSlot.monitor, object);
     const status = Number.isFinite(deadline) ? ThreadStatus.WaitingTimed : ThreadStatus.Waiting;
     const isNotified = (): boolean => !queues.waiting.includes(thread);
-    while (!isNotified() && !thread.isInterrupted() && performance.now() < deadline) {
+    while (!isNotified() && !thread.isInterrupted() && uptimeMillis() < deadline) {
       yield* thread.block(status, deadline);
     }
     const wasNotified = isNotified();

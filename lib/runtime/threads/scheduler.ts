@@ -2,6 +2,7 @@
  * Runs green threads in turn on Node's main thread. Running code reports in whenever a method's countdown runs out; if
  * another thread, the collector or the event loop is then due, the thread unwinds and the scheduler takes over.
  */
+import { uptimeMillis } from '../../host/clock.ts';
 import { KB } from '../../memory/address-map.ts';
 import { Control } from '../../memory/layout.ts';
 import { BLOCK, type Task } from '../task.ts';
@@ -78,7 +79,7 @@ export class Scheduler {
     const { thread } = this.vm;
     const { aboveC, ready, isPreemptive } = this;
     if (this.awaiting.has(thread)) return false;
-    thread.cpuMillis += performance.now() - this.sliceStart;
+    thread.cpuMillis += uptimeMillis() - this.sliceStart;
     aboveC.push(thread);
     this.isPreemptive = true;
     let isWaiting = true;
@@ -88,7 +89,7 @@ export class Scheduler {
     if (this.exitStatus !== undefined) return false;
     ready.splice(ready.indexOf(thread), 1);
     this.makeCurrent(thread);
-    this.sliceStart = performance.now();
+    this.sliceStart = uptimeMillis();
     return true;
   }
 
@@ -160,14 +161,14 @@ export class Scheduler {
   /** Whether the running thread should unwind and give way. */
   isYieldDue(): boolean {
     if (!this.isPreemptive) return false;
-    const now = performance.now();
+    const now = uptimeMillis();
     this.pollCollector(now);
     if (this.isSafepointDue || this.isEventTurnDue(now) || this.nextDeadline <= now) return true;
     return this.ready.length > 0 && now >= this.sliceEnd;
   }
 
   cpuMillisOf(thread: JavaThread): number {
-    return thread.cpuMillis + (thread === this.vm.thread ? performance.now() - this.sliceStart : 0);
+    return thread.cpuMillis + (thread === this.vm.thread ? uptimeMillis() - this.sliceStart : 0);
   }
 
   /** Makes the thread's stack the one that runs. */
@@ -188,7 +189,7 @@ export class Scheduler {
   }
 
   private runThreads(): void {
-    let now = performance.now();
+    let now = uptimeMillis();
     this.lastEventTurn = now;
     while (this.exitStatus === undefined && !this.isEventTurnDue(now)) {
       this.wakeSleepers(now);
@@ -210,7 +211,7 @@ export class Scheduler {
     this.sliceStart = start;
     this.sliceEnd = start + TIME_SLICE_MILLIS;
     const outcome = this.vm.engine.run();
-    const end = performance.now();
+    const end = uptimeMillis();
     thread.cpuMillis += end - this.sliceStart;
     if (outcome === 'yield') this.ready.push(thread);
     if (outcome === 'end') this.retire(thread);
@@ -219,7 +220,7 @@ export class Scheduler {
 
   /** Runs one other thread, or idles briefly. False when the turn is `waiter`'s own. */
   private takeTurnAboveC(waiter: JavaThread): boolean {
-    const now = performance.now();
+    const now = uptimeMillis();
     this.lastEventTurn = now;
     this.wakeSleepers(now);
     const next = this.ready.find((thread) => thread === waiter || !this.aboveC.includes(thread));
@@ -229,7 +230,7 @@ export class Scheduler {
       this.runSlice(next, now);
     } else {
       Atomics.wait(this.vm.memory.signedWords, 0, 0, COLLECTOR_POLL_MILLIS);
-      this.pollCollector(performance.now());
+      this.pollCollector(uptimeMillis());
       this.makeCurrent(this.idleThread);
     }
     return true;
@@ -245,7 +246,7 @@ export class Scheduler {
 
   /** Lets Node deliver its events. With nothing to run, sleeps until there is something. */
   private eventLoopTurn(): Promise<void> {
-    const idleMillis = this.ready.length > 0 || this.isSafepointDue ? 0 : this.nextDeadline - performance.now();
+    const idleMillis = this.ready.length > 0 || this.isSafepointDue ? 0 : this.nextDeadline - uptimeMillis();
     if (idleMillis < SHORT_WAIT_MILLIS) {
       if (idleMillis > 0) Atomics.wait(this.vm.memory.signedWords, 0, 0, idleMillis);
       return new Promise((resolve) => setImmediate(resolve));

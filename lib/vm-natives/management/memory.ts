@@ -1,5 +1,7 @@
 /** The memory, pool and collector beans, under the names that HotSpot's Shenandoah gives them. */
+
 import type { CollectionTotals, HeapUsage } from '../../gc/collector.ts';
+import { uptimeMillis } from '../../host/clock.ts';
 import type { JavaObject } from '../../runtime/java-object.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Vm } from '../../runtime/vm.ts';
@@ -161,7 +163,7 @@ export const MEMORY_BEAN_NATIVES: VmNatives = {
   // RMI asks for a collection when there has been none for an hour.
   'sun/rmi/transport/GC': {
     'maxObjectInspectionAge()J': (vm: Vm) =>
-      BigInt(Math.floor(performance.now() - (vm.collector.statistics().lastCycle?.endMillis ?? 0))),
+      BigInt(Math.floor(uptimeMillis() - (vm.collector.statistics().lastCycle?.endMillis ?? 0))),
   },
   // Metrics libraries listen to every collector as a matter of course, so a listener is accepted. It hears nothing.
   'com/sun/management/internal/GarbageCollectorExtImpl': {

@@ -1,6 +1,8 @@
 /** The runtime, class-loading and compilation beans, and the diagnostic bean's view of flags. */
+
 import type { Flag } from '../../flags/flag.ts';
 import { VM_FLAGS } from '../../flags/vm-flags.ts';
+import { uptimeMillis } from '../../host/clock.ts';
 import type { JavaObject } from '../../runtime/java-object.ts';
 import type { Argument } from '../../runtime/native-interface.ts';
 import type { Task } from '../../runtime/task.ts';
@@ -29,7 +31,7 @@ const LAYOUT_FLAGS = { UseCompressedOops: true, ObjectAlignmentInBytes: 8 };
 const millis = (value: number): bigint => BigInt(Math.round(value));
 
 function loadedClassCount({ classes }: Vm): number {
-  return classes.all.values().filter(({ file }) => file).length;
+  return classes.loadedClasses().filter(({ file }) => file).length;
 }
 
 function setVerbose(vm: Vm, tags: string[], isOn: boolean): void {
@@ -94,7 +96,7 @@ export const RUNTIME_BEAN_NATIVES: VmNatives = {
     'getProcessId()I': () => process.pid,
     'getVmArguments0()[Ljava/lang/String;': (vm) => vm.newArray('java/lang/String', vm.options.inputArguments),
     'getStartupTime()J': () => millis(performance.timeOrigin),
-    'getUptime0()J': () => millis(performance.now()),
+    'getUptime0()J': () => millis(uptimeMillis()),
     'getAvailableProcessors()I': availableProcessors,
     'getTotalCompileTime()J': (vm) => millis(vm.compiler?.millis ?? 0),
     'getTotalThreadCount()J': (vm) => BigInt(vm.scheduler.startedCount),
@@ -103,10 +105,10 @@ export const RUNTIME_BEAN_NATIVES: VmNatives = {
     'getDaemonThreadCount()I': (vm) => liveThreads(vm).filter(({ isDaemon }) => isDaemon).length,
     'getSafepointCount()J': (vm) => BigInt(vm.collector.statistics().pauses.count),
     'getTotalSafepointTime()J': (vm) => millis(vm.collector.statistics().pauses.millis),
-    'getTotalApplicationNonStoppedTime()J': (vm) => millis(performance.now() - vm.collector.statistics().pauses.millis),
+    'getTotalApplicationNonStoppedTime()J': (vm) => millis(uptimeMillis() - vm.collector.statistics().pauses.millis),
     'getLoadedClassSize()J': (vm) => BigInt(vm.classes.metadataBytes),
     'getInitializedClassCount()J': (vm) =>
-      BigInt(vm.classes.all.values().filter((type) => type.file && type.isInitialized).length),
+      BigInt(vm.classes.loadedClasses().filter((type) => type.file && type.isInitialized).length),
     'getSafepointSyncTime()J': internalCounter,
     'getUnloadedClassSize()J': internalCounter,
     'getClassLoadingTime()J': internalCounter,

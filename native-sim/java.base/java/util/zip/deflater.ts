@@ -1,6 +1,7 @@
 import type { Z_FlushMode, Z_Strategy, ZStream } from 'pako';
+import * as pako from 'pako';
 import { JavaException, type JavaObject, type NativeTable } from '../../../../../lib/runtime/native-interface.ts';
-import { outcome, pako, Status, streamNatives, WINDOW_BITS, ZlibStreams } from './zlib-streams.ts';
+import { outcome, Status, streamNatives, WINDOW_BITS, ZlibStreams } from './zlib-streams.ts';
 
 const DEFLATED = 8;
 const MEMORY_LEVEL = 8;
@@ -21,11 +22,11 @@ interface DeflateState extends Record<(typeof TUNING)[number], number> {
 }
 
 function newStream(level: number, strategy: number, raw: boolean): ZStream {
-  const stream = new (pako().ZStream)();
+  const stream = new pako.ZStream();
   // With zlib's original hash function, the output is the JDK's byte for byte.
   const legacyHash = true;
   const windowBits = raw ? -WINDOW_BITS : WINDOW_BITS;
-  const status = pako().zlibDeflateInit2(
+  const status = pako.zlibDeflateInit2(
     stream,
     level,
     DEFLATED,
@@ -49,7 +50,7 @@ function changeParameters(stream: ZStream, requestedLevel: number, strategy: num
   const level = requestedLevel === -1 ? DEFAULT_LEVEL : requestedLevel;
   const changesAlgorithm = strategy !== state.strategy || algorithmOf(level) !== algorithmOf(state.level);
   if (changesAlgorithm && state.last_flush !== NEVER_FLUSHED) {
-    pako().zlibDeflate(stream, pako().Z_BLOCK);
+    pako.zlibDeflate(stream, pako.Z_BLOCK);
     if (stream.avail_in > 0 || state.strstart - state.block_start + state.lookahead > 0) return false;
   }
   if (level !== state.level) {
@@ -65,13 +66,13 @@ function changeParameters(stream: ZStream, requestedLevel: number, strategy: num
 /** `parameters` has a bit that asks for a change, then two bits of strategy, then the level. */
 function deflate(stream: ZStream, _deflater: JavaObject, flush: number, parameters: number): bigint {
   if (parameters & 1) return outcome(stream, false, !changeParameters(stream, parameters >> 3, (parameters >> 1) & 3));
-  const status = pako().zlibDeflate(stream, flush as Z_FlushMode);
+  const status = pako.zlibDeflate(stream, flush as Z_FlushMode);
   if (status < 0 && status !== Status.noProgress) throw new JavaException('java/lang/InternalError', stream.msg);
   return outcome(stream, status === Status.streamEnd, false);
 }
 
 function setDictionary(stream: ZStream, dictionary: Buffer): void {
-  if (pako().zlibDeflateSetDictionary(stream, dictionary) !== Status.ok) {
+  if (pako.zlibDeflateSetDictionary(stream, dictionary) !== Status.ok) {
     throw new JavaException('java/lang/IllegalArgumentException', 'unknown error in checkSetDictionaryResult');
   }
 }
@@ -82,7 +83,7 @@ export const DEFLATER_NATIVES: NativeTable = {
     'init(IIZ)J': (vm, level: number, strategy: number, raw: boolean) =>
       vm.state(ZlibStreams).add(newStream(level, strategy, raw)),
     'reset(J)V': (vm, handle: bigint) => {
-      pako().zlibDeflateReset(vm.state(ZlibStreams).get(handle));
+      pako.zlibDeflateReset(vm.state(ZlibStreams).get(handle));
     },
   },
 };

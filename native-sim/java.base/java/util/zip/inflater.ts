@@ -1,9 +1,10 @@
 import type { ZStream } from 'pako';
+import * as pako from 'pako';
 import { JavaException, type JavaObject, type NativeTable } from '../../../../../lib/runtime/native-interface.ts';
-import { outcome, pako, Status, streamNatives, WINDOW_BITS, ZlibStreams } from './zlib-streams.ts';
+import { outcome, Status, streamNatives, WINDOW_BITS, ZlibStreams } from './zlib-streams.ts';
 
 function inflate(stream: ZStream, inflater: JavaObject): bigint {
-  const status = pako().zlibInflate(stream, pako().Z_SYNC_FLUSH);
+  const status = pako.zlibInflate(stream, pako.Z_SYNC_FLUSH);
   if (status === Status.dataError) {
     inflater.set('inputConsumed', stream.next_in);
     inflater.set('outputConsumed', stream.next_out);
@@ -15,7 +16,7 @@ function inflate(stream: ZStream, inflater: JavaObject): bigint {
 }
 
 function setDictionary(stream: ZStream, dictionary: Buffer): void {
-  if (pako().zlibInflateSetDictionary(stream, dictionary) !== Status.ok) {
+  if (pako.zlibInflateSetDictionary(stream, dictionary) !== Status.ok) {
     throw new JavaException('java/lang/IllegalArgumentException', stream.msg || undefined);
   }
 }
@@ -24,12 +25,12 @@ export const INFLATER_NATIVES: NativeTable = {
   'java/util/zip/Inflater': {
     ...streamNatives('inflate', '', inflate, setDictionary),
     'init(Z)J': (vm, raw: boolean) => {
-      const stream = new (pako().ZStream)();
-      pako().zlibInflateInit2(stream, raw ? -WINDOW_BITS : WINDOW_BITS);
+      const stream = new pako.ZStream();
+      pako.zlibInflateInit2(stream, raw ? -WINDOW_BITS : WINDOW_BITS);
       return vm.state(ZlibStreams).add(stream);
     },
     'reset(J)V': (vm, handle: bigint) => {
-      pako().zlibInflateReset(vm.state(ZlibStreams).get(handle));
+      pako.zlibInflateReset(vm.state(ZlibStreams).get(handle));
     },
   },
 };

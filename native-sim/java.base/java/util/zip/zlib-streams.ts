@@ -1,10 +1,7 @@
 /** What `Inflater` and `Deflater` share. pako reads and writes the Java arrays in place. */
 import type { ZStream } from 'pako';
-import { lazy } from '../../../../../lib/host/lazy.ts';
 import type { JavaObject, Native, NativeInterface } from '../../../../../lib/runtime/native-interface.ts';
 import { HandleTable } from '../../../../host/handle-table.ts';
-
-export const pako = lazy<typeof import('pako')>('pako');
 
 export const Status = {
   ok: 0,

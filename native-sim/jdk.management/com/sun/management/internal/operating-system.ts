@@ -1,3 +1,4 @@
+import { uptimeMillis } from '../../../../../../lib/host/clock.ts';
 import { lazy } from '../../../../../../lib/host/lazy.ts';
 import type { NativeInterface, NativeTable } from '../../../../../../lib/runtime/native-interface.ts';
 import { descriptorLimit, memoryBytes, openDescriptors, virtualMemoryBytes } from '../../../../../host/linux/procfs.ts';
@@ -53,7 +54,7 @@ export const OPERATING_SYSTEM_NATIVES: NativeTable = {
     'getProcessCpuLoad0()D': (vm: NativeInterface) =>
       vm
         .state(Loads)
-        .since('process', { busy: processNanos() / NANOS_PER_MILLI, total: performance.now() * os().cpus().length }),
+        .since('process', { busy: processNanos() / NANOS_PER_MILLI, total: uptimeMillis() * os().cpus().length }),
     'getCpuLoad0()D': (vm: NativeInterface) => vm.state(Loads).since('all', processorTimes()),
     'getSingleCpuLoad0(I)D': (vm: NativeInterface, _: unknown, index: number) =>
       vm.state(Loads).since(String(index), processorTimes(index)),

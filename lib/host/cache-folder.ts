@@ -1,0 +1,108 @@
+/**
+ * The folder in which a launch leaves things for the next. It is never needed: whatever goes wrong with it, the VM does
+ * the work again. It holds code that the VM will run, so a file that another user could have written is not read.
+ */
+import {
+  closeSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { isAbsolute, join } from 'node:path';
+
+export type Checksum = (data: string | Uint8Array) => number;
+
+const OWN_FILE = /^(boot|program|vm)-[0-9a-f]+\.(snapshot|bytecode)/;
+const MAX_FILES = 64;
+const MAX_TOTAL_BYTES = 256 * 1024 * 1024;
+const WRITABLE_BY_OTHERS = 0o022;
+
+export function cacheFolderPath(env: NodeJS.ProcessEnv): string | undefined {
+  if (env.TSJAVA_CACHE_DIR) return env.TSJAVA_CACHE_DIR;
+  const base = [env.XDG_CACHE_HOME, env.HOME && join(env.HOME, '.cache')].find((path) => path && isAbsolute(path));
+  return base ? join(base, 'tsjava') : undefined;
+}
+
+function isOurs({ uid, mode }: Stats): boolean {
+  return uid === process.geteuid?.() && (mode & WRITABLE_BY_OTHERS) === 0;
+}
+
+export class CacheFolder {
+  private constructor(
+    private readonly path: string,
+    readonly checksum: Checksum,
+  ) {}
+
+  /** Undefined if the folder cannot be trusted, or is missing and is not to be made or cannot be. */
+  static open(path: string, { create }: { create: boolean }): CacheFolder | undefined {
+    try {
+      if (create) mkdirSync(path, { recursive: true, mode: 0o700 });
+      if (!isOurs(statSync(path))) return undefined;
+      // Node has had both of these functions since 20.16.
+      return new CacheFolder(path, process.getBuiltinModule('node:zlib').crc32);
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** A descriptor of the file, if it is there and can be trusted. */
+  openFile(name: string): number | undefined {
+    try {
+      const descriptor = openSync(join(this.path, name), 'r');
+      if (isOurs(fstatSync(descriptor))) return descriptor;
+      closeSync(descriptor);
+    } catch {
+      // It has not been made yet.
+    }
+    return undefined;
+  }
+
+  /** A rename makes the file appear whole, however many launches write it at once. False if it could not be written. */
+  write(name: string, parts: readonly Uint8Array[]): boolean {
+    const file = join(this.path, name);
+    const staging = `${file}.${process.pid}`;
+    try {
+      const descriptor = openSync(staging, 'w', 0o600);
+      try {
+        for (const part of parts) writeFileSync(descriptor, part);
+        renameSync(staging, file);
+      } finally {
+        closeSync(descriptor);
+        rmSync(staging, { force: true });
+      }
+      this.prune();
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  remove(name: string): void {
+    try {
+      rmSync(join(this.path, name));
+    } catch {
+      // It is gone already, or the disk is read-only.
+    }
+  }
+
+  /** Removes the files that were read longest ago, and with them any that a killed launch left half written. */
+  private prune(): void {
+    const files = readdirSync(this.path)
+      .filter((name) => OWN_FILE.test(name))
+      .flatMap((name) => {
+        const stats = statSync(join(this.path, name), { throwIfNoEntry: false });
+        return stats ? [{ name, size: stats.size, used: stats.atimeMs }] : [];
+      });
+    let total = 0;
+    for (const [position, { name, size }] of files.sort((a, b) => b.used - a.used).entries()) {
+      total += size;
+      if (position >= MAX_FILES || total > MAX_TOTAL_BYTES) this.remove(name);
+    }
+  }
+}

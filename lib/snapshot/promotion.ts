@@ -1,0 +1,67 @@
+/**
+ * A class of the image is the same in every run, and loading it runs no Java code. So a program's snapshot need not leave
+ * those that the program used dormant: it adds them to the boot's. One whose initialization runs no code is initialized
+ * too, and the runtime then often has no need to look at it at all.
+ */
+import { Access } from '../classfile/access-flags.ts';
+import { WORD_BYTES } from '../memory/layout.ts';
+import type { WordWriter } from '../runtime/archive-interface.ts';
+import { ClassState, type JavaClass } from '../runtime/classes/java-class.ts';
+import { isInitializedWithImplementors, locksItsMirror } from '../runtime/linking/initialization.ts';
+import type { Vm } from '../runtime/vm.ts';
+import type { SavedBootState } from './image.ts';
+import { placeOf, type SavedClasses } from './saved-classes.ts';
+
+export class Promotion {
+  private readonly states = new Map<JavaClass, SavedBootState | undefined>();
+
+  constructor(
+    private readonly vm: Vm,
+    private readonly saved: SavedClasses,
+    private readonly copy: WordWriter,
+  ) {}
+
+  /** Undefined for a class that is to be dormant. */
+  bootStateOf(type: JavaClass): SavedBootState | undefined {
+    if (!this.states.has(type)) this.states.set(type, this.decide(type));
+    return this.states.get(type);
+  }
+
+  /** Compiled code must know of every class that can have instances. */
+  withNewSubtypes(type: JavaClass, boot: SavedBootState): SavedBootState {
+    const promoted = [...type.subtypeIds].filter((id) => {
+      const subtype = this.vm.classes.all.peek(id);
+      return subtype?.isArchived && this.bootStateOf(subtype);
+    });
+    return { ...boot, subtypes: [...new Set([...boot.subtypes, ...promoted])] };
+  }
+
+  private decide(type: JavaClass): SavedBootState | undefined {
+    const boot = this.saved.find(type.id)?.boot ?? this.promote(type);
+    if (!boot || boot.state === ClassState.Initialized || !this.runsNoInitializer(type)) return boot;
+    for (const { isStatic, info, offset } of type.fields) {
+      if (!isStatic || !info?.find('ConstantValue')) continue;
+      for (const word of [offset, offset + WORD_BYTES]) this.copy.setWord(word, this.vm.memory.word(word));
+    }
+    return { ...boot, state: ClassState.Initialized };
+  }
+
+  private promote(type: JavaClass): SavedBootState | undefined {
+    const { file, loader, checksum, superclass, interfaces } = type;
+    const isFromImage = file && loader.isBoot && checksum === undefined;
+    if (!isFromImage || ![superclass as JavaClass, ...interfaces].every((each) => this.bootStateOf(each)))
+      return undefined;
+    return { state: ClassState.Loaded, place: placeOf(this.vm, type), subtypes: [], constants: [] };
+  }
+
+  /** Strings and mirrors are on the heap, to which a program's snapshot adds nothing. */
+  private runsNoInitializer(type: JavaClass): boolean {
+    const { file, superclass, allInterfaces, fields } = type;
+    if (!type.isInitialized || file?.methods.some(({ name }) => name === '<clinit>') || locksItsMirror(type))
+      return false;
+    if (fields.some((field) => field.isStatic && field.kind === 'L' && field.info?.find('ConstantValue'))) return false;
+    if (type.has(Access.INTERFACE)) return true;
+    const before = [superclass as JavaClass, ...allInterfaces.filter(isInitializedWithImplementors)];
+    return before.every((each) => this.bootStateOf(each)?.state === ClassState.Initialized);
+  }
+}
