@@ -5,6 +5,7 @@
 import {
   closeSync,
   fstatSync,
+  futimesSync,
   mkdirSync,
   openSync,
   readdirSync,
@@ -33,6 +34,15 @@ function isOurs({ uid, mode }: Stats): boolean {
   return uid === process.geteuid?.() && (mode & WRITABLE_BY_OTHERS) === 0;
 }
 
+/** Most file systems note a read only once a day. */
+function markAsUsed(descriptor: number): void {
+  try {
+    futimesSync(descriptor, new Date(), new Date());
+  } catch {
+    // The disk is read-only, so nothing will be pruned either.
+  }
+}
+
 export class CacheFolder {
   private constructor(
     private readonly path: string,
@@ -53,13 +63,18 @@ export class CacheFolder {
 
   /** A descriptor of the file, if it is there and can be trusted. */
   openFile(name: string): number | undefined {
+    let descriptor: number;
     try {
-      const descriptor = openSync(join(this.path, name), 'r');
-      if (isOurs(fstatSync(descriptor))) return descriptor;
-      closeSync(descriptor);
+      descriptor = openSync(join(this.path, name), 'r');
     } catch {
-      // It has not been made yet.
+      return undefined;
     }
+    const stats = fstatSync(descriptor);
+    if (stats.isFile() && isOurs(stats)) {
+      markAsUsed(descriptor);
+      return descriptor;
+    }
+    closeSync(descriptor);
     return undefined;
   }
 
@@ -91,13 +106,13 @@ export class CacheFolder {
     }
   }
 
-  /** Removes the files that were read longest ago, and with them any that a killed launch left half written. */
+  /** Removes the files that were used longest ago, and with them any that a killed launch left half written. */
   private prune(): void {
     const files = readdirSync(this.path)
       .filter((name) => OWN_FILE.test(name))
       .flatMap((name) => {
         const stats = statSync(join(this.path, name), { throwIfNoEntry: false });
-        return stats ? [{ name, size: stats.size, used: stats.atimeMs }] : [];
+        return stats ? [{ name, size: stats.size, used: stats.mtimeMs }] : [];
       });
     let total = 0;
     for (const [position, { name, size }] of files.sort((a, b) => b.used - a.used).entries()) {

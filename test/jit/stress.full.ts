@@ -12,5 +12,7 @@ const STRESSES = [
 for (const [index, testCase] of loadCases(['vm/', 'gc/', 'jit/']).entries()) {
   const include = (_, release) => process.env.EXHAUSTIVE || release === releaseInTurn(testCase, index);
   const stresses = process.env.EXHAUSTIVE ? STRESSES : [STRESSES[index % STRESSES.length]];
-  for (const flags of stresses) testCases(t, [testCase], { flags, include });
+  // A second run uses the first one's code.
+  const runs = process.env.EXHAUSTIVE || !testCase.name.startsWith('gc/') ? 2 : 1;
+  for (const flags of stresses) testCases(t, [testCase], { flags, include, runs });
 }

@@ -1,4 +1,4 @@
-/** The boot snapshot never changes a result, whatever state the cache is in. */
+/** The cache never changes a result, whatever state it is in. */
 import {
   chmodSync,
   cpSync,
@@ -12,25 +12,23 @@ import {
 import { join } from 'node:path';
 import t from 'tap';
 import { jdks, jdkTool, onEachJdk } from '../support/jdks.ts';
-import { cleanEnvironment, execute, scratchFolder, tsjava } from '../support/processes.ts';
+import { cleanEnvironment, execute, scratchFolder, TSJAVA, tsjava } from '../support/processes.ts';
+import { Event, filesOf, launchBoth } from './launch.ts';
 
 const root = scratchFolder(t);
 const classes = join(root, 'classes');
 jdkTool(jdks[0], 'javac', ['-d', classes, join(import.meta.dirname, 'Launch.java')]);
 
-const MADE = 'Made a boot snapshot';
-const RESTORED = 'Restored a boot snapshot';
-
-/** Checks that the launch prints what `java` does, and gives what the cache did. */
+/** Gives the first thing that the cache did. */
 async function launch(t, jdk, cache, { flags = [], args = [], cwd = root, env = {}, classPath = classes } = {}) {
-  const words = [...flags, '-cp', classPath, 'Launch', ...args];
-  const wanted = await execute(join(jdk.home, 'bin/java'), words, { cwd, env: cleanEnvironment(env) });
-  const found = await tsjava(jdk, ['-Xlog:cds:stderr:none', ...words], {
-    cwd,
-    env: { TSJAVA_CACHE_DIR: cache, ...env },
-  });
-  t.strictSame([found.status, found.stdout], [0, wanted.stdout]);
-  return found.stderr.trim();
+  const [event] = await launchBoth(t, jdk, cache, [...flags, '-cp', classPath, 'Launch', ...args], { cwd, env });
+  return event;
+}
+
+function flipBit(file, share) {
+  const bytes = readFileSync(file);
+  bytes[Math.floor(bytes.length * share)] ^= 1;
+  writeFileSync(file, bytes);
 }
 
 onEachJdk(t, 'nothing of one launch reaches the next', async (t, jdk) => {
@@ -38,12 +36,15 @@ onEachJdk(t, 'nothing of one launch reaches the next', async (t, jdk) => {
   const cache = join(folder, 'cache');
   cpSync(classes, join(folder, 'copy'), { recursive: true });
   const first = { flags: ['-Dsecret=hunter2'], args: ['first-argument'], env: { PROBE: 'one', TZ: 'Asia/Tokyo' } };
-  t.equal(await launch(t, jdk, cache, first), MADE);
-  t.equal(await launch(t, jdk, cache, { cwd: folder, classPath: 'copy', args: ['b'] }), RESTORED);
-  const [file] = readdirSync(cache);
-  const content = readFileSync(join(cache, file));
-  for (const text of ['hunter2', 'first-argument', root]) t.notOk(content.includes(text), `the file lacks ${text}`);
-  t.equal(await launch(t, jdk, cache, { env: { LC_ALL: 'C' } }), MADE, 'another locale has a snapshot of its own');
+  t.equal(await launch(t, jdk, cache, first), Event.madeBoot);
+  t.equal(await launch(t, jdk, cache, { cwd: folder, classPath: 'copy', args: ['b'] }), Event.restoredBoot);
+  t.equal(await launch(t, jdk, cache, { cwd: folder, args: ['c'] }), Event.restoredProgram);
+  for (const file of filesOf(cache, '')) {
+    const content = readFileSync(file);
+    for (const text of ['hunter2', 'first-argument']) t.notOk(content.includes(text), `the file lacks ${text}`);
+  }
+  t.notOk(readFileSync(filesOf(cache, 'boot')[0]).includes(root), "the boot's lacks the class path too");
+  t.equal(await launch(t, jdk, cache, { env: { LC_ALL: 'C' } }), Event.madeBoot, 'another locale has its own');
 
   const orders = new Set();
   for (let run = 0; run < 4; run++) {
@@ -55,35 +56,44 @@ onEachJdk(t, 'nothing of one launch reaches the next', async (t, jdk) => {
 t.test('a cache in a bad state is passed over', async (t) => {
   const [jdk] = jdks;
   const cache = join(scratchFolder(t), 'cache');
-  t.equal(await launch(t, jdk, cache, { flags: ['-Xshare:off'] }), '');
+  t.equal(await launch(t, jdk, cache, { flags: ['-Xshare:off'] }), undefined);
   t.notOk(existsSync(cache), '-Xshare:off writes nothing');
+  t.equal(await launch(t, jdk, cache), Event.madeBoot);
+  t.equal(await launch(t, jdk, cache), Event.restoredProgram);
+  const [[boot], [program], [bytecode]] = ['boot', 'program', 'vm'].map((kind) => filesOf(cache, kind));
 
-  const outcomes = await Promise.all(Array.from({ length: 6 }, () => launch(t, jdk, cache)));
-  t.ok(outcomes.includes(MADE));
-  t.equal(readdirSync(cache).length, 1, 'launches at once leave one file');
-  const file = join(cache, readdirSync(cache)[0]);
-
-  const damaged = readFileSync(file);
-  damaged[damaged.length >> 1] ^= 1;
-  writeFileSync(file, damaged);
-  t.equal(await launch(t, jdk, cache), MADE, 'corrupt');
-  truncateSync(file, 1000);
-  t.equal(await launch(t, jdk, cache), MADE, 'truncated');
-  chmodSync(file, 0o666);
-  t.equal(await launch(t, jdk, cache), MADE, 'a file that others can write');
-  t.equal(await launch(t, jdk, cache), RESTORED);
+  for (const file of [program, bytecode]) flipBit(file, 0.5);
+  t.equal(await launch(t, jdk, cache), Event.restoredBoot, 'corrupt');
+  for (const file of [boot, program, bytecode]) truncateSync(file, 500_000);
+  t.equal(await launch(t, jdk, cache), Event.madeBoot, 'truncated');
+  for (const file of [boot, program]) chmodSync(file, 0o666);
+  t.equal(await launch(t, jdk, cache), Event.madeBoot, 'files that others can write');
+  t.equal(await launch(t, jdk, cache), Event.restoredProgram);
   chmodSync(cache, 0o777);
-  t.equal(await launch(t, jdk, cache), '', 'a folder that others can write');
-  t.equal(await launch(t, jdk, join(file, 'below-a-file')), '', 'a folder that cannot be made');
+  t.equal(await launch(t, jdk, cache), undefined, 'a folder that others can write');
+  t.equal(await launch(t, jdk, join(boot, 'below-a-file')), undefined, 'a folder that cannot be made');
+});
+
+t.test('a disk without room leaves no file', async (t) => {
+  const cache = join(scratchFolder(t), 'cache');
+  const env = cleanEnvironment({ TSJAVA_JAVA_HOME: jdks[0].home, TSJAVA_CACHE_DIR: cache });
+  const command = [process.execPath, TSJAVA, '-Xlog:cds', '-cp', classes, 'Launch'];
+  const { status, stdout } = await execute('prlimit', ['--fsize=100000', ...command], { env });
+  t.equal(status, 0);
+  t.match(stdout, /because it cannot be written\nLaunch secret=null/);
+  t.strictSame(readdirSync(cache), []);
 });
 
 t.test('the cache is bounded, and leaves other files alone', async (t) => {
   const cache = join(scratchFolder(t), 'cache');
   mkdirSync(cache, { mode: 0o700 });
-  for (let index = 0; index < 30; index++) writeFileSync(join(cache, `boot-${index}.snapshot.123`), '');
+  for (let index = 0; index < 80; index++) writeFileSync(join(cache, `boot-${index}.snapshot.123`), '');
+  writeFileSync(join(cache, 'program-0.snapshot'), '');
+  truncateSync(join(cache, 'program-0.snapshot'), 2 ** 30);
   writeFileSync(join(cache, 'notes.txt'), '');
   await launch(t, jdks[0], cache);
-  t.equal(readdirSync(cache).length, 13);
+  t.ok(readdirSync(cache).length <= 65);
+  t.notOk(existsSync(join(cache, 'program-0.snapshot')));
   t.ok(existsSync(join(cache, 'notes.txt')));
-  t.equal(await launch(t, jdks[0], cache), RESTORED);
+  t.equal(await launch(t, jdks[0], cache), Event.restoredProgram);
 });

@@ -52,15 +52,18 @@ export function releaseInTurn({ releases }, turn) {
   return installed[turn % installed.length]?.feature ?? releases[0];
 }
 
-/** Adds a subtest for each case and release that `include` lets through. `flags` go to tsjava alone. */
-export function testCases(t, cases, { include = () => true, flags = [] } = {}) {
+/**
+ * Adds a subtest for each case and release that `include` lets through. `flags` go to tsjava alone, and
+ * with `runs` above 1 it runs the case again from what it has cached.
+ */
+export function testCases(t, cases, { include = () => true, flags = [], runs = 1 } = {}) {
   t.jobs = availableParallelism();
   for (const testCase of cases) {
     for (const release of testCase.releases.filter((each) => include(testCase, each))) {
       const jdk = jdks.find(({ feature }) => feature === release);
       const skip = jdk ? missingPackage(testCase) : `JDK ${release} is not installed`;
       const title = [testCase.name, 'on', release, ...flags].join(' ');
-      t.test(title, { skip, timeout: 0 }, (t) => compare(t, testCase, jdk, flags));
+      t.test(title, { skip, timeout: 0 }, (t) => compare(t, testCase, jdk, flags, runs));
     }
   }
 }
@@ -72,7 +75,7 @@ function missingPackage({ header }) {
   return missing !== undefined && `${missing} is not installed`;
 }
 
-async function compare(t, testCase, jdk, flags) {
+async function compare(t, testCase, jdk, flags, runs) {
   const work = scratchFolder(t);
   const { file, header } = testCase;
   let command = () => ['bash', file];
@@ -87,8 +90,10 @@ async function compare(t, testCase, jdk, flags) {
   const wanted = await observe(testCase, jdk, join(work, 'a'), [join(jdk.home, 'bin/java')], command);
   t.equal(wanted.status, Number(header('exit')[0] ?? 0), 'java ends as the case says');
   t.not(wanted.stdout, '', 'java prints something');
-  const found = await observe(testCase, jdk, join(work, 'b'), [process.execPath, TSJAVA, ...flags], command);
-  t.strictSame(found, wanted, 'tsjava does the same');
+  for (let run = 1; run <= runs; run++) {
+    const found = await observe(testCase, jdk, join(work, `b${run}`), [process.execPath, TSJAVA, ...flags], command);
+    t.strictSame(found, wanted, `tsjava does the same in run ${run}`);
+  }
 }
 
 /** Runs a case in a new folder, with `$JAVA` a script that stands for the launcher's words. */
