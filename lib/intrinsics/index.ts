@@ -8,6 +8,7 @@ import { word } from '../wasm/expression.ts';
 import { type Routine, routine } from '../wasm/module-builder.ts';
 import { ARRAY_INTRINSICS } from './arrays.ts';
 import { BIG_INTEGER_INTRINSICS } from './big-integers.ts';
+import { DIGEST_INTRINSICS } from './digests.ts';
 import { emitIntrinsic, type Intrinsic, type IntrinsicTable } from './intrinsic.ts';
 import { NUMBER_INTRINSICS } from './numbers.ts';
 import { OBJECT_INTRINSICS } from './objects.ts';
@@ -20,6 +21,7 @@ export const INTRINSICS: IntrinsicTable = {
   ...ARRAY_INTRINSICS,
   ...NUMBER_INTRINSICS,
   ...BIG_INTEGER_INTRINSICS,
+  ...DIGEST_INTRINSICS,
   ...STRING_INTRINSICS,
   ...UNSAFE_INTRINSICS,
 };

@@ -311,10 +311,14 @@ export const Control = {
   discoveredOffset: control(),
   referenceNextOffset: control(),
   softTimestampOffset: control(),
-  /** The address of the static `long` field `SoftReference.clock`, which the collector advances, or 0. */
-  softClockAddress: control(),
   handleFormOffset: control(),
   formEntryOffset: control(),
+  md5StateOffset: control(),
+  sha1StateOffset: control(),
+  sha256StateOffset: control(),
+  sha512StateOffset: control(),
+  /** The address of the static `long` field `SoftReference.clock`, which the collector advances, or 0. */
+  softClockAddress: control(),
   /** The cells of entry frames, for calls from the runtime and from compiled code, and that of unprepared methods. */
   runtimeEntry: control(2),
   compiledEntry: control(2),

@@ -6,6 +6,7 @@
 import { Access } from '../classfile/access-flags.ts';
 import { WORD_BYTES } from '../memory/layout.ts';
 import type { WordWriter } from '../runtime/archive-interface.ts';
+import { publishesFields } from '../runtime/classes/class-layout.ts';
 import { ClassState, type JavaClass } from '../runtime/classes/java-class.ts';
 import { isInitializedWithImplementors, locksItsMirror } from '../runtime/linking/initialization.ts';
 import type { Vm } from '../runtime/vm.ts';
@@ -38,7 +39,8 @@ export class Promotion {
 
   private decide(type: JavaClass): SavedBootState | undefined {
     const boot = this.saved.find(type.id)?.boot ?? this.promote(type);
-    if (!boot || boot.state === ClassState.Initialized || !this.runsNoInitializer(type)) return boot;
+    if (!boot || boot.state === ClassState.Initialized || publishesFields(type) || !this.runsNoInitializer(type))
+      return boot;
     for (const { isStatic, info, offset } of type.fields) {
       if (!isStatic || !info?.find('ConstantValue')) continue;
       for (const word of [offset, offset + WORD_BYTES]) this.copy.setWord(word, this.vm.memory.word(word));

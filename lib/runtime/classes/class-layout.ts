@@ -43,6 +43,10 @@ const PUBLISHED_FIELDS: Readonly<Record<string, Readonly<Record<string, Address>
   'java/lang/ref/SoftReference': { timestamp: Control.softTimestampOffset },
   'java/lang/invoke/MethodHandle': { form: Control.handleFormOffset },
   'java/lang/invoke/LambdaForm': { vmentry: Control.formEntryOffset },
+  'sun/security/provider/MD5': { state: Control.md5StateOffset },
+  'sun/security/provider/SHA': { state: Control.sha1StateOffset },
+  'sun/security/provider/SHA2': { state: Control.sha256StateOffset },
+  'sun/security/provider/SHA5': { state: Control.sha512StateOffset },
 };
 
 const SHAPES: Readonly<Record<string, number>> = {
@@ -59,6 +63,11 @@ export const FRAME_SLACK_BYTES = 3 * Slot.SIZE + 2 * FrameRecord.SIZE;
 /** Looks up one of the tables above, which concern only the boot loader's classes. */
 function ruleFor<T>(table: Readonly<Record<string, T>>, type: JavaClass): T | undefined {
   return type.loader.isBoot && Object.hasOwn(table, type.name) ? table[type.name] : undefined;
+}
+
+/** Whether WebAssembly needs something that only `layOutFields` tells it. */
+export function publishesFields(type: JavaClass): boolean {
+  return ruleFor(PUBLISHED_FIELDS, type) !== undefined;
 }
 
 /** A class of a snapshot has the addresses of its static fields already. */
