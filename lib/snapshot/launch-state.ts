@@ -10,10 +10,10 @@ import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 import type { VmOptions } from '../vm-options.ts';
 
-/** The library may read any property in these name spaces while it boots, except the three that follow. */
+/** The library may read any property in these name spaces while it boots, except those that follow. */
 const LIBRARY_PROPERTY =
   /^(java|jdk|sun|user|file|os|line|path|native|stdin|stdout|stderr|http|ftp|socks)(\.|Proxy|Non)/;
-const LAUNCH_PROPERTIES = ['java.class.path', 'sun.java.command', 'user.dir'];
+const LAUNCH_PROPERTIES = ['java.class.path', 'sun.java.command', 'user.dir', 'user.home'];
 
 /** These make the boot read files of the user's, or print. */
 const UNSHAREABLE_PROPERTY =
@@ -74,6 +74,8 @@ export function* adoptLaunch(vm: Vm, properties: ReadonlyMap<string, string>): T
   }
   const folder = vm.newString(properties.get('user.dir') ?? '');
   vm.statics('jdk/internal/util/StaticProperty').set('USER_DIR', folder);
+  const home = properties.get('user.home');
+  if (home !== undefined) vm.statics('jdk/internal/util/StaticProperty').set('USER_HOME', home);
   const file = yield* vm.initialize('java/io/File');
   vm.statics(file)
     .requireObject(vm.release > 17 ? 'FS' : 'fs')

@@ -35,7 +35,11 @@ onEachJdk(t, 'nothing of one launch reaches the next', async (t, jdk) => {
   const folder = scratchFolder(t);
   const cache = join(folder, 'cache');
   cpSync(classes, join(folder, 'copy'), { recursive: true });
-  const first = { flags: ['-Dsecret=hunter2'], args: ['first-argument'], env: { PROBE: 'one', TZ: 'Asia/Tokyo' } };
+  const first = {
+    flags: ['-Dsecret=hunter2', '-Duser.home=/hunter2'],
+    args: ['first-argument'],
+    env: { PROBE: 'one', TZ: 'Asia/Tokyo' },
+  };
   t.equal(await launch(t, jdk, cache, first), Event.madeBoot);
   t.equal(await launch(t, jdk, cache, { cwd: folder, classPath: 'copy', args: ['b'] }), Event.restoredBoot);
   t.equal(await launch(t, jdk, cache, { cwd: folder, args: ['c'] }), Event.restoredProgram);
