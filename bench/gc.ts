@@ -9,6 +9,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { jdks, jdkTool } from '../test/support/jdks.ts';
 import { cleanEnvironment, TSJAVA } from '../test/support/processes.ts';
+import { printRow } from './table.ts';
 
 const [jdk] = jdks;
 const work = mkdtempSync(join(tmpdir(), 'tsjava-bench-'));
@@ -59,7 +60,6 @@ const BENCHMARKS: Record<string, (launcher: string[]) => Record<string, number>>
 };
 
 const shown = (value: number): string => String(Number(value.toPrecision(3)));
-const printRow = (cells: string[]): void => console.log(`| ${cells.join(' | ')} |`);
 
 /** Prints a Markdown table, with each figure's ratio to HotSpot's in brackets. */
 function compare(name: string): void {

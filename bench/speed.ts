@@ -11,6 +11,7 @@ import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { jdks, jdkTool } from '../test/support/jdks.ts';
 import { cleanEnvironment, TSJAVA } from '../test/support/processes.ts';
+import { geometricMean, printRow } from './table.ts';
 
 interface Run {
   readonly seconds: number;
@@ -43,10 +44,6 @@ function medianRun(launcher: string[], name: string): Run {
   const runs = Array.from({ length: Number(options.runs) }, () => runOnce(launcher, name));
   return runs.sort((a, b) => a.seconds - b.seconds)[runs.length >> 1];
 }
-
-const printRow = (cells: string[]): void => console.log(`| ${cells.join(' | ')} |`);
-const geometricMean = (values: number[]): number =>
-  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
 try {
   const sources = readdirSync(programs).map((file) => join(programs, file));

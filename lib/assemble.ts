@@ -27,7 +27,8 @@ export async function runVm(
   bundle: Bundle,
   main: (vm: NativeInterface) => Task<number>,
 ): Promise<number> {
-  const { vm, bringUp } = planBoot(options, bundle, createVm, hostProperties);
+  const { vm, bringUp } = planBoot(options, bundle.stamp, createVm, hostProperties);
+  if (bundle.learn && options.cacheFolder !== undefined) vm.atExit(bundle.learn());
   vm.scheduler.start(stackBytes(vm), function* (thread) {
     if (!(yield* boot(vm, bringUp()))) yield* vm.halt(FAILURE);
     const group = fieldHolder(vm, thread.object as JavaObject).requireObject('group');

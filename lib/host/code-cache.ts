@@ -11,13 +11,14 @@ export const BUNDLE = 'vm.cjs';
 export const BYTECODE = 'vm.bytecode';
 
 const CHECKSUM_BYTES = 4;
+const LEARNING_MILLIS = 300;
 
 /** What the bundle is told by the script that loaded it. */
 export interface Bundle {
   /** Tells this build from any other. */
   readonly stamp: string;
-  /** The bytecode of the functions that have been called so far, if the cache folder wants it. */
-  readonly makeBytecode?: () => Buffer;
+  /** Set if the cache folder has no bytecode yet. It starts to learn, and gives what to call at exit. */
+  readonly learn?: () => () => void;
 }
 
 /** The bundle's first line, which holds a hash of the rest and of the generated WebAssembly. */
@@ -55,9 +56,17 @@ export function readCachedBytecode(folder: CacheFolder, stamp: string): Buffer |
   }
 }
 
-export function writeCachedBytecode(folder: CacheFolder, stamp: string, bytecode: Buffer): void {
-  const content = Buffer.concat([Buffer.from(stamp), bytecode]);
-  const header = Buffer.alloc(CHECKSUM_BYTES);
-  header.writeUInt32LE(folder.checksum(content));
-  folder.write(fileName(folder, stamp), [header, content]);
+/** The functions that the VM calls early on are those that most launches call. A longer run goes on to the JIT and more. */
+export function learnBytecode(folder: CacheFolder, stamp: string, script: Script): () => void {
+  let bytecode: Buffer | undefined;
+  const timer = setTimeout(() => {
+    bytecode = script.createCachedData();
+  }, LEARNING_MILLIS).unref();
+  return () => {
+    clearTimeout(timer);
+    const content = Buffer.concat([Buffer.from(stamp), bytecode ?? script.createCachedData()]);
+    const header = Buffer.alloc(CHECKSUM_BYTES);
+    header.writeUInt32LE(folder.checksum(content));
+    folder.write(fileName(folder, stamp), [header, content]);
+  };
 }

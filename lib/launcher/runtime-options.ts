@@ -260,7 +260,7 @@ export const RUNTIME_OPTIONS: readonly JavaOption[] = [
   },
   {
     names: ['-Xshare:off'],
-    help: 'Neither use nor write the cache of boot snapshots.',
+    help: 'Neither use nor write the cache that makes later launches faster.',
     extra: true,
     configure: (vm) => {
       vm.usesCache = false;

@@ -1,6 +1,5 @@
 /** The first two phases of the boot, by way of a snapshot: restored if there is one, and otherwise run and saved. */
 import { CacheFolder } from '../host/cache-folder.ts';
-import { type Bundle, writeCachedBytecode } from '../host/code-cache.ts';
 import { MethodRecord } from '../memory/layout.ts';
 import { bootLibrary } from '../runtime/boot.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
@@ -19,8 +18,6 @@ import type { SavedClasses } from './saved-classes.ts';
 import { inMemory } from './snapshot-file.ts';
 import { SnapshotStore } from './store.ts';
 import { warmUp } from './warm-up.ts';
-
-const LEARNING_MILLIS = 300;
 
 /** A VM, and the task that brings its library up. The task gives false if it could not, and has said why. */
 export interface BootPlan {
@@ -42,9 +39,10 @@ interface Origin {
   readonly classes: SavedClasses;
 }
 
+/** `stamp` tells this build from any other. */
 export function planBoot(
   options: VmOptions,
-  bundle: Bundle,
+  stamp: string,
   createVm: (options: VmOptions) => Vm,
   describeHost: DescribeHost,
 ): BootPlan {
@@ -63,35 +61,21 @@ export function planBoot(
   };
   const first = createVm(neutral);
   const { user_dir: folder, ...host } = hostOrNothing(first, describeHost);
-  const store = folder === undefined ? undefined : CacheFolder.open(cacheFolder, { create: true });
-  if (!store || folder === undefined) {
+  const files = folder === undefined ? undefined : CacheFolder.open(cacheFolder, { create: true });
+  if (!files || folder === undefined) {
     completeProperties();
     return plain(first);
   }
 
-  const key = bootKey(neutral, host, bundle.stamp);
+  const key = bootKey(neutral, host, stamp);
   const program = programKey(options);
   const cache: Cache = {
-    boot: new SnapshotStore(store, 'boot', key),
-    program: program === undefined ? undefined : new SnapshotStore(store, 'program', key + program),
+    boot: new SnapshotStore(files, 'boot', key),
+    program: program === undefined ? undefined : new SnapshotStore(files, 'program', key + program),
   };
   const { vm, origin } = restoreBest(cache, first, () => createVm(neutral));
-  const { makeBytecode } = bundle;
-  if (makeBytecode) keepBytecode(vm, store, bundle.stamp, makeBytecode);
   const launch = new Map([['user.dir', folder], ...[...options.properties].filter(([name]) => isLaunchProperty(name))]);
   return { vm, bringUp: () => bringUp(vm, cache, origin, launch, completeProperties) };
-}
-
-/** The functions that the VM calls early on are those that most launches call. A longer run goes on to the JIT and more. */
-function keepBytecode(vm: Vm, folder: CacheFolder, stamp: string, make: () => Buffer): void {
-  let bytecode: Buffer | undefined;
-  const timer = setTimeout(() => {
-    bytecode = make();
-  }, LEARNING_MILLIS).unref();
-  vm.atExit(() => {
-    clearTimeout(timer);
-    writeCachedBytecode(folder, stamp, bytecode ?? make());
-  });
 }
 
 /** Damage shows only when a snapshot is partly in memory, so the next attempt needs a new VM. */

@@ -68,25 +68,27 @@ export function testCases(t, cases, { include = () => true, flags = [], runs = 1
   }
 }
 
-function missingPackage({ header }) {
+export function missingPackage({ header }) {
   const missing =
     header('apt').find((name) => !hasDebianPackage(name)) ??
     header('npm').find((spec) => !existsSync(join(NODE_APPS, spec.replace(/(?<=.)@.*/, ''))));
   return missing !== undefined && `${missing} is not installed`;
 }
 
+/** Compiles a case if it needs that, and gives its command for a given `java`. */
+export async function commandOf({ file, header }, jdk, work) {
+  if (!file.endsWith('.java')) return () => ['bash', file];
+  const classes = join(work, 'classes');
+  const options = ['-J-XX:TieredStopAtLevel=1', '-encoding', 'UTF-8', '-nowarn', ...header('javac')];
+  const javac = await execute(join(jdk.home, 'bin/javac'), [...options, '-d', classes, file]);
+  if (javac.status !== 0) throw new Error(`${file} does not compile:\n${javac.stderr}`);
+  return (java) => [java, ...header('flags'), '-cp', classes, basename(file, '.java'), ...header('args')];
+}
+
 async function compare(t, testCase, jdk, flags, runs) {
   const work = scratchFolder(t);
-  const { file, header } = testCase;
-  let command = () => ['bash', file];
-  if (file.endsWith('.java')) {
-    const classes = join(work, 'classes');
-    const options = ['-J-XX:TieredStopAtLevel=1', '-encoding', 'UTF-8', '-nowarn', ...header('javac')];
-    const javac = await execute(join(jdk.home, 'bin/javac'), [...options, '-d', classes, file]);
-    if (javac.status !== 0) return t.fail('the case compiles', javac);
-    command = (java) => [java, ...header('flags'), '-cp', classes, basename(file, '.java'), ...header('args')];
-  }
-
+  const { header } = testCase;
+  const command = await commandOf(testCase, jdk, work);
   const wanted = await observe(testCase, jdk, join(work, 'a'), [join(jdk.home, 'bin/java')], command);
   t.equal(wanted.status, Number(header('exit')[0] ?? 0), 'java ends as the case says');
   t.not(wanted.stdout, '', 'java prints something');
@@ -97,7 +99,7 @@ async function compare(t, testCase, jdk, flags, runs) {
 }
 
 /** Runs a case in a new folder, with `$JAVA` a script that stands for the launcher's words. */
-async function observe({ file, header }, jdk, folder, launcher, command) {
+export async function observe({ file, header }, jdk, folder, launcher, command) {
   const cwd = join(folder, 'cwd');
   const java = join(folder, 'java');
   mkdirSync(cwd, { recursive: true });

@@ -69,7 +69,7 @@ public class Intrinsics {
         }
         report("big integers");
 
-        for (String name : List.of("SHA-1", "SHA-256", "MD5")) {
+        for (String name : List.of("SHA-1", "SHA-256", "SHA-512", "MD5")) {
             try {
                 var digest = java.security.MessageDigest.getInstance(name);
                 for (int length = 0; length < 300; length += 7) {
