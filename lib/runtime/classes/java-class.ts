@@ -65,6 +65,8 @@ export class JavaClass {
   readonly accessFlags: number;
   /** The number of superclasses. */
   readonly depth: number;
+  /** The length of the longest path through superclasses and interfaces to `Object`. */
+  readonly height: number;
   readonly packageName: string;
 
   record: Address = 0;
@@ -121,6 +123,9 @@ export class JavaClass {
     this.checksum = definition.checksum;
     this.nestHost = definition.nestHost;
     this.depth = superclass ? superclass.depth + 1 : 0;
+    this.height = superclass
+      ? 1 + interfaces.reduce((most, { height }) => Math.max(most, height), superclass.height)
+      : 0;
     this.packageName = component ? component.packageName : packageOf(this.name);
     const visibility = component ? component.accessFlags & Access.PUBLIC : Access.PUBLIC;
     this.accessFlags = file ? file.accessFlags & CLASS_FLAGS : visibility | Access.ABSTRACT | Access.FINAL;

@@ -99,10 +99,11 @@ export function* initialize(vm: Vm, type: JavaClass): Task<void> {
   }
 }
 
-function* initializeInterfaces(vm: Vm, type: JavaClass): Task<void> {
+function* initializeInterfaces(vm: Vm, type: JavaClass, seen = new Set<JavaClass>()): Task<void> {
   for (const each of type.interfaces) {
-    if (each.isInitialized && each.interfaces.length === 0) continue;
-    yield* initializeInterfaces(vm, each);
+    if ((each.isInitialized && each.interfaces.length === 0) || seen.has(each)) continue;
+    seen.add(each);
+    yield* initializeInterfaces(vm, each, seen);
     if (isInitializedWithImplementors(each)) yield* initialize(vm, each);
   }
 }
