@@ -48,6 +48,9 @@ export const pollRuntime = imported('pollRuntime', ['i32', 'i32'], 'i32');
 /** Another thread may run as soon as this one next reports. */
 export const endTimeSlice = imported('endTimeSlice', []);
 
+/** `(entryPoint) → boolean`: calls C with `OUTGOING_ARGUMENTS` and leaves the result there, unless it may call back. */
+export const tryDowncall = imported('tryDowncall', ['i32'], 'i32');
+
 export const nanoTime = imported('nanoTime', [], 'f64');
 export const currentTimeMillis = imported('currentTimeMillis', [], 'f64');
 
@@ -60,6 +63,7 @@ export const FORWARDED_IMPORTS: readonly Routine[] = [
   tryAllocate,
   pollRuntime,
   endTimeSlice,
+  tryDowncall,
   nanoTime,
   currentTimeMillis,
   floatingRemainder,

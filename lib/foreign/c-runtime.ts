@@ -1,5 +1,4 @@
 /** The process as C sees it: shared libraries, function pointers and true addresses, all through koffi. */
-import { lazy } from '../host/lazy.ts';
 import { JavaException } from '../runtime/java-exception.ts';
 import type { Vm } from '../runtime/vm.ts';
 
@@ -10,16 +9,9 @@ export type TypeSpec = Parameters<Koffi['sizeof']>[0];
 export type CInteger = number | bigint;
 export type CFunction = (...args: unknown[]) => unknown;
 
-const RTLD_LAZY = 1;
-const loadKoffi = lazy<Koffi>('koffi');
+export const POINTER_BYTES = 8;
 
-export function findKoffi(): Koffi | undefined {
-  try {
-    return loadKoffi();
-  } catch {
-    return undefined;
-  }
-}
+const RTLD_LAZY = 1;
 
 export class CRuntime {
   readonly koffi: Koffi;
@@ -27,15 +19,15 @@ export class CRuntime {
   private readonly dlsym: (handle: bigint, name: string) => CInteger;
   private readonly dlclose: (handle: bigint) => number;
   private readonly dlerror: () => string | null;
+  private callbackCount = 0;
 
   constructor(vm: Vm) {
-    const koffi = findKoffi();
+    const koffi = vm.nativeMemory.useProcessAddresses();
     if (!koffi) {
       const message = 'Calls into C need the optional package koffi, which tsjava could not load: npm install koffi';
       throw new JavaException('java/lang/UnsatisfiedLinkError', message);
     }
     this.koffi = koffi;
-    vm.nativeMemory.useProcessAddresses(koffi);
     const process = koffi.load(null);
     this.dlopen = process.func('int64_t dlopen(const char *, int)');
     this.dlsym = process.func('int64_t dlsym(int64_t, const char *)');
@@ -66,6 +58,25 @@ export class CRuntime {
 
   /** A function pointer through which C calls `callback`. */
   pointerTo(callback: (...args: never[]) => unknown, prototype: TypeSpec): bigint {
-    return this.koffi.register(callback, this.koffi.pointer(prototype));
+    const type = this.koffi.pointer(prototype);
+    let pointer: bigint;
+    try {
+      pointer = this.koffi.register(callback, type);
+    } catch (error) {
+      const message = `Failed to allocate upcall stub: ${(error as Error).message}`;
+      throw new JavaException('java/lang/OutOfMemoryError', message);
+    }
+    this.callbackCount++;
+    return pointer;
+  }
+
+  freePointer(pointer: bigint): void {
+    this.koffi.unregister(pointer);
+    this.callbackCount--;
+  }
+
+  /** Whether C has any way to call Java: an upcall stub, or the functions of JNI. */
+  get hasCallbacks(): boolean {
+    return this.callbackCount > 0;
   }
 }

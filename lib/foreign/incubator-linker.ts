@@ -1,12 +1,19 @@
-/** The `CLinker` of 17. The library assigns arguments to the registers of x86-64 itself, and hands them over in a buffer. */
+/**
+ * The `CLinker` of 17. The library assigns arguments to the registers of x86-64 itself. A downcall that uses no stack and
+ * has at most one register of result ends in `linkToNative`. Any other, and every upcall, has the registers in a buffer.
+ */
+import { OUTGOING_ARGUMENTS } from '../memory/address-map.ts';
 import { FrameRecord, Slot } from '../memory/layout.ts';
-import { JavaException } from '../runtime/java-exception.ts';
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import type { Value } from '../runtime/native-interface.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 import type { VmNatives } from '../vm-natives/arguments.ts';
-import { type CFunction, type CInteger, CRuntime, type TypeSpec } from './c-runtime.ts';
-import { failBelowC, runCallback } from './callbacks.ts';
+import { CCaller, type DowncallShape, Downcalls, StubArgument } from './downcalls.ts';
+import { kindsOf } from './method-types.ts';
+import { type Operand, Registers, SLOT_BYTES, Storage, VECTOR_BYTES } from './registers.ts';
+import { type UpcallShape, Upcalls } from './upcalls.ts';
 
 const INVOKER = 'jdk/internal/foreign/abi/ProgrammableInvoker';
 const UPCALL_HANDLER = 'jdk/internal/foreign/abi/ProgrammableUpcallHandler';
@@ -21,45 +28,38 @@ const CallBuffer = {
   vectorResults: 224,
   bytes: 320,
 };
-const Storage = { INTEGER: 0, VECTOR: 1, STACK: 3 };
-const SLOT_BYTES = 8;
-const VECTOR_BYTES = 16;
 const INTEGER_REGISTERS = 6;
 const VECTOR_REGISTERS = 8;
 /** Which local of `invokeMoves`, the one caller of `invokeNative`, says where the result will be. */
 const RESULT_MOVES_LOCAL = 5;
+/** The library holds a place as one `long` of the VM's choosing: here the storage, above an index of this many bits. */
+const INDEX_BITS = 32n;
+/** A field of an entry point that only the VM reads, and that is 0 on Linux, so it can hold the downcall's number. */
+const NUMBER_FIELD = 'shadowSpace';
 
-/** Eight bytes of the buffer, which stand for a register or a slot of the stack. */
-interface Place {
-  readonly offset: number;
-  readonly isVector: boolean;
+const offsets = (count: number, start: number, step: number): number[] =>
+  Array.from({ length: count }, (_, index) => start + index * step);
+
+const storagesOf = (moves: JavaObject): number[] =>
+  moves.elements().map((move) => (move as JavaObject).requireObject('storage').getInt('type'));
+
+/** The registers that a call with this many of each sort takes from the buffer. */
+function argumentsIn(registers: Registers, integers: number, vectors: number, areExact: boolean): Operand[] {
+  const vector = (offset: number): Operand =>
+    areExact ? registers.whole(Storage.VECTOR, offset) : registers.scalar('D', offset);
+  return [
+    ...offsets(integers, CallBuffer.integers, SLOT_BYTES).map((offset) => registers.scalar('J', offset)),
+    ...offsets(vectors, CallBuffer.vectors, VECTOR_BYTES).map(vector),
+  ];
 }
 
-const places = (count: number, start: number, isVector: boolean): Place[] =>
-  Array.from({ length: count }, (_, index) => ({
-    offset: start + index * (isVector ? VECTOR_BYTES : SLOT_BYTES),
-    isVector,
-  }));
-const typeOf = ({ isVector }: Place): string => (isVector ? 'double' : 'int64_t');
-const read = (buffer: Buffer, { offset, isVector }: Place): CInteger =>
-  isVector ? buffer.readDoubleLE(offset) : buffer.readBigInt64LE(offset);
-
-function write(buffer: Buffer, { offset, isVector }: Place, value: CInteger): void {
-  if (isVector) buffer.writeDoubleLE(value as number, offset);
-  else buffer.writeBigInt64LE(BigInt(value), offset);
-}
-
-function storagesOf(moves: JavaObject, type: number): JavaObject[] {
-  const storages = moves.elements().map((move) => (move as JavaObject).requireObject('storage'));
-  return storages.filter((storage) => storage.getInt('type') === type);
-}
-
-/** Always two registers, which C returns as it would a struct of two such members. */
-function resultPlaces(moves: JavaObject): Place[] {
-  const integers = places(2, CallBuffer.integerResults, false);
-  const vectors = places(2, CallBuffer.vectorResults, true);
-  if (storagesOf(moves, Storage.INTEGER).length > 1) return integers;
-  return storagesOf(moves, Storage.VECTOR).length > 1 ? vectors : [integers[0], vectors[0]];
+/** Always two registers, among which are those that are wanted. */
+function resultIn(registers: Registers, storages: readonly number[]): Operand {
+  const integer = (index: number): Operand => registers.scalar('J', CallBuffer.integerResults + index * SLOT_BYTES);
+  const vector = (index: number): Operand =>
+    registers.whole(Storage.VECTOR, CallBuffer.vectorResults + index * VECTOR_BYTES);
+  if (!storages.includes(Storage.VECTOR)) return registers.pair(integer(0), integer(1));
+  return registers.pair(vector(0), storages.includes(Storage.INTEGER) ? integer(0) : vector(1));
 }
 
 function callersResultMoves({ stack, memory }: Vm): JavaObject {
@@ -71,103 +71,105 @@ function callersResultMoves({ stack, memory }: Vm): JavaObject {
   return stack.read(locals + RESULT_MOVES_LOCAL * Slot.SIZE, 'L') as JavaObject;
 }
 
-class RegisterLinker {
-  private readonly c: CRuntime;
-  private readonly registers = [
-    ...places(INTEGER_REGISTERS, CallBuffer.integers, false),
-    ...places(VECTOR_REGISTERS, CallBuffer.vectors, true),
-  ];
-  private readonly functions = new Map<string, CFunction>();
-  private readonly stubs = new Map<bigint, JavaObject>();
+/** `stackBytes` of arguments for the stack follow the buffer. */
+function stackIn(registers: Registers, stackBytes: number): Operand[] {
+  return registers.stack(offsets(stackBytes / SLOT_BYTES, CallBuffer.bytes, SLOT_BYTES));
+}
 
-  constructor(private readonly vm: Vm) {
-    if (process.arch !== 'x64')
-      throw new JavaException('java/lang/UnsatisfiedLinkError', `tsjava does not support CLinker on ${process.arch}`);
-    this.c = vm.state(CRuntime);
-  }
+class BufferedDowncalls {
+  private readonly callers = new Map<string, CCaller>();
+
+  constructor(private readonly vm: Vm) {}
 
   *call(address: bigint): Task<void> {
-    const { nativeMemory } = this.vm;
-    const results = resultPlaces(callersResultMoves(this.vm));
-    const buffer = nativeMemory.view(address, CallBuffer.bytes);
-    const target = buffer.readBigInt64LE(CallBuffer.target);
-    const stackBytes = Number(buffer.readBigInt64LE(CallBuffer.stackBytes));
-    const stackArguments = nativeMemory.view(buffer.readBigInt64LE(CallBuffer.stack), stackBytes);
-    const slots = places(stackBytes / SLOT_BYTES, 0, false);
-    const key = [target, stackBytes, ...results.map(typeOf)].join();
-    const callee = this.functions.get(key) ?? this.c.functionAt(target, this.prototype(slots, results));
-    this.functions.set(key, callee);
-    const { first, second } = callee(
-      ...this.registers.map((place) => read(buffer, place)),
-      ...slots.map((place) => read(stackArguments, place)),
-    ) as Record<string, CInteger>;
-    write(buffer, results[0], first);
-    write(buffer, results[1], second);
-  }
-
-  /** The handle is `invokeMoves`, bound to its target, the moves of the arguments and those of the result. */
-  createStub(handle: JavaObject): bigint {
-    const onStack = storagesOf(handle.requireObject('argL2'), Storage.STACK).map((storage) => storage.getInt('index'));
-    const slots = places(Math.max(-1, ...onStack) + 1, CallBuffer.bytes, false);
-    const results = resultPlaces(handle.requireObject('argL3'));
-    const target = this.vm.retain(handle);
-    const callback = (...args: CInteger[]): object => this.upcall(target, slots, results, args);
-    const stub = this.c.pointerTo(callback, this.prototype(slots, results));
-    this.stubs.set(stub, target);
-    return stub;
-  }
-
-  freeStub(stub: bigint): boolean {
-    const target = this.stubs.get(stub);
-    if (!target) return false;
-    this.c.koffi.unregister(stub);
-    this.vm.releaseHandle(target);
-    return this.stubs.delete(stub);
-  }
-
-  private upcall(target: JavaObject, slots: Place[], results: Place[], args: CInteger[]): object {
     const { vm } = this;
-    const bytes = CallBuffer.bytes + slots.length * SLOT_BYTES;
-    const address = vm.nativeMemory.allocate(bytes);
-    const buffer = vm.nativeMemory.view(address, bytes);
-    buffer.writeBigInt64LE(address + BigInt(CallBuffer.bytes), CallBuffer.stack);
-    for (const [index, place] of [...this.registers, ...slots].entries()) write(buffer, place, args[index]);
-    try {
-      runCallback(vm, vm.callStatic(UPCALL_HANDLER, 'invoke(Ljava/lang/invoke/MethodHandle;J)V', target, address));
-      return { first: read(buffer, results[0]), second: read(buffer, results[1]) };
-    } catch (error) {
-      if (error instanceof JavaException) failBelowC(vm, 'an exception escaped from a callback from C');
-      throw error;
-    } finally {
-      vm.nativeMemory.free(address);
-    }
+    const { memory, nativeMemory } = vm;
+    const buffer = nativeMemory.linearAddress(address);
+    const stackBytes = memory.word(buffer + CallBuffer.stackBytes);
+    const stack = nativeMemory.view(memory.data.getBigInt64(buffer + CallBuffer.stack, true), stackBytes);
+    const caller = this.callerFor(stackBytes, storagesOf(callersResultMoves(vm)));
+    memory.copy(OUTGOING_ARGUMENTS, buffer, CallBuffer.bytes);
+    memory.bytes.set(stack, OUTGOING_ARGUMENTS + CallBuffer.bytes);
+    caller.result.write(buffer, caller.call(buffer + CallBuffer.target, OUTGOING_ARGUMENTS));
   }
 
-  private prototype(slots: Place[], [first, second]: Place[]): TypeSpec {
-    const { koffi } = this.c;
-    const result = koffi.struct({ first: typeOf(first), second: typeOf(second) });
-    return koffi.proto(result, [...this.registers, ...slots].map(typeOf));
+  private callerFor(stackBytes: number, resultStorages: readonly number[]): CCaller {
+    const key = [stackBytes, ...resultStorages].join();
+    if (!this.callers.has(key)) {
+      const registers = this.vm.state(Registers);
+      const inRegisters = argumentsIn(registers, INTEGER_REGISTERS, VECTOR_REGISTERS, false);
+      const parameters = [...inRegisters, ...stackIn(registers, stackBytes)];
+      this.callers.set(key, new CCaller(this.vm, parameters, resultIn(registers, resultStorages)));
+    }
+    return this.callers.get(key) as CCaller;
   }
+}
+
+/** `linkToNative` is given a handle that does the same through the buffer, then the function, and then its arguments. */
+function shapeOf(vm: Vm, entryPoint: JavaObject): DowncallShape {
+  const { parameterKinds, resultKind } = kindsOf(vm, entryPoint.requireObject('methodType'));
+  const decode = (place: bigint): { storage: number; index: number } => ({
+    storage: Number(place >> INDEX_BITS),
+    index: Number(BigInt.asUintN(Number(INDEX_BITS), place)),
+  });
+  const placesIn = (field: string): ReturnType<typeof decode>[] =>
+    Array.from(entryPoint.requireObject(field).longs(), decode);
+  const places = [{ storage: Storage.STUB, index: StubArgument.TARGET }, ...placesIn('argMoves')];
+  return {
+    moves: places.map((place, index) => ({ ...place, kind: parameterKinds[index], position: index + 1 })),
+    resultKind,
+    resultStorages: placesIn('returnMoves').map(({ storage }) => storage),
+    // HotSpot lets a function that is marked as trivial call back until its caller is compiled.
+    isCritical: false,
+  };
+}
+
+export function linkToIncubatorNative(vm: Vm, method: JavaMethod, args: readonly Value[]): Value | Task<Value> {
+  const downcalls = vm.state(Downcalls);
+  const entryPoint = args.at(-1) as JavaObject;
+  if (entryPoint.getInt(NUMBER_FIELD) === 0) entryPoint.set(NUMBER_FIELD, downcalls.numberOf(shapeOf(vm, entryPoint)));
+  return downcalls.call(method, args, NUMBER_FIELD);
+}
+
+function describeUpcall(vm: Vm, argumentStorages: readonly number[], resultStorages: readonly number[]): UpcallShape {
+  const registers = vm.state(Registers);
+  const count = (wanted: number): number => argumentStorages.filter((storage) => storage === wanted).length;
+  const inRegisters = argumentsIn(registers, count(Storage.INTEGER), count(Storage.VECTOR), true);
+  const stackBytes = count(Storage.STACK) * SLOT_BYTES;
+  return {
+    parameters: [...inRegisters, ...stackIn(registers, stackBytes)],
+    result: resultIn(registers, resultStorages),
+    blockBytes: CallBuffer.bytes + stackBytes,
+    *invoke(handle, block, address) {
+      vm.memory.data.setBigInt64(block + CallBuffer.stack, address + BigInt(CallBuffer.bytes), true);
+      yield* vm.callStatic(UPCALL_HANDLER, 'invoke(Ljava/lang/invoke/MethodHandle;J)V', handle, address);
+    },
+  };
+}
+
+/** The handle is `invokeMoves`, bound to its target, the moves of the arguments and those of the result. */
+function allocateUpcallStub(vm: Vm, handle: JavaObject): bigint {
+  const args = storagesOf(handle.requireObject('argL2'));
+  const results = storagesOf(handle.requireObject('argL3'));
+  return vm.state(Upcalls).createStub(handle, JSON.stringify([args, results]), () => describeUpcall(vm, args, results));
 }
 
 const ABI = 'Ljdk/internal/foreign/abi/ABIDescriptor;Ljdk/internal/foreign/abi/BufferLayout;';
 
 export const INCUBATOR_LINKER_NATIVES: VmNatives = {
+  'jdk/internal/invoke/NativeEntryPoint': {
+    'vmStorageToVMReg(II)J': (_, storage: number, index: number) => (BigInt(storage) << INDEX_BITS) | BigInt(index),
+  },
   [INVOKER]: {
+    // No code is generated, but this is where a program learns that koffi is missing.
     [`generateAdapter(${ABI})J`]: (vm) => {
-      vm.state(RegisterLinker);
-      // Otherwise the library wraps each call in a form that is meant for HotSpot's optimizing compiler.
-      vm.statics(INVOKER).set('USE_INTRINSICS', false);
+      vm.state(Registers);
       return 0n;
     },
-    'invokeNative(JJ)V': (vm, _adapter: bigint, buffer: bigint) => vm.state(RegisterLinker).call(buffer),
+    'invokeNative(JJ)V': (vm, _adapter: bigint, buffer: bigint) => vm.state(BufferedDowncalls).call(buffer),
   },
   [UPCALL_HANDLER]: {
     'supportsOptimizedUpcalls()Z': () => false,
-    [`allocateUpcallStub(Ljava/lang/invoke/MethodHandle;${ABI})J`]: (vm, handle: JavaObject) =>
-      vm.state(RegisterLinker).createStub(handle),
-  },
-  'jdk/internal/foreign/abi/UpcallStubs': {
-    'freeUpcallStub0(J)Z': (vm, stub: bigint) => vm.state(RegisterLinker).freeStub(stub),
+    [`allocateUpcallStub(Ljava/lang/invoke/MethodHandle;${ABI})J`]: allocateUpcallStub,
   },
 };

@@ -1,6 +1,5 @@
 /** `JNIEnv` and `JavaVM`. No thread is switched out while it is in C, so one environment serves them all. */
-import { type CInteger, CRuntime, type TypeSpec } from '../foreign/c-runtime.ts';
-import { POINTER_BYTES } from '../foreign/c-types.ts';
+import { type CInteger, CRuntime, POINTER_BYTES, type TypeSpec } from '../foreign/c-runtime.ts';
 import { runCallback } from '../foreign/callbacks.ts';
 import type { JavaField } from '../runtime/classes/java-field.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';

@@ -1,6 +1,6 @@
 /** JNI's functions on methods and fields. */
 import { type Kind, sourceSignature } from '../classfile/descriptors.ts';
-import { POINTER_BYTES } from '../foreign/c-types.ts';
+import { POINTER_BYTES } from '../foreign/c-runtime.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaField } from '../runtime/classes/java-field.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';

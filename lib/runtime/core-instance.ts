@@ -1,6 +1,7 @@
 /** This VM's instance of the core module, and the table of all compiled code. */
 import { readFileSync } from 'node:fs';
 import { MATH_FUNCTIONS } from '../core/runtime-calls.ts';
+import { Downcalls } from '../foreign/downcalls.ts';
 import { artifactPath } from '../host/artifacts.ts';
 import { CALL_METHOD } from '../interpreter/transitions.ts';
 import { type BoundIntrinsic, INTRINSIC_NAMES } from '../intrinsics/index.ts';
@@ -51,6 +52,7 @@ export class CoreInstance {
       materializeFrames: (withEntry: number) => materializeFrames(vm, withEntry !== 0),
       pollRuntime: (code: number, reason: number) => vm.compiler?.poll(code, reason),
       endTimeSlice: () => vm.scheduler.endTimeSlice(),
+      tryDowncall: (entryPoint: number) => vm.state(Downcalls).tryCall(entryPoint >>> 0),
       nanoTime: () => performance.now() * 1e6,
       currentTimeMillis: Date.now,
       floatingRemainder: (dividend: number, divisor: number) => dividend % divisor,

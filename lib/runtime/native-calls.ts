@@ -1,5 +1,6 @@
 /** Finds native methods, and carries arguments and results between their frames and their functions. */
 import { type ReturnKind, slotsOf } from '../classfile/descriptors.ts';
+import { linkToNative } from '../foreign/linker.ts';
 import { CELL_BYTES } from '../interpreter/cells.ts';
 import { Bindings } from '../jni/bindings.ts';
 import { Slot } from '../memory/layout.ts';
@@ -29,6 +30,7 @@ export class NativeLinker {
   private find(method: JavaMethod): Native<Vm> {
     const { holder, key, synthetic } = method;
     if (synthetic?.kind === 'failure') throw synthetic.error;
+    if (synthetic?.kind === 'polymorphic') return (vm, ...args) => linkToNative(vm, method, args);
     if (method.isAbstract) throw new JavaException('java/lang/AbstractMethodError', `'${method}'`);
     if (holder.loader.owner.isPermanent) {
       for (const table of this.tables) {

@@ -47,6 +47,8 @@ export interface NativeMemory {
   /** Memory that is zeroed unless that is declined, or 0n if there is no room. */
   allocate(bytes: number, zeroed?: boolean): bigint;
   free(address: bigint): void;
+  /** To be called before allocating what a program may hand to C. It loads koffi, if that is installed. */
+  useProcessAddresses(): void;
   /** A window on the memory, not a copy. It stays valid until the memory is freed. */
   view(address: bigint, length: number): Buffer;
   /** The bytes before the first NUL, as a window. */

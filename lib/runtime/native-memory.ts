@@ -1,3 +1,4 @@
+import { lazy } from '../host/lazy.ts';
 import { type Address, NATIVE_ADDRESS_TAG } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import type { Memory } from '../memory/memory.ts';
@@ -11,6 +12,7 @@ const ADDRESS_SPACE = 1n << 32n;
 const MAPPABLE = { start: 1n << 16n, end: 1n << 56n };
 
 type Koffi = typeof import('koffi');
+const loadKoffi = lazy<Koffi>('koffi');
 
 /** The `long` by which Java code knows an address in the linear memory. */
 export function toJavaAddress(address: Address): bigint {
@@ -33,20 +35,35 @@ export function memoryFault(): never {
 export class TaggedNativeMemory implements NativeMemory {
   private base = TAG;
   private koffi: Koffi | undefined;
+  private hasSoughtKoffi = false;
 
   constructor(
     private readonly memory: Memory,
     private readonly allocator: NativeAllocator,
   ) {}
 
-  get hasProcessAddresses(): boolean {
-    return this.koffi !== undefined;
+  /** Whether `useProcessAddresses` has nothing left to do. */
+  get areAddressesSettled(): boolean {
+    return this.hasSoughtKoffi;
   }
 
-  useProcessAddresses(koffi: Koffi): void {
-    this.koffi = koffi;
-    this.base = koffi.address(this.memory.bytes);
+  /** Gives koffi. If it is not installed, addresses stay tagged, and C can never see them. */
+  useProcessAddresses(): Koffi | undefined {
+    if (this.hasSoughtKoffi) return this.koffi;
+    this.hasSoughtKoffi = true;
+    try {
+      this.koffi = loadKoffi();
+    } catch {
+      return undefined;
+    }
+    this.base = this.koffi.address(this.memory.bytes);
     this.memory.view(Control.addressShift, BigInt64Array.BYTES_PER_ELEMENT).writeBigInt64LE(this.base - TAG);
+    return this.koffi;
+  }
+
+  /** Where an address of either kind lies in the linear memory. */
+  linearAddress(address: bigint): Address {
+    return this.offsetOf(address) ?? memoryFault();
   }
 
   /** The address by which C knows the same place. */
@@ -60,7 +77,7 @@ export class TaggedNativeMemory implements NativeMemory {
   }
 
   reallocate(address: bigint, bytes: number): bigint {
-    const old = this.offsetOf(address) ?? memoryFault();
+    const old = this.linearAddress(address);
     const block = this.allocator.allocate(bytes);
     if (block === 0) return 0n;
     this.memory.copy(block, old, Math.min(this.allocator.sizeOf(old), bytes));
@@ -69,7 +86,7 @@ export class TaggedNativeMemory implements NativeMemory {
   }
 
   free(address: bigint): void {
-    if (address !== 0n) this.allocator.free(this.offsetOf(address) ?? memoryFault());
+    if (address !== 0n) this.allocator.free(this.linearAddress(address));
   }
 
   view(address: bigint, length: number): Buffer {

@@ -1,7 +1,7 @@
 /** `MethodHandleNatives`: how the library's method handles find members. */
 import { ReferenceKind } from '../classfile/constant-pool.ts';
 import { isInstance } from '../runtime/exceptions/throwables.ts';
-import { polymorphicForm, polymorphicInstance } from '../runtime/invoke/call-sites.ts';
+import { LINK_TO_NATIVE, polymorphicForm, polymorphicInstance } from '../runtime/invoke/call-sites.ts';
 import {
   describeField,
   describeMethod,
@@ -63,7 +63,8 @@ function* resolve(vm: Vm, member: JavaObject, callerMirror: Nullable): Task<void
     kind === ReferenceKind.InvokeStatic ? 'static' : kind === ReferenceKind.InvokeVirtual ? 'virtual' : 'special',
   );
   if (isSignaturePolymorphic(method)) {
-    if (!polymorphicForm(name, 0)) throw new JavaException('java/lang/NoSuchMethodError', 'method resolution failed');
+    if (name !== LINK_TO_NATIVE && !polymorphicForm(name, 0))
+      throw new JavaException('java/lang/NoSuchMethodError', 'method resolution failed');
     method = polymorphicInstance(vm, method, reference.descriptor);
   } else if (checked) {
     yield* checkMember(vm, checked, named, method);

@@ -24,7 +24,6 @@ const BUILT_IN = [
   'management',
   'management_ext',
   'management_agent',
-  'fallbackLinker',
   'syslookup',
 ];
 

@@ -232,5 +232,5 @@ export const SYSTEM_NATIVES: VmNatives = {
     'getMaxLaneCount(Ljava/lang/Class;)I': () => -1,
     'getCPUFeatures()Ljava/lang/String;': () => '',
   },
-  'jdk/internal/vm/ForeignLinkerSupport': { 'isSupported0()Z': () => false },
+  'jdk/internal/vm/ForeignLinkerSupport': { 'isSupported0()Z': () => true },
 };

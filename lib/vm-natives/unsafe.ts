@@ -1,10 +1,9 @@
 /** The parts of `Unsafe` that are not intrinsics, and what its intrinsics do with an address that is not ours. */
-import { findKoffi } from '../foreign/c-runtime.ts';
+import { allocateMemory } from '../foreign/allocation.ts';
 import { outsideAccessor, viewOf } from '../foreign/outside-memory.ts';
 import { lazy } from '../host/lazy.ts';
 import { UNSAFE_INTRINSICS } from '../intrinsics/unsafe.ts';
 import { ArrayHeader } from '../memory/layout.ts';
-import type { Loader } from '../runtime/classes/loader.ts';
 import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { initialize } from '../runtime/linking/initialization.ts';
@@ -20,20 +19,6 @@ import { instantiateChecked } from './reflection.ts';
 const os = lazy<typeof import('node:os')>('node:os');
 
 const NANOS_PER_MILLI = 1e6;
-
-/** On 25 an arena has been made, or on 17 the incubator module is resolved. */
-function mayUseArenas({ classes, packages }: Loader): boolean {
-  return classes.get('jdk/internal/foreign/ArenaImpl') !== undefined || packages.has('jdk/incubator/foreign');
-}
-
-/** What an arena allocates may be stored where C will find it, so it needs the process's own addresses. */
-function allocate({ nativeMemory, classes }: Vm, _: JavaObject, bytes: bigint): bigint {
-  if (!nativeMemory.hasProcessAddresses && mayUseArenas(classes.boot)) {
-    const koffi = findKoffi();
-    if (koffi) nativeMemory.useProcessAddresses(koffi);
-  }
-  return nativeMemory.allocate(Number(bytes));
-}
 
 function copySwapping(vm: Vm, _: JavaObject, ...args: [Nullable, bigint, Nullable, bigint, bigint, bigint]): void {
   const [source, sourceOffset, target, targetOffset, bytes, elementBytes] = args;
@@ -62,7 +47,7 @@ export const UNSAFE_NATIVES: VmNatives = {
     ),
     'allocateInstance(Ljava/lang/Class;)Ljava/lang/Object;': (vm, _: JavaObject, mirror: Nullable) =>
       instantiateChecked(vm, vm.classOf(nonNull(mirror))),
-    'allocateMemory0(J)J': allocate,
+    'allocateMemory0(J)J': (vm, _: JavaObject, bytes: bigint) => allocateMemory(vm, Number(bytes)),
     'reallocateMemory0(JJ)J': (vm, _: JavaObject, address: bigint, bytes: bigint) =>
       vm.nativeMemory.reallocate(address, Number(bytes)),
     'freeMemory0(J)V': (vm, _: JavaObject, address: bigint) => vm.nativeMemory.free(address),

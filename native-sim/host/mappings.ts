@@ -29,6 +29,7 @@ export class Mappings {
   map(fd: number, mode: MapMode, position: number, length: number): bigint {
     if (mode === 'read-write' && !hasLibc()) throw needsKoffi('Writable mapped files');
     const { nativeMemory } = this.vm;
+    nativeMemory.useProcessAddresses();
     const bytes = Math.ceil(length / PAGE_BYTES) * PAGE_BYTES;
     const zeroed = false;
     const block = nativeMemory.allocate(bytes + PAGE_BYTES, zeroed);

@@ -25,10 +25,8 @@ const EXCUSED = [
   ],
   [/\/ConstantPool\.get(Method|Field)At/, 'the class library never calls them'],
   [/\/Perf\.detach/, 'the counters of other VMs cannot be attached'],
-  [
-    /\/(NativeEntryPoint\.|UpcallLinker\.|CapturableState\.|ProgrammableUpcallHandler\.allocateOptimized)/,
-    'used only by linkers that generate machine code',
-  ],
+  [/\/ProgrammableUpcallHandler\.allocateOptimized/, 'called only if the VM says that it has such upcalls'],
+  [/\/LibFallback\./, 'the linker for VMs that have none of their own'],
   [/\/ThreadSnapshot\./, 'used only by HotSpotDiagnosticMXBean.dumpThreads'],
 ];
 

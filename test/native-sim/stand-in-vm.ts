@@ -22,6 +22,7 @@ export function standInVm(t) {
         return BigInt(top - bytes);
       },
       free() {},
+      useProcessAddresses() {},
       view: (address, length) => Buffer.from(memory, Number(address), length),
     },
   };

@@ -8,10 +8,12 @@ import { INJECTED_FIELD } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaField } from '../../runtime/classes/java-field.ts';
 import { JavaMethod } from '../../runtime/classes/java-method.ts';
+import { LINK_TO_NATIVE } from '../../runtime/invoke/call-sites.ts';
 import { linkedClass } from '../../runtime/linking/resolution.ts';
 import { trySelect } from '../../runtime/linking/selection.ts';
 import type { Receivers, ResolvedCell } from '../analysis/profile.ts';
 import { Bailout } from '../bailout.ts';
+import { downcall } from '../ir/downcall.ts';
 import { Exit, type Node, type Slots } from '../ir/graph.ts';
 import * as ops from '../ir/operations.ts';
 import type { MethodAnalysis } from '../method-state.ts';
@@ -154,7 +156,8 @@ class Call {
     const { builder } = parser;
     const callee = target instanceof JavaMethod ? target : undefined;
     const kind = type.resultKind === 'V' ? undefined : stackKindOf(type.resultKind);
-    const operation = ops.call(callee, kind);
+    const operation =
+      callee?.synthetic && callee.name === LINK_TO_NATIVE ? downcall(callee, kind) : ops.call(callee, kind);
     const result = builder.add(
       operation,
       kind,

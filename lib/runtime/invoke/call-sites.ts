@@ -27,6 +27,9 @@ const POLYMORPHIC_OPS = new Map([
   ['linkToInterface', Op.LinkToVirtual],
 ]);
 
+/** The one polymorphic method that is a native, with a body for any descriptor. */
+export const LINK_TO_NATIVE = 'linkToNative';
+
 /** More than a method has bytes of code. */
 const SITES_PER_METHOD = 0x10000;
 
@@ -62,6 +65,8 @@ export function linkedSite(
   if (!generic) return known(user, key) ?? settle(vm, user, key, linkCallSite(vm, user, index));
   const { descriptor } = user.pool.member(index);
   const slots = parseMethodType(descriptor).parameterSlots + (generic.isStatic ? 0 : 1);
+  if (generic.name === LINK_TO_NATIVE)
+    return { op: Op.InvokeStatic, first: polymorphicInstance(vm, generic, descriptor).record };
   return (
     polymorphicForm(generic.name, slots) ??
     known(user, key) ??

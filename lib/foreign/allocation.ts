@@ -1,0 +1,33 @@
+/**
+ * `Unsafe.allocateMemory`. A program may hand any address that it has to C, as a `long` that cannot be told from a
+ * number, so it must be given the process's own. That takes loading koffi, which the library's private buffers are spared.
+ */
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
+import type { Task } from '../runtime/task.ts';
+import type { Vm } from '../runtime/vm.ts';
+import { isCallMachinery } from '../vm-natives/stack-inspection.ts';
+
+/** These allocate for whoever calls them. */
+const GO_BETWEENS = ['jdk/internal/misc/Unsafe', 'sun/misc/Unsafe', 'java/nio/DirectByteBuffer', 'java/nio/ByteBuffer'];
+const SEGMENT_PACKAGE = 'jdk/internal/foreign';
+
+function isForProgram({ stack }: Vm): boolean {
+  const passesOn = (method: JavaMethod): boolean => GO_BETWEENS.includes(method.holder.name) || isCallMachinery(method);
+  let caller = stack.method;
+  stack.walk(({ method }) => {
+    caller = method;
+    return passesOn(method);
+  });
+  const { loader, name } = caller.holder;
+  return !loader.isBoot || name.startsWith(SEGMENT_PACKAGE);
+}
+
+/** A task, since compiled frames may hide the caller. */
+function* allocateForCaller(vm: Vm, bytes: number): Task<bigint> {
+  if (isForProgram(vm)) vm.nativeMemory.useProcessAddresses();
+  return vm.nativeMemory.allocate(bytes);
+}
+
+export function allocateMemory(vm: Vm, bytes: number): bigint | Task<bigint> {
+  return vm.nativeMemory.areAddressesSettled ? vm.nativeMemory.allocate(bytes) : allocateForCaller(vm, bytes);
+}
