@@ -1,21 +1,25 @@
 import java.lang.foreign.*;
-import java.lang.invoke.MethodHandle;
+import java.lang.invoke.*;
 
-/** Prints the cost of a hot downcall, as the best of several rounds. Needs release 25. */
+/** Prints the nanoseconds of a hot downcall, as the best of several rounds. Needs release 25. */
 public class Strlen {
-    static final int ROUNDS = 5, CALLS = 100_000;
+    static final int ROUNDS = 20, CALLS = 200_000;
+    static final String TEXT = "a short string";
     static final Linker LINKER = Linker.nativeLinker();
     static final MethodHandle STRLEN = LINKER.downcallHandle(
         LINKER.defaultLookup().findOrThrow("strlen"), FunctionDescriptor.of(ValueLayout.JAVA_LONG, ValueLayout.ADDRESS));
 
+    /** With the argument `upcall`, an upcall stub is alive meanwhile. */
     public static void main(String[] args) throws Throwable {
-        MemorySegment text = Arena.global().allocateFrom("a short string");
-        long best = Long.MAX_VALUE, total = 0;
+        if (args.length > 0) LINKER.upcallStub(MethodHandles.zero(void.class), FunctionDescriptor.ofVoid(), Arena.global());
+        MemorySegment text = Arena.ofConfined().allocateFrom(TEXT);
+        long best = Long.MAX_VALUE;
         for (int round = 0; round < ROUNDS; round++) {
-            long start = System.nanoTime();
+            long start = System.nanoTime(), total = 0;
             for (int call = 0; call < CALLS; call++) total += (long) STRLEN.invokeExact(text);
             best = Math.min(best, System.nanoTime() - start);
+            if (total != (long) CALLS * TEXT.length()) throw new AssertionError(total);
         }
-        System.out.println(best / CALLS + " ns a call, " + total + " bytes");
+        System.out.println((double) best / CALLS);
     }
 }

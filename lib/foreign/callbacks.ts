@@ -29,8 +29,8 @@ function endBlocked(vm: Vm): never {
 /** The call into C must have been made by a full native, so that no WebAssembly frame is live. */
 export function runCallback<T>(vm: Vm, task: Task<T>): T {
   const { stack, scheduler, thread } = vm;
-  if (!vm.engine.isAtSafepoint || stack.activations.length === 0)
-    failBelowC(vm, 'tsjava does not support callbacks from threads that C started');
+  if (!vm.engine.isAtSafepoint) failBelowC(vm, 'a function that was linked as critical called back into Java');
+  if (stack.activations.length === 0) failBelowC(vm, 'tsjava does not support callbacks from threads that C started');
   let result: T | undefined;
   let thrown: JavaException | undefined;
   function* record(): Task<void> {

@@ -6,7 +6,7 @@ import type { JavaObject } from '../runtime/java-object.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { Environment } from './environment.ts';
-import { JNI_VERSION_1_1, latestVersion } from './versions.ts';
+import { isSupportedVersion, JNI_VERSION_1_1 } from './versions.ts';
 
 function callHook(vm: Vm, handle: bigint, hook: string, loader: Loader): number | undefined {
   const address = vm.state(CRuntime).find(handle, hook);
@@ -14,6 +14,14 @@ function callHook(vm: Vm, handle: bigint, hook: string, loader: Loader): number 
   const env = vm.state(Environment);
   const callee = env.c.functionAt(address, env.prototype(['J', 'J'], 'I'));
   return env.enter(loader, () => callee(env.javaVm, 0) as number);
+}
+
+/** Gives the version of JNI that the library needs. */
+function initializeLibrary(vm: Vm, handle: bigint, path: string, loader: Loader): number {
+  const version = callHook(vm, handle, 'JNI_OnLoad', loader) ?? JNI_VERSION_1_1;
+  if (isSupportedVersion(vm.release, version)) return version;
+  const digits = (version >>> 0).toString(16).toUpperCase().padStart(8, '0');
+  throw new JavaException('java/lang/UnsatisfiedLinkError', `unsupported JNI version 0x${digits} required by ${path}`);
 }
 
 export function* loadLibrary(vm: Vm, library: JavaObject, path: string, mustLoad: boolean): Task<boolean> {
@@ -24,14 +32,13 @@ export function* loadLibrary(vm: Vm, library: JavaObject, path: string, mustLoad
     return false;
   }
   const { loader } = vm.classOf(library.requireObject('fromClass'));
-  const version = callHook(vm, handle, 'JNI_OnLoad', loader) ?? JNI_VERSION_1_1;
-  if (version < JNI_VERSION_1_1 || version > latestVersion(vm.release)) {
+  try {
+    library.set('jniVersion', initializeLibrary(vm, handle, path, loader));
+  } catch (error) {
     c.close(handle);
-    const message = `unsupported JNI version 0x${(version >>> 0).toString(16).toUpperCase()} required by ${path}`;
-    throw new JavaException('java/lang/UnsatisfiedLinkError', message);
+    throw error;
   }
   library.set('handle', handle);
-  library.set('jniVersion', version);
   return true;
 }
 

@@ -8,7 +8,7 @@ import type { Nullable } from '../vm-natives/arguments.ts';
 import { define } from '../vm-natives/loaders.ts';
 import { instantiateChecked } from '../vm-natives/reflection.ts';
 import { type Environment, JNI_ERR, JNI_OK, type JniFunction } from './environment.ts';
-import { latestVersion } from './versions.ts';
+import { isSupportedVersion, latestVersion } from './versions.ts';
 
 const JNI_EVERSION = -3;
 
@@ -113,7 +113,7 @@ export function objectFunctions(env: Environment): Record<string, JniFunction> {
     GetEnv: [
       'JI:I',
       (target: bigint, version: number) =>
-        version > latestVersion(vm.release) ? JNI_EVERSION : give(target, env.address),
+        isSupportedVersion(vm.release, version) ? give(target, env.address) : JNI_EVERSION,
     ],
     AttachCurrentThread: attach,
     AttachCurrentThreadAsDaemon: attach,

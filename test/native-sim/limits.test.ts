@@ -16,10 +16,11 @@ async function tryFeatures(t, jdk, nodeOptions, features) {
 
 onEachJdk(t, 'without koffi, files work and the rest fails by name', async (t, jdk) => {
   const hidden = ['--require', join(DATA, 'hide-koffi.cjs')];
-  const lines = await tryFeatures(t, jdk, hidden, ['resource', 'copy', 'map', 'socket', 'lock']);
+  const lines = await tryFeatures(t, jdk, hidden, ['resource', 'copy', 'map', 'socket', 'lock', 'jni']);
   t.same(lines.slice(0, 3), ['cafebabe', 'b', 'x']);
   t.match(lines[3], /UnsupportedOperationException: Sockets.* koffi/);
   t.match(lines[4], /UnsupportedOperationException: File locks.* koffi/);
+  t.match(lines[5], /UnsatisfiedLinkError: .*npm install koffi/);
 });
 
 onEachJdk(t, 'native libraries fail by name', async (t, jdk) => {

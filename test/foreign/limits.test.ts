@@ -1,0 +1,20 @@
+import { join } from 'node:path';
+import t from 'tap';
+import { scratchFolder } from '../support/processes.ts';
+import { compile, skip } from './run.ts';
+
+t.test('what the linker cannot do fails by name', { skip }, async (t) => {
+  const run = compile('Misuse', scratchFolder(t));
+
+  const withoutKoffi = await run(
+    ['koffi'],
+    ['--require', join(import.meta.dirname, '../native-sim/data/hide-koffi.cjs')],
+  );
+  t.match(withoutKoffi.stdout, /^segments work\n(.*: npm install koffi\n){3}$/);
+
+  const { stdout } = await run(['stubs']);
+  t.match(stdout, /^java.lang.OutOfMemoryError: Failed to allocate upcall stub.*\n42\n$/, 'freed stubs are reused');
+
+  t.match(await run(['thread']), { status: 1, stderr: /^Error: .* callbacks from threads that C started\n$/ });
+  t.match(await run(['critical']), { status: 1, stderr: /^Error: .* linked as critical called back into Java\n$/ });
+});
