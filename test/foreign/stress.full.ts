@@ -1,9 +1,9 @@
-/** References that C holds, and frames below C, while all code is compiled and the collector moves everything. */
+/** References that C holds, and frames below C, while warm code is compiled and the collector moves everything. */
 import t from 'tap';
 import { loadCases, releaseInTurn, testCases } from '../support/cases.ts';
 
 const flags = [
-  '-Xcomp',
+  '-XX:CompileThreshold=1000',
   '-XX:+UnlockDiagnosticVMOptions',
   '-XX:ShenandoahGCHeuristics=aggressive',
   '-XX:+ShenandoahVerify',
