@@ -2,6 +2,7 @@
 
 import { readFileSync } from 'node:fs';
 import { MATH_FUNCTIONS } from '../core/runtime-calls.ts';
+import { Downcalls } from '../foreign/downcalls.ts';
 import { artifactPath } from '../host/artifacts.ts';
 import { uptimeMillis } from '../host/clock.ts';
 import { compileWasm } from '../host/v8-settings.ts';
@@ -54,6 +55,7 @@ export class CoreInstance {
       materializeFrames: (withEntry: number) => materializeFrames(vm, withEntry !== 0),
       pollRuntime: (code: number, reason: number) => vm.compiler?.poll(code, reason),
       endTimeSlice: () => vm.scheduler.endTimeSlice(),
+      tryDowncall: (entryPoint: number) => vm.state(Downcalls).tryCall(entryPoint >>> 0),
       nanoTime: () => uptimeMillis() * 1e6,
       currentTimeMillis: Date.now,
       floatingRemainder: (dividend: number, divisor: number) => dividend % divisor,
