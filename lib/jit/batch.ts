@@ -14,7 +14,7 @@ import type { CompiledCode } from './compiled-code.ts';
 import type { Graph } from './ir/graph.ts';
 import type { MethodStates } from './method-state.ts';
 import { LARGEST_COMPILED_METHOD, MAX_BATCH } from './policy.ts';
-import type { SavedCode } from './saved-code.ts';
+import type { SavedCode } from './reuse/saved-code.ts';
 
 interface Member {
   readonly compilation: Compilation;

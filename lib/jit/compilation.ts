@@ -9,7 +9,6 @@ import type { CompiledCode } from './compiled-code.ts';
 import type { Graph } from './ir/graph.ts';
 import { printGraph } from './ir/print.ts';
 import type { MethodAnalysis, MethodStates } from './method-state.ts';
-import { Observations } from './observations.ts';
 import { buildGraph } from './parser/build-graph.ts';
 import { removeBoundsChecks } from './passes/bounds-checks.ts';
 import { removeDeadCode } from './passes/dead-code.ts';
@@ -17,6 +16,7 @@ import { removeRedundantPhis } from './passes/redundant-phis.ts';
 import { replaceScalars } from './passes/scalar-replacement.ts';
 import { numberValues } from './passes/value-numbering.ts';
 import { isHot, LEAST_HEAT_WITHOUT_PROFILE, TRUSTED_COUNT, VERSIONS_WITH_INLINE_INTRINSICS } from './policy.ts';
+import { Observations } from './reuse/observations.ts';
 
 const PASSES: readonly (readonly [string, (graph: Graph) => void])[] = [
   ['redundant phis', removeRedundantPhis],

@@ -20,7 +20,7 @@ import { CodeCache } from './code-cache.ts';
 import { type CompiledCode, type Site, siteIdOf } from './compiled-code.ts';
 import { MethodStates } from './method-state.ts';
 import { surprisesTolerated, thresholdFor } from './policy.ts';
-import { SavedCode } from './saved-code.ts';
+import { SavedCode } from './reuse/saved-code.ts';
 
 /** A method reports this many times on its way to the threshold. */
 const TICKS_TO_THRESHOLD = 5;

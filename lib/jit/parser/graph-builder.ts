@@ -22,7 +22,7 @@ import {
 } from '../ir/graph.ts';
 import type { Operation } from '../ir/operation.ts';
 import * as ops from '../ir/operations.ts';
-import { Base, type Observations } from '../observations.ts';
+import { Base, type Observations } from '../reuse/observations.ts';
 import { Path, sharedFacts, sharedInfo } from './path.ts';
 
 /** A condition: the node's value, or its negation. */

@@ -1,7 +1,7 @@
 /** Exit sites as flat words. They are most of what is saved of compiled code, and few of them are ever taken. */
-import type { FrameShape, SlotSource, UnwindSite, VirtualObject } from '../runtime/threads/unwinding.ts';
-import type { Vm } from '../runtime/vm.ts';
-import type { CompiledCode, Site } from './compiled-code.ts';
+import type { FrameShape, SlotSource, UnwindSite, VirtualObject } from '../../runtime/threads/unwinding.ts';
+import type { Vm } from '../../runtime/vm.ts';
+import type { CompiledCode, Site } from '../compiled-code.ts';
 
 const PARTS: readonly SlotSource['part'][] = ['constant', 'low', 'high', 'reference', 'virtual'];
 const NO_LENGTH = -1;

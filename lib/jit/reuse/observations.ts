@@ -4,13 +4,13 @@
  * Addresses in the class space mean the same in every run, but objects do not. So they are numbered in the order in
  * which they were found, and found again by the same reads.
  */
-import type { Kind } from '../classfile/descriptors.ts';
-import { Op } from '../interpreter/cells.ts';
-import type { Address, Ref } from '../memory/address-map.ts';
-import { ClassRecord, INITIALIZED } from '../memory/layout.ts';
-import type { JavaClass } from '../runtime/classes/java-class.ts';
-import type { Vm } from '../runtime/vm.ts';
-import { type ResolvedCell, resolvedCell } from './analysis/profile.ts';
+import type { Kind } from '../../classfile/descriptors.ts';
+import { Op } from '../../interpreter/cells.ts';
+import type { Address, Ref } from '../../memory/address-map.ts';
+import { ClassRecord, INITIALIZED } from '../../memory/layout.ts';
+import type { JavaClass } from '../../runtime/classes/java-class.ts';
+import type { Vm } from '../../runtime/vm.ts';
+import { type ResolvedCell, resolvedCell } from '../analysis/profile.ts';
 
 /** What a read starts from, if not from an object: an address, or the word at an address, which names a root slot. */
 export const Base = { ADDRESS: -1, SLOT_NAMED_AT: -2 } as const;

@@ -3,16 +3,16 @@
  * are those of the class space, which the snapshot keeps too. Each of its functions is installed by itself, once its
  * method is warm and what it observed holds again. Until then the function is marked as retired, and passes calls on.
  */
-import { lazy } from '../host/lazy.ts';
-import { type Address, MB } from '../memory/address-map.ts';
-import { CodeRecord } from '../memory/layout.ts';
-import type { JavaMethod } from '../runtime/classes/java-method.ts';
-import type { Vm } from '../runtime/vm.ts';
-import { onlyTarget } from './class-hierarchy.ts';
-import type { CodeCache } from './code-cache.ts';
-import { CodeModule, type ModuleParts } from './code-module.ts';
-import { CompiledCode } from './compiled-code.ts';
-import type { MethodStates } from './method-state.ts';
+import { lazy } from '../../host/lazy.ts';
+import { type Address, MB } from '../../memory/address-map.ts';
+import { CodeRecord } from '../../memory/layout.ts';
+import type { JavaMethod } from '../../runtime/classes/java-method.ts';
+import type { Vm } from '../../runtime/vm.ts';
+import { onlyTarget } from '../class-hierarchy.ts';
+import type { CodeCache } from '../code-cache.ts';
+import { CodeModule, type ModuleParts } from '../code-module.ts';
+import { CompiledCode } from '../compiled-code.ts';
+import type { MethodStates } from '../method-state.ts';
 import { type Observations, type Observed, observeAgain } from './observations.ts';
 import { encodeSites, restoreSites } from './saved-sites.ts';
 
