@@ -37,6 +37,8 @@ type Attempt = QuickForm | Task<unknown>;
 /** Gives a task only if there is something to resolve first: most instructions share their constant with an earlier one. */
 export function quicken(vm: Vm, method: JavaMethod, cell: Address): Task<void> | undefined {
   const { memory } = vm;
+  // Another thread may have got there while this one waited for a class or for the collector.
+  if (memory.bytes[cell + Cell.op] !== Op.Resolve) return undefined;
   const instruction = new Instruction((method.code as Code).bytes, (cell - method.cells) / CELL_BYTES);
   const links = method.holder.isArchived ? vm.archive?.links : undefined;
   links?.prepareFor(method.holder, instruction, cell);
@@ -59,8 +61,7 @@ export function quicken(vm: Vm, method: JavaMethod, cell: Address): Task<void> |
 
 function* quickenAfter(vm: Vm, method: JavaMethod, cell: Address, first: Task<unknown>): Task<void> {
   yield* first;
-  // Another thread may have got there meanwhile.
-  const rest = vm.memory.bytes[cell + Cell.op] === Op.Resolve ? quicken(vm, method, cell) : undefined;
+  const rest = quicken(vm, method, cell);
   if (rest) yield* rest;
 }
 
