@@ -19,6 +19,8 @@ const LAUNCH_PROPERTIES = ['java.class.path', 'sun.java.command', 'user.dir', 'u
 const UNSHAREABLE_PROPERTY =
   /^jdk\.(module\.(path|upgrade|patch|showModuleResolution|validation|enable)|boot\.class\.path)|\.debug$|TRACE|dump/i;
 
+const HARMLESS_VALUES = ['', 'ALL-UNNAMED'];
+
 /** With less, the boot may need a collection. */
 const SMALLEST_HEAP_BYTES = 16 * MB;
 
@@ -37,7 +39,7 @@ export function isShareable({ flags, log, properties }: VmOptions): boolean {
   // Other text has to be decoded as the locale says, which is the natives' business.
   const isPlain = ([name, value]: [string, string]): boolean =>
     Buffer.byteLength(name + value) === name.length + value.length &&
-    (value === '' || name === 'jdk.debug' || !UNSHAREABLE_PROPERTY.test(name));
+    (HARMLESS_VALUES.includes(value) || name === 'jdk.debug' || !UNSHAREABLE_PROPERTY.test(name));
   return !isWatched && !stressesBoot && !collectsEarly && [...properties].every(isPlain);
 }
 
