@@ -4,22 +4,22 @@
  */
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { artifactPath } from '../host/artifacts.ts';
-import { BUNDLE } from '../host/code-cache.ts';
 import { MB } from '../memory/address-map.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 import type { VmOptions } from '../vm-options.ts';
 
-/** The library may read any property in these name spaces while it boots, except the three that follow. */
+/** The library may read any property in these name spaces while it boots, except those that follow. */
 const LIBRARY_PROPERTY =
   /^(java|jdk|sun|user|file|os|line|path|native|stdin|stdout|stderr|http|ftp|socks)(\.|Proxy|Non)/;
-const LAUNCH_PROPERTIES = ['java.class.path', 'sun.java.command', 'user.dir'];
+const LAUNCH_PROPERTIES = ['java.class.path', 'sun.java.command', 'user.dir', 'user.home'];
 
 /** These make the boot read files of the user's, or print. */
 const UNSHAREABLE_PROPERTY =
   /^jdk\.(module\.(path|upgrade|patch|showModuleResolution|validation|enable)|boot\.class\.path)|\.debug$|TRACE|dump/i;
+
+const HARMLESS_VALUES = ['', 'ALL-UNNAMED'];
 
 /** With less, the boot may need a collection. */
 const SMALLEST_HEAP_BYTES = 16 * MB;
@@ -39,7 +39,7 @@ export function isShareable({ flags, log, properties }: VmOptions): boolean {
   // Other text has to be decoded as the locale says, which is the natives' business.
   const isPlain = ([name, value]: [string, string]): boolean =>
     Buffer.byteLength(name + value) === name.length + value.length &&
-    (value === '' || name === 'jdk.debug' || !UNSHAREABLE_PROPERTY.test(name));
+    (HARMLESS_VALUES.includes(value) || name === 'jdk.debug' || !UNSHAREABLE_PROPERTY.test(name));
   return !isWatched && !stressesBoot && !collectsEarly && [...properties].every(isPlain);
 }
 
@@ -47,11 +47,11 @@ export function isShareable({ flags, log, properties }: VmOptions): boolean {
 export function bootKey(
   { library, properties, flags, assertions, enablePreview, enableFinalization }: VmOptions,
   host: unknown,
+  stamp: string,
 ): string {
-  const files = [artifactPath(BUNDLE), join(library.home, 'lib/modules')].map((path) => {
-    const { ino, size, mtimeMs, ctimeMs } = statSync(path);
-    return [ino, size, mtimeMs, ctimeMs];
-  });
+  const { size, mtimeMs } = statSync(join(library.home, 'lib/modules'));
+  // npm gives the files of a package a new time at each install, and archives keep only whole seconds.
+  const files = [stamp, size, library.version, library.isBundled ? 0 : Math.floor(mtimeMs / 1000)];
   const heap = Object.entries(flags).filter(([name]) =>
     /^(Shenandoah|UseEpsilon|MaxHeap|InitialHeap|MinHeap|ActiveProcessor|ReduceSignal)/.test(name),
   );
@@ -76,6 +76,8 @@ export function* adoptLaunch(vm: Vm, properties: ReadonlyMap<string, string>): T
   }
   const folder = vm.newString(properties.get('user.dir') ?? '');
   vm.statics('jdk/internal/util/StaticProperty').set('USER_DIR', folder);
+  const home = properties.get('user.home');
+  if (home !== undefined) vm.statics('jdk/internal/util/StaticProperty').set('USER_HOME', home);
   const file = yield* vm.initialize('java/io/File');
   vm.statics(file)
     .requireObject(vm.release > 17 ? 'FS' : 'fs')

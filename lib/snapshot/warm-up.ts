@@ -1,3 +1,4 @@
+import { PRIMITIVE_NAMES } from '../classfile/descriptors.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
@@ -14,7 +15,7 @@ const CONCATENATIONS = [
   '(J)',
 ];
 
-/** Classes that nearly every launch goes on to initialize, and whose initializers look at nothing outside the VM. */
+/** Classes that many launches go on to initialize, and whose initializers read no property and nothing outside the VM. */
 const COMMON_CLASSES = [
   ...['sun/launcher/LauncherHelper', 'java/lang/Shutdown', 'java/util/Locale', 'jdk/internal/ref/CleanerFactory'],
   ...['java/security/Permissions', 'java/lang/RuntimePermission', 'sun/security/util/Debug', 'java/nio/HeapCharBuffer'],
@@ -24,6 +25,11 @@ const COMMON_CLASSES = [
     'java/util/jar/Manifest',
     'java/nio/charset/CoderResult',
   ],
+  ...['java/util/zip/ZipCoder', 'java/util/concurrent/TimeUnit', 'java/nio/file/StandardOpenOption'],
+  ...['java/util/stream/StreamOpFlag', 'java/util/stream/Nodes', 'java/util/stream/FindOps$FindSink$OfRef'],
+  ...['java/util/stream/FindOps$FindSink$OfInt', 'java/util/Spliterators', 'java/lang/runtime/ObjectMethods'],
+  ...['java/util/Formatter', 'java/lang/CharacterData00', 'jdk/internal/math/FloatingDecimal'],
+  'sun/util/cldr/CLDRBaseLocaleDataMetaInfo',
 ];
 
 /** Links lambdas and string concatenation once, so that a snapshot has the machinery of method handles set up. */
@@ -56,5 +62,9 @@ export function* warmUp(vm: Vm): Task<void> {
   }
   const pattern = '(Ljava/lang/String;)Ljava/util/regex/Pattern;';
   yield* vm.callStatic('java/util/regex/Pattern', `compile${pattern}`, '^(\\s*[a-z]+|\\d{2}).*?x$');
+  // Only the loaders and primitive classes that the boot has made can be in a program's snapshot.
+  const loaders = vm.statics('jdk/internal/loader/ClassLoaders');
+  for (const name of ['PLATFORM_LOADER', 'APP_LOADER']) vm.classes.loaderOf(loaders.requireObject(name));
+  for (const descriptor of Object.keys(PRIMITIVE_NAMES)) vm.classes.primitive(descriptor);
   for (const name of COMMON_CLASSES) yield* vm.initialize(name);
 }

@@ -13,6 +13,8 @@ import type { JavaThread } from '../threads/java-thread.ts';
 import type { Vm } from '../vm.ts';
 import { needsVerifying, verify } from './verifying.ts';
 
+const LOCKS_CLASS = Access.STATIC | Access.SYNCHRONIZED;
+
 class Initializations {
   /** The threads that wait for each class that another thread is initializing. */
   readonly waiters = new Map<JavaClass, JavaThread[]>();
@@ -25,7 +27,7 @@ export function* link(vm: Vm, type: JavaClass): Task<void> {
   if (type.superclass) yield* link(vm, type.superclass);
   for (const each of type.interfaces) yield* link(vm, each);
   if (type.state === ClassState.Loaded && needsVerifying(vm, type)) yield* verify(vm, type);
-  if (!type.isTrusted) constrainOverriding(vm, type);
+  if (!type.isTrusted && !type.wasLinked) constrainOverriding(vm, type);
   if (type.state === ClassState.Loaded) type.advance(ClassState.Linked);
 }
 
@@ -78,6 +80,7 @@ export function* initialize(vm: Vm, type: JavaClass): Task<void> {
   let outcome = ClassState.Erroneous;
   try {
     assignConstants(vm, type);
+    if (locksItsMirror(type)) vm.mirrorOf(type);
     if (type.superclass && !type.isInterface) {
       yield* initialize(vm, type.superclass);
       yield* initializeInterfaces(vm, type);
@@ -96,15 +99,23 @@ export function* initialize(vm: Vm, type: JavaClass): Task<void> {
   }
 }
 
-/** Only those with a method body are initialized along with a class. */
 function* initializeInterfaces(vm: Vm, type: JavaClass, seen = new Set<JavaClass>()): Task<void> {
   for (const each of type.interfaces) {
     if ((each.isInitialized && each.interfaces.length === 0) || seen.has(each)) continue;
     seen.add(each);
     yield* initializeInterfaces(vm, each, seen);
-    const hasBody = each.file?.methods.some(({ accessFlags }) => !(accessFlags & (Access.ABSTRACT | Access.STATIC)));
-    if (hasBody) yield* initialize(vm, each);
+    if (isInitializedWithImplementors(each)) yield* initialize(vm, each);
   }
+}
+
+/** True of an interface with a method body. */
+export function isInitializedWithImplementors({ file }: JavaClass): boolean {
+  return file?.methods.some(({ accessFlags }) => !(accessFlags & (Access.ABSTRACT | Access.STATIC))) ?? false;
+}
+
+/** A static synchronized method counts on finding the mirror. */
+export function locksItsMirror({ file }: JavaClass): boolean {
+  return file?.methods.some(({ accessFlags }) => (accessFlags & LOCKS_CLASS) === LOCKS_CLASS) ?? false;
 }
 
 function assignConstants({ heap }: Vm, type: JavaClass): void {

@@ -37,25 +37,31 @@ type Attempt = QuickForm | Task<unknown>;
 /** Gives a task only if there is something to resolve first: most instructions share their constant with an earlier one. */
 export function quicken(vm: Vm, method: JavaMethod, cell: Address): Task<void> | undefined {
   const { memory } = vm;
+  // Another thread may have got there while this one waited for a class or for the collector.
+  if (memory.bytes[cell + Cell.op] !== Op.Resolve) return undefined;
   const instruction = new Instruction((method.code as Code).bytes, (cell - method.cells) / CELL_BYTES);
-  let form = attempt(vm, method, instruction);
+  const links = method.holder.isArchived ? vm.archive?.links : undefined;
+  links?.prepareFor(method.holder, instruction, cell);
+  const form = attempt(vm, method, instruction);
   if (!('op' in form)) return quickenAfter(vm, method, cell, form);
   const { needs } = form;
-  if (needs && !needs.isInitialized) {
-    if (!isUsable(vm, needs)) return quickenAfter(vm, method, cell, initialize(vm, needs));
-    // While this thread runs the initializer, others must still be stopped here.
-    form = { op: Op.Guarded, small: form.op, first: form.first, second: needs.record };
-  }
+  if (needs && !isUsable(vm, needs)) return quickenAfter(vm, method, cell, initialize(vm, needs));
+
+  const size = instruction.length * CELL_BYTES;
+  const plain = packCell(form.op, form.small, size);
+  const guarded = needs ? packCell(Op.Guarded, form.op, size) : plain;
+  const second = needs?.record ?? form.second;
+  links?.record(method.holder, instruction, cell, guarded, form);
   if (form.first !== undefined) memory.setWord(cell + Cell.first, form.first);
-  if (form.second !== undefined) memory.setWord(cell + Cell.second, form.second);
-  memory.setWord(cell, packCell(form.op, form.small, instruction.length * CELL_BYTES));
+  if (second !== undefined) memory.setWord(cell + Cell.second, second);
+  // While this thread runs the initializer, others must still be stopped here.
+  memory.setWord(cell, needs?.isInitialized ? plain : guarded);
   return undefined;
 }
 
 function* quickenAfter(vm: Vm, method: JavaMethod, cell: Address, first: Task<unknown>): Task<void> {
   yield* first;
-  // Another thread may have got there meanwhile.
-  const rest = vm.memory.bytes[cell + Cell.op] === Op.Resolve ? quicken(vm, method, cell) : undefined;
+  const rest = quicken(vm, method, cell);
   if (rest) yield* rest;
 }
 
@@ -156,7 +162,12 @@ function invokeForm(
     return { op: Op.InvokeDirect, small, first: selectSpecial(vm, user, named, method).record };
   }
   if (method.isBound) return { op: Op.InvokeDirect, small, first: method.record };
-  return { op: Op.InvokeVirtual, small, first: method.record, second: user.owner.allocate(ReceiverProfile.SIZE) };
+  return {
+    op: Op.InvokeVirtual,
+    small,
+    first: method.record,
+    second: user.owner.allocateVariable(ReceiverProfile.SIZE),
+  };
 }
 
 /** The method that `invokespecial` runs: a call to a superclass's method starts from the direct superclass. */
