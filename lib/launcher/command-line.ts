@@ -36,6 +36,7 @@ export class CommandLine {
   /** The whole `-XshowSettings` word. */
   settingsOption: string | undefined;
 
+  /** The next word last, since `shift` moves all of a long array. */
   private unread: string[];
   private programKind: Program['kind'] | undefined;
   private hasClassPath = false;
@@ -45,9 +46,9 @@ export class CommandLine {
     words: readonly string[],
     private readonly env: NodeJS.ProcessEnv,
   ) {
-    this.unread = [...words];
+    this.unread = words.toReversed();
     if (env.CLASSPATH !== undefined) this.setClassPath(env.CLASSPATH);
-    for (let word = this.unread.shift(); word !== undefined; word = this.unread.shift()) {
+    for (let word = this.unread.pop(); word !== undefined; word = this.unread.pop()) {
       if (word.startsWith('-')) this.readOption(word);
       else this.takeProgram(word);
     }
@@ -80,7 +81,7 @@ export class CommandLine {
     if (!Object.hasOwn(TOOLS, name)) {
       throw new OwnError(`there is no tool named ${name}. The tools are ${Object.keys(TOOLS).join(', ')}.`);
     }
-    this.unread = toolCommandLine(TOOLS[name], this.unread, this.env);
+    this.unread = toolCommandLine(TOOLS[name], this.unread.toReversed(), this.env).reverse();
   }
 
   /** Leaves the rest of the command line unread. */
@@ -106,7 +107,7 @@ export class CommandLine {
 
   private valueFor({ option, value }: OptionMatch, word: string): string {
     if (option.needs === undefined) return value ?? '';
-    const taken = value ?? (this.unread[0]?.startsWith('-') ? undefined : this.unread.shift());
+    const taken = value ?? (this.unread.at(-1)?.startsWith('-') ? undefined : this.unread.pop());
     // An empty class path is the current folder. Nothing else may be empty.
     if (taken === undefined || (taken === '' && !option.names.includes('-cp'))) {
       throw LaunchError.of(`Error: ${word} requires ${option.needs}`);
@@ -119,7 +120,7 @@ export class CommandLine {
     if (kind === 'jar') this.vmArguments.push(`-Djava.class.path=${name}`);
     if (this.programKind === undefined && !this.hasClassPath) this.setClassPath('.');
     if (kind === 'source') this.vmArguments.push('--add-modules=ALL-DEFAULT');
-    this.program = { kind, name, args: this.unread };
+    this.program = { kind, name, args: this.unread.toReversed() };
     this.unread = [];
   }
 }
