@@ -29,7 +29,9 @@ public class Damage extends ClassLoader {
             Class.forName(defined.getName(), true, defined.getClassLoader());
             return "links";
         } catch (LinkageError | ClassNotFoundException e) {
-            return e.toString().trim();
+            // The updates of one release differ in their words for this.
+            boolean isFarJump = e.toString().matches("(?s).*(branch target|\\+ offset) -?\\d{5}.*");
+            return isFarJump ? e.getClass() + ": a jump far beyond the method" : e.toString().trim();
         }
     }
 
