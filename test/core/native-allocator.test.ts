@@ -26,9 +26,9 @@ holds(t, 'blocks are zeroed, aligned and apart, and all come back', fc.array(ste
 
 t.test('freed neighbours join, and no block lies in the heap', async (t) => {
   const allocator = new NativeAllocator(new Memory(), HEAP_END);
-  const blocks = [0, 1, 2].map(() => allocator.allocate(30 * MB));
+  const blocks = [0, 1, 2].map(() => allocator.allocate(25 * MB));
   for (const index of [0, 2, 1]) allocator.free(blocks[index]);
-  t.equal(allocator.allocate(100 * MB, false), blocks[0]);
+  t.equal(allocator.allocate(80 * MB, false), blocks[0]);
   t.ok(allocator.allocate(100 * MB) > HEAP_END);
   t.equal(allocator.allocate(400 * MB), 0);
 });

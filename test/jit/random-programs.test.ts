@@ -25,7 +25,9 @@ for (const flags of [['-Xint'], [EAGER], [EAGER, '-XX:+UnlockDiagnosticVMOptions
 }
 
 t.test('the methods are compiled, and V8 refuses none', async (t) => {
-  const { stdout } = await tsjava(jdk, [EAGER, '-XX:+PrintCompilation', '-cp', folder, 'Main'], { seconds: 600 });
+  // With the cache, the code would be that of the run above.
+  const flags = [EAGER, '-Xshare:off', '-XX:+PrintCompilation'];
+  const { stdout } = await tsjava(jdk, [...flags, '-cp', folder, 'Main'], { seconds: 600 });
   t.match(stdout, /Program1::method13 .* bytes of WebAssembly/);
   t.match(stdout, /made not entrant: it exits too often/);
   t.notMatch(stdout, /not compiled/);
