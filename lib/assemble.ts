@@ -2,7 +2,7 @@
 import { ALL_NATIVES } from '../native-sim/index.ts';
 import { hostProperties } from '../native-sim/java.base/jdk/internal/util/system-props.ts';
 import type { Bundle } from './host/code-cache.ts';
-import { inlineLessLater } from './host/v8-settings.ts';
+import { tuneIfRunLasts } from './host/v8-settings.ts';
 import { STDOUT, writeFully } from './host/write-fully.ts';
 import { DamagedImageError } from './image/jimage.ts';
 import { Jit } from './jit/jit.ts';
@@ -30,8 +30,9 @@ export async function runVm(
   main: (vm: NativeInterface) => Task<number>,
 ): Promise<number> {
   const { vm, bringUp } = planBoot(options, bundle.stamp, createVm, hostProperties);
-  if (bundle.learn && options.cacheFolder !== undefined) vm.atExit(bundle.learn());
-  inlineLessLater();
+  const learning = options.cacheFolder === undefined ? undefined : bundle.learning;
+  if (learning) vm.atExit(learning.save);
+  tuneIfRunLasts(learning?.stop);
   vm.scheduler.start(stackBytes(vm), function* (thread) {
     if (!(yield* boot(vm, bringUp()))) yield* vm.halt(FAILURE);
     const group = fieldHolder(vm, thread.object as JavaObject).requireObject('group');

@@ -53,7 +53,7 @@ export class CycleRunner {
     this.announceStep();
   }
 
-  /** Goes on past the jobs that have ended, as far as the next pause. */
+  /** Goes on past the jobs that have ended, as far as the next pause that needs a safepoint. */
   advance(): void {
     while (this.step?.kind === 'concurrent') {
       if (!this.board.tryClose()) {
@@ -64,7 +64,9 @@ export class CycleRunner {
       if (this.postNextJob()) continue;
       this.journal.stepEnded(this.step);
       this.nextStep();
-      this.announceStep();
+      const { duePause } = this;
+      if (duePause && !duePause.needsSafepoint) this.runPause(duePause, uptimeMillis());
+      else this.announceStep();
     }
   }
 
@@ -81,10 +83,10 @@ export class CycleRunner {
    * Runs the pause that is due, which Java code has stood still for since `sinceMillis`. `resume` gets Java code ready
    * to go on, and counts as part of the pause, as does waking the workers.
    */
-  runPause(pause: Pause, sinceMillis: number, resume: () => void): void {
+  runPause(pause: Pause, sinceMillis: number, resume?: () => void): void {
     this.journal.stepStarted(pause, sinceMillis);
     const note = pause.run();
-    resume();
+    resume?.();
     this.nextStep();
     this.journal.stepEnded(pause, note);
     this.announceStep();
@@ -95,7 +97,7 @@ export class CycleRunner {
     while (this.step) {
       if (this.step.kind === 'concurrent') this.help();
       else if (this.hasFailed) this.step = undefined;
-      else this.runPause(this.step, uptimeMillis(), () => {});
+      else this.runPause(this.step, uptimeMillis());
     }
   }
 

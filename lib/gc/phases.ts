@@ -65,6 +65,10 @@ export class Phases {
     return this.heap.get(Gc.chosenRegions) > 0;
   }
 
+  get isVerifying(): boolean {
+    return this.parts.host.flags.ShenandoahVerify;
+  }
+
   paceMarking(share: number): void {
     const { heap } = this;
     // Once there is a collection set, the space for its copies is reserved.
@@ -199,7 +203,7 @@ export class Phases {
   /** A pause. No stale reference is left, so the load barrier is turned off. */
   finishUpdating(): void {
     this.verifier()?.verify('after updating references');
-    this.heap.memory.zero(COLLECTION_SET_MAP, COLLECTION_SET_MAP_BYTES);
+    this.parts.laborer.kernel.zeroMemory(COLLECTION_SET_MAP, COLLECTION_SET_MAP_BYTES);
     this.stopMoving();
   }
 
@@ -254,7 +258,7 @@ export class Phases {
 
   private verifier(): Verifier | undefined {
     const { host, heap, roots } = this.parts;
-    return host.flags.ShenandoahVerify ? new Verifier(heap, roots, (reason) => host.fail(reason)) : undefined;
+    return this.isVerifying ? new Verifier(heap, roots, (reason) => host.fail(reason)) : undefined;
   }
 }
 

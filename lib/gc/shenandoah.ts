@@ -29,6 +29,9 @@ const STRESS_FAILURE_CHANCE = 1 / 300;
 /** A paced allocation may see a cycle through all its pauses. */
 const MOST_PAUSES_IN_AN_ALLOCATION = 5;
 
+/** The part of the working size that may be allocated while a pause waits for a poll. */
+const GRACE_SHARE = 1 / 256;
+
 const IDLE_CHECKS_PER_INTERVAL = 10;
 const LONGEST_TIMER_MILLIS = 2 ** 31 - 1;
 
@@ -44,6 +47,8 @@ export class Shenandoah implements Collector {
   private idleTimer: NodeJS.Timeout | undefined;
   /** When Java code was told to stop for a safepoint. A pause counts from then, so it includes the unwinding. */
   private stoppedMillis: number | undefined;
+  /** How much will have been allocated when the pause that is due can wait no longer. */
+  private graceEndBytes: number | undefined;
   private isFailureInjected = false;
 
   constructor(private readonly host: CollectorHost) {
@@ -73,13 +78,15 @@ export class Shenandoah implements Collector {
   }
 
   tryAllocate(signedBytes: number): Ref {
+    // On its way to a safepoint the same allocation is tried by compiled code, the interpreter and the runtime.
+    if (this.stoppedMillis !== undefined) return 0;
     const { controller } = this;
     const bytes = signedBytes >>> 0;
     controller.advance(bytes);
     controller.pace(bytes);
     if (this.host.flags.ShenandoahAllocFailureALot) this.isFailureInjected ||= Math.random() < STRESS_FAILURE_CHANCE;
-    const object = controller.isPauseDue || this.isFailureInjected ? 0 : this.allocator.allocate(bytes);
-    if (object === 0) this.stoppedMillis ??= uptimeMillis();
+    const object = this.isPauseOverdue(bytes) || this.isFailureInjected ? 0 : this.allocator.allocate(bytes);
+    if (object === 0) this.stoppedMillis = uptimeMillis();
     return object;
   }
 
@@ -211,6 +218,18 @@ export class Shenandoah implements Collector {
   }
 
   private readonly newPage = (): Address => allocateTable(this.host, PAGE_BYTES);
+
+  /** A poll reaches a safepoint in half the time that a failed allocation takes, so a pause first waits for one. */
+  private isPauseOverdue(wantedBytes: number): boolean {
+    if (!this.controller.isPauseDue) {
+      this.graceEndBytes = undefined;
+      return false;
+    }
+    const { heap } = this;
+    const { allocatedBytes } = this.allocator;
+    this.graceEndBytes ??= allocatedBytes + heap.get(Gc.workingRegions) * heap.regionBytes * GRACE_SHARE;
+    return allocatedBytes + wantedBytes > this.graceEndBytes;
+  }
 
   private noteChange(thread: Address): void {
     if (this.heap.memory.word(Control.storeBarrier) !== StoreBarrier.INCREMENTAL) return;

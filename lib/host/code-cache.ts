@@ -11,14 +11,20 @@ export const BUNDLE = 'vm.cjs';
 export const BYTECODE = 'vm.bytecode';
 
 const CHECKSUM_BYTES = 4;
-const LEARNING_MILLIS = 300;
 
 /** What the bundle is told by the script that loaded it. */
 export interface Bundle {
   /** Tells this build from any other. */
   readonly stamp: string;
-  /** Set if the cache folder has no bytecode yet. It starts to learn, and gives what to call at exit. */
-  readonly learn?: () => () => void;
+  /** Set if the cache folder has no bytecode yet. */
+  readonly learning?: Learning;
+}
+
+/** The functions that the VM calls early on are those that most launches call. A longer run goes on to the JIT and more. */
+export interface Learning {
+  /** Leaves out the functions that have not been called by now. */
+  stop(): void;
+  save(): void;
 }
 
 /** The bundle's first line, which holds a hash of the rest and of the generated WebAssembly. */
@@ -56,17 +62,14 @@ export function readCachedBytecode(folder: CacheFolder, stamp: string): Buffer |
   }
 }
 
-/** The functions that the VM calls early on are those that most launches call. A longer run goes on to the JIT and more. */
-export function learnBytecode(folder: CacheFolder, stamp: string, script: Script): () => void {
+export function learnBytecode(folder: CacheFolder, stamp: string, script: Script): Learning {
   let bytecode: Buffer | undefined;
-  const timer = setTimeout(() => {
-    bytecode = script.createCachedData();
-  }, LEARNING_MILLIS).unref();
-  return () => {
-    clearTimeout(timer);
-    const content = Buffer.concat([Buffer.from(stamp), bytecode ?? script.createCachedData()]);
+  const stop = (): Buffer => (bytecode ??= script.createCachedData());
+  const save = (): void => {
+    const content = Buffer.concat([Buffer.from(stamp), stop()]);
     const header = Buffer.alloc(CHECKSUM_BYTES);
     header.writeUInt32LE(folder.checksum(content));
     folder.write(fileName(folder, stamp), [header, content]);
   };
+  return { stop, save };
 }

@@ -6,8 +6,7 @@ const v8 = lazy<typeof import('node:v8')>('node:v8');
 const BRANCH_HINTS_BY_DEFAULT = 13.6;
 
 const INLINED_BYTES = 200;
-/** Longer than `learnBytecode` takes, which needs the flags as they were. */
-const SHORT_RUN_MILLIS = 350;
+const SHORT_RUN_MILLIS = 300;
 
 /**
  * Without branch hints, V8 takes the calls on slow paths for likely ones, and keeps the interpreter's registers and
@@ -25,10 +24,16 @@ export function compileWasm(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module 
 }
 
 /**
- * For a run that lasts. V8 optimizes the runtime on the core that also optimizes Java's code and collects, and with less
- * inlining real programs end 8% sooner. By now most of Node's modules that will be needed have been loaded.
+ * Changes flags for good if the run lasts, by when most of Node's modules that will be needed have been loaded.
+ * `beforeChange` is the last chance to make bytecode that another launch will accept.
  */
-export function inlineLessLater(): void {
-  const change = (): void => v8().setFlagsFromString(`--max-inlined-bytecode-size-cumulative=${INLINED_BYTES}`);
-  setTimeout(change, SHORT_RUN_MILLIS).unref();
+export function tuneIfRunLasts(beforeChange?: () => void): void {
+  const tune = (): void => {
+    beforeChange?.();
+    // V8 optimizes the runtime on the core that also optimizes Java's code and collects. Real programs end 8% sooner.
+    v8().setFlagsFromString(`--max-inlined-bytecode-size-cumulative=${INLINED_BYTES}`);
+    // A pause's code runs once a cycle, and would otherwise go without inline caches for the first eight.
+    v8().setFlagsFromString('--no-lazy-feedback-allocation');
+  };
+  setTimeout(tune, SHORT_RUN_MILLIS).unref();
 }

@@ -74,9 +74,9 @@ export class Jit implements Compiler {
     const isStressed = options.flags.DeoptimizeALot;
     if (!code.isRetired)
       memory.setWord(code.record + CodeRecord.countdown, isStressed ? STRESS_INTERVAL : POLL_INTERVAL);
-    const isYieldDue = scheduler.isYieldDue();
-    if (isYieldDue || reason === PollReason.Stack || (isStressed && ++this.pollCount % 2 === 0)) {
-      engine.interrupt(isYieldDue);
+    if (scheduler.poll()) return true;
+    if (reason === PollReason.Stack || (isStressed && ++this.pollCount % 2 === 0)) {
+      engine.interrupt(false);
       return true;
     }
     // V8 optimizes in the background but does not replace a running frame, so a long loop leaves and comes back.

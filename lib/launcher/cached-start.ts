@@ -38,4 +38,4 @@ const cached = folder && readCachedBytecode(folder, stamp);
 const learns = folder && !cached && isWritable(path as string) && !args.some((word) => /^--?version$/.test(word));
 const script = compileBundle(source, file, learns ? undefined : (cached ?? builtBytecode(stamp)));
 const { main }: typeof import('./main.ts') = script.runInThisContext()(require, file, import.meta.dirname);
-main({ stamp, learn: learns ? () => learnBytecode(folder, stamp, script) : undefined });
+main({ stamp, learning: learns ? learnBytecode(folder, stamp, script) : undefined });

@@ -150,7 +150,10 @@ export class Engine {
     if (memory.word(Control.pending) === Pending.UNWIND) {
       finishUnwind(vm);
       vm.compiler?.atSafepoint();
-      if (stack.activations.at(-1) === activation) this.checkDepth();
+      // A task that the runtime has just begun goes first.
+      if (stack.activations.at(-1) !== activation) return;
+      vm.scheduler.atSafepoint();
+      this.checkDepth();
       return;
     }
     const exception = stack.getSlot(ThreadSlot.exception);

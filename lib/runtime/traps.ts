@@ -71,7 +71,7 @@ function finishInstruction(vm: Vm, pops: number, result?: JavaObject): void {
 function tick(vm: Vm): void {
   const { method, pc } = vm.stack;
   vm.memory.setWord(method.record + MethodRecord.countdown, vm.compiler?.tick(method, pc) ?? TICK_INTERVAL);
-  if (vm.scheduler.isYieldDue()) vm.engine.interrupt(true);
+  vm.scheduler.poll();
 }
 
 function enterMethod(vm: Vm): Task<void> | undefined {

@@ -5,7 +5,7 @@
 import { Job } from '../job-board.ts';
 import type { Phases } from '../phases.ts';
 import { StoreBarrier } from '../shared-state.ts';
-import { cleanup, concurrent, type Jobs, pause, type Steps, untilFinished } from './steps.ts';
+import { cleanup, concurrent, type Jobs, pause, pauseInPlace, type Steps, untilFinished } from './steps.ts';
 
 /** The parts of the free space that may be allocated during each phase. */
 const MARK_SHARE = 0.6;
@@ -38,12 +38,14 @@ export function* satbCycle(phases: Phases, updatesReferencesEarly: () => boolean
 
   yield concurrent('Concurrent evacuation', 'Evacuation', phases.evacuate(EVACUATION_SHARE));
   if (!updatesReferencesEarly()) {
-    yield pause('Pause Final Evac', 'Evacuation', () => phases.finishEvacuation());
+    yield pauseInPlace('Pause Final Evac', 'Evacuation', () => phases.finishEvacuation());
     return;
   }
 
-  yield pause('Pause Init Update Refs', 'Evacuation', () => phases.finishEvacuation());
+  yield pauseInPlace('Pause Init Update Refs', 'Evacuation', () => phases.finishEvacuation());
   yield concurrent('Concurrent update references', 'Update Refs', phases.updateReferences(UPDATE_SHARE));
-  yield pause('Pause Final Update Refs', 'Update Refs', () => phases.finishUpdating());
+  // The verifier reads the stacks.
+  const lastPause = phases.isVerifying ? pause : pauseInPlace;
+  yield lastPause('Pause Final Update Refs', 'Update Refs', () => phases.finishUpdating());
   yield cleanup('Update Refs', phases.recycle());
 }

@@ -11,7 +11,9 @@ export interface Pause {
   readonly kind: 'pause';
   readonly name: string;
   readonly stage: Stage;
-  /** Runs at a safepoint, with no job posted. It may give a note for the log. */
+  /** False if it reads no stack and changes nothing that compiled code keeps in a local, so that nothing has to unwind. */
+  readonly needsSafepoint: boolean;
+  /** Runs with no job posted. It may give a note for the log. */
   run(): string | undefined;
 }
 
@@ -31,7 +33,12 @@ export type Jobs = Generator<JobKind, void>;
 
 export function pause(name: string, stage: Stage, action: () => void): Pause {
   const run = (): undefined => void action();
-  return { kind: 'pause', name, stage, run };
+  return { kind: 'pause', name, stage, run, needsSafepoint: true };
+}
+
+/** Runs wherever Java's thread notices that it is due, which is never in the middle of a barrier. */
+export function pauseInPlace(name: string, stage: Stage, action: () => void): Pause {
+  return { ...pause(name, stage, action), needsSafepoint: false };
 }
 
 export function concurrent(name: string, stage: Stage, jobs: Jobs): ConcurrentPhase {
@@ -59,6 +66,6 @@ export function* untilFinished(
   };
   for (let isFirst = true; !isFinished; isFirst = false) {
     yield phase(isFirst);
-    yield { kind: 'pause', name, stage, run };
+    yield { kind: 'pause', name, stage, run, needsSafepoint: true };
   }
 }

@@ -169,13 +169,24 @@ export class Scheduler {
     this.sliceEnd = 0;
   }
 
-  /** Whether the running thread should unwind and give way. */
-  isYieldDue(): boolean {
+  /** Running code reports in. True if its thread has been told to unwind, for the collector or to give way. */
+  poll(): boolean {
     if (!this.isPreemptive) return false;
     const now = uptimeMillis();
-    this.pollCollector(now);
-    if (this.isSafepointDue || this.isEventTurnDue(now) || this.nextDeadline <= now) return true;
-    return this.ready.length > 0 && now >= this.sliceEnd;
+    const isTurnOver = this.ready.length > 0 && now >= this.sliceEnd;
+    const mustYield = isTurnOver || this.isEventTurnDue(now) || this.nextDeadline <= now;
+    // A switch can take a while, and would count towards a pause that began now.
+    if (!mustYield) this.pollCollector(now);
+    if (!mustYield && !this.isSafepointDue) return false;
+    this.vm.engine.interrupt(mustYield);
+    return true;
+  }
+
+  /** No compiled frame is left, and `vm.stack` is the stack that runs next. */
+  atSafepoint(): void {
+    if (!this.isSafepointDue) return;
+    this.isSafepointDue = false;
+    this.vm.collector.atSafepoint(this.vm.stack.record);
   }
 
   cpuMillisOf(thread: JavaThread): number {
@@ -187,10 +198,7 @@ export class Scheduler {
     const { vm } = this;
     vm.stack = stack;
     vm.memory.setWord(Control.thread, stack.record);
-    if (this.isSafepointDue) {
-      this.isSafepointDue = false;
-      vm.collector.atSafepoint(stack.record);
-    }
+    this.atSafepoint();
     vm.collector.claimThread(stack.record);
   }
 
