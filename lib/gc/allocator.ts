@@ -2,13 +2,17 @@
  * Allocation for Java code. The allocation buffer is a window that slides over one region, and is zeroed a piece at a
  * time, so that the lines are still in the cache when objects are put in them.
  */
-import { type Address, KB, type Ref } from '../memory/address-map.ts';
+import { askForHugePages } from '../host/huge-pages.ts';
+import { type Address, HEAP_BASE, KB, MB, type Ref } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import type { CollectorHost } from './collector.ts';
 import { type Heap, NO_REGION } from './heap.ts';
 import { Gc } from './shared-state.ts';
 
 const BUFFER_BYTES = 64 * KB;
+
+/** A heap that has grown this far is likely to go on, and to repay the cost of asking. */
+const HUGE_PAGES_FROM_BYTES = 24 * MB;
 
 type ZeroMemory = (address: Address, bytes: number) => void;
 
@@ -18,6 +22,7 @@ export class Allocator {
   private isPristine = false;
   /** All that was allocated outside the current region, less what that held when allocation in it began. */
   private earlierBytes = 0;
+  private hasGrown = false;
 
   constructor(
     private readonly heap: Heap,
@@ -77,7 +82,7 @@ export class Allocator {
     const region = this.take(1);
     if (region === NO_REGION) return false;
     this.retire();
-    this.isPristine = this.heap.touch(region + 1) <= region;
+    this.isPristine = this.touch(region + 1) <= region;
     this.moveTo(region, this.heap.bottom(region));
     return true;
   }
@@ -88,7 +93,7 @@ export class Allocator {
     const first = this.take(length);
     if (first === NO_REGION) return 0;
     const object = heap.bottom(first);
-    const dirtyBytes = Math.min(bytes, heap.bottom(heap.touch(first + length)) - object);
+    const dirtyBytes = Math.min(bytes, heap.bottom(this.touch(first + length)) - object);
     if (dirtyBytes > 0) this.zero(object, dirtyBytes);
     heap.retireHumongous(first, bytes);
     this.earlierBytes += bytes;
@@ -98,6 +103,15 @@ export class Allocator {
   private take(length: number): number {
     const { heap } = this;
     return length * heap.regionBytes > heap.unreservedBytes ? NO_REGION : heap.take(length, heap.get(Gc.stamp));
+  }
+
+  private touch(limit: number): number {
+    const { heap, host } = this;
+    if (!this.hasGrown && limit * heap.regionBytes > HUGE_PAGES_FROM_BYTES) {
+      this.hasGrown = true;
+      if (host.flags.UseTransparentHugePages) askForHugePages(heap.memory.view(HEAP_BASE, heap.capacityBytes));
+    }
+    return heap.touch(limit);
   }
 
   private moveTo(region: number, top: Address): void {

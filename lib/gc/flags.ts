@@ -29,6 +29,7 @@ export const GC_FLAGS = {
   ),
   ConcGCThreads: numberFlag('uint', 1, 'Number of collector threads.'),
   SoftMaxHeapSize: numberFlag('size_t', 0, 'Size that the heap tries to stay within, in bytes.'),
+  UseTransparentHugePages: booleanFlag(true, 'Ask Linux for huge pages once the heap has grown.'),
   DisableExplicitGC: booleanFlag(false, 'Make System.gc() do nothing.'),
   ExplicitGCInvokesConcurrent: booleanFlag(true, 'Make System.gc() run a concurrent cycle, not a full collection.'),
   SoftRefLRUPolicyMSPerMB: numberFlag('intx', 1000, 'Time that an idle soft reference lasts for each free megabyte.', {
