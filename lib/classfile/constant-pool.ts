@@ -1,4 +1,4 @@
-import { type ClassReader, formatError } from './reader.ts';
+import { type ClassReader, formatError, truncated } from './reader.ts';
 
 export enum Tag {
   Utf8 = 1,
@@ -79,15 +79,22 @@ export class ConstantPool {
     this.size = reader.u2();
     this.offsets = new Uint32Array(this.size);
     this.texts = new Array(this.size);
-    for (let index = 1; index < this.size; index++) {
-      const tag = reader.u1();
-      this.offsets[index] = reader.position;
-      const length = tag === Tag.Utf8 ? reader.u2() : ENTRY_BYTES[tag];
+    // A launch runs this for thousands of entries before V8 has compiled it, so it makes no call for each.
+    const { offsets, size } = this;
+    const { end } = reader;
+    let at = reader.position;
+    for (let index = 1; index < size; index++) {
+      if (at >= end) throw truncated();
+      const tag = bytes[at++];
+      offsets[index] = at;
+      const length = tag === Tag.Utf8 ? 2 + ((bytes[at] << 8) | bytes[at + 1]) : ENTRY_BYTES[tag];
       if (length === undefined) throw formatError(`Unknown constant tag ${tag} in class file ${className}`);
-      reader.skip(length);
+      at += length;
+      if (at > end) throw truncated();
       check?.(this, index);
       if (tag === Tag.Long || tag === Tag.Double) index++;
     }
+    reader.position = at;
   }
 
   /** 0 for an index that has no entry. */

@@ -4,6 +4,10 @@ export function formatError(message: string): JavaException {
   return new JavaException('java/lang/ClassFormatError', message);
 }
 
+export function truncated(): JavaException {
+  return formatError('Truncated class file');
+}
+
 export function u2(bytes: Uint8Array, at: number): number {
   return (bytes[at] << 8) | bytes[at + 1];
 }
@@ -23,7 +27,7 @@ export class ClassReader {
   /** Passes over bytes, and gives where they start. */
   skip(count: number): number {
     const start = this.position;
-    if (count > this.end - start) throw formatError('Truncated class file');
+    if (count > this.end - start) throw truncated();
     this.position += count;
     return start;
   }

@@ -1,8 +1,8 @@
 /** The process as C sees it: shared libraries, function pointers and true addresses, all through koffi. */
+import type { Koffi } from '../host/koffi.ts';
 import { JavaException } from '../runtime/java-exception.ts';
 import type { Vm } from '../runtime/vm.ts';
 
-export type Koffi = typeof import('koffi');
 export type TypeSpec = Parameters<Koffi['sizeof']>[0];
 
 /** koffi gives a 64-bit integer as a number whenever one can hold it. */

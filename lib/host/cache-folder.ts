@@ -37,7 +37,8 @@ function isOurs({ uid, mode }: Stats): boolean {
 /** Most file systems note a read only once a day. */
 function markAsUsed(descriptor: number): void {
   try {
-    futimesSync(descriptor, new Date(), new Date());
+    const seconds = Date.now() / 1000;
+    futimesSync(descriptor, seconds, seconds);
   } catch {
     // The disk is read-only, so nothing will be pruned either.
   }

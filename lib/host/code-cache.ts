@@ -3,7 +3,7 @@
  * the build's version of V8 can use it. The cache folder has that of just the functions that a launch calls, which
  * loads in half the time, made by the Node that is running.
  */
-import { closeSync, readFileSync } from 'node:fs';
+import { closeSync, readSync } from 'node:fs';
 import { Script } from 'node:vm';
 import type { CacheFolder } from './cache-folder.ts';
 
@@ -47,12 +47,12 @@ function fileName({ checksum }: CacheFolder, stamp: string): string {
   return `vm-${checksum(`${stamp} ${node}`).toString(16)}.bytecode`;
 }
 
-/** V8 does not notice damage to bytecode, so the file starts with a checksum. */
-export function readCachedBytecode(folder: CacheFolder, stamp: string): Buffer | undefined {
+/** V8 does not notice damage to bytecode, so the file starts with a checksum. The result lies in `room`. */
+export function readCachedBytecode(folder: CacheFolder, stamp: string, room: Buffer): Buffer | undefined {
   const descriptor = folder.openFile(fileName(folder, stamp));
   if (descriptor === undefined) return undefined;
   try {
-    const stored = readFileSync(descriptor);
+    const stored = room.subarray(0, readSync(descriptor, room));
     const content = stored.subarray(CHECKSUM_BYTES);
     return stored.readUInt32LE() === folder.checksum(content) ? unstamped(content, stamp) : undefined;
   } catch {

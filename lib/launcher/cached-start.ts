@@ -1,5 +1,5 @@
 /** What `node` runs first. It loads the bundle with the best bytecode that there is for it. */
-import { accessSync, constants, existsSync, readFileSync } from 'node:fs';
+import { accessSync, closeSync, constants, existsSync, openSync, readFileSync, readSync } from 'node:fs';
 import { artifactPath } from '../host/artifacts.ts';
 import { CacheFolder, cacheFolderPath } from '../host/cache-folder.ts';
 import {
@@ -11,6 +11,19 @@ import {
   stampOf,
   unstamped,
 } from '../host/code-cache.ts';
+
+/** Several times the size of the bundle and of its bytecode. Only the part that is used costs anything. */
+const ROOM_BYTES = 16 * 1024 * 1024;
+
+/** One buffer serves for both, since a megabyte of fresh memory can take 4 ms in page faults. */
+const room = Buffer.allocUnsafeSlow(ROOM_BYTES);
+
+function readSource(path: string): string {
+  const descriptor = openSync(path, 'r');
+  const length = readSync(descriptor, room);
+  closeSync(descriptor);
+  return room.toString('latin1', 0, length);
+}
 
 function builtBytecode(stamp: string): Buffer | undefined {
   return existsSync(artifactPath(BYTECODE)) ? unstamped(readFileSync(artifactPath(BYTECODE)), stamp) : undefined;
@@ -27,13 +40,13 @@ function isWritable(path: string): boolean {
 
 const args = process.argv.slice(2);
 const file = artifactPath(BUNDLE);
-const source = readFileSync(file, 'latin1');
+const source = readSource(file);
 const stamp = stampOf(source);
 const { JAVA_TOOL_OPTIONS, JDK_JAVA_OPTIONS, _JAVA_OPTIONS } = process.env;
 const options = [...args, JAVA_TOOL_OPTIONS, JDK_JAVA_OPTIONS, _JAVA_OPTIONS];
 const path = options.some((text) => text?.includes('-Xshare:off')) ? undefined : cacheFolderPath(process.env);
 const folder = path === undefined ? undefined : CacheFolder.open(path, { create: false });
-const cached = folder && readCachedBytecode(folder, stamp);
+const cached = folder && readCachedBytecode(folder, stamp, room);
 // To learn which functions a launch calls, one has to start with none compiled. Asking for the version calls too few.
 const learns = folder && !cached && isWritable(path as string) && !args.some((word) => /^--?version$/.test(word));
 const script = compileBundle(source, file, learns ? undefined : (cached ?? builtBytecode(stamp)));

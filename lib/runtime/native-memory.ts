@@ -1,4 +1,4 @@
-import { lazy } from '../host/lazy.ts';
+import { type Koffi, loadKoffi } from '../host/koffi.ts';
 import { type Address, NATIVE_ADDRESS_TAG } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import type { Memory } from '../memory/memory.ts';
@@ -10,9 +10,6 @@ const TAG = BigInt(NATIVE_ADDRESS_TAG) << 32n;
 const ADDRESS_SPACE = 1n << 32n;
 /** Nothing is mapped outside these addresses. */
 const MAPPABLE = { start: 1n << 16n, end: 1n << 56n };
-
-type Koffi = typeof import('koffi');
-const loadKoffi = lazy<Koffi>('koffi');
 
 /** The `long` by which Java code knows an address in the linear memory. */
 export function toJavaAddress(address: Address): bigint {
@@ -51,11 +48,8 @@ export class TaggedNativeMemory implements NativeMemory {
   useProcessAddresses(): Koffi | undefined {
     if (this.hasSoughtKoffi) return this.koffi;
     this.hasSoughtKoffi = true;
-    try {
-      this.koffi = loadKoffi();
-    } catch {
-      return undefined;
-    }
+    this.koffi = loadKoffi();
+    if (!this.koffi) return undefined;
     this.base = this.koffi.address(this.memory.bytes);
     this.memory.view(Control.addressShift, BigInt64Array.BYTES_PER_ELEMENT).writeBigInt64LE(this.base - TAG);
     return this.koffi;

@@ -3,20 +3,18 @@ import type { Address, Ref } from '../memory/address-map.ts';
 import { ArrayHeader } from '../memory/layout.ts';
 import { Owner, type OwnerState } from './classes/owner.ts';
 import type { JavaObject } from './java-object.ts';
+import { type Packed, PackedMap, pack } from './packed-map.ts';
 import type { Vm } from './vm.ts';
 
 const Coder = { LATIN1: 0, UTF16: 1 } as const;
 const BEYOND_LATIN1 = /[\u0100-\uffff]/;
 const FIRST_SWEEP_SIZE = 8192;
 
-export interface SavedStrings {
-  readonly texts: readonly string[];
-  readonly slots: readonly Address[];
-}
-
 export class Strings {
   /** The weak root slot of each interned string, which the collector clears when the string dies. */
   private readonly interned = new Map<string, Address>();
+  /** Those of a snapshot. Their slots are never given to another text. */
+  private archived = new PackedMap<Address>();
   private weakSlots: Owner | undefined;
   private sweepSize = FIRST_SWEEP_SIZE;
 
@@ -44,7 +42,7 @@ export class Strings {
   /** The one string with this text. If there is none yet, `candidate` or else a new string becomes it. */
   intern(text: string, candidate?: JavaObject): JavaObject {
     const { core, heap } = this.vm;
-    let slot = this.interned.get(text);
+    let slot = this.interned.get(text) ?? this.archived.get(text);
     const existing = slot === undefined ? null : heap.handle(core.exports.loadWeak(slot) >>> 0);
     if (existing) return existing;
     const string = candidate ?? this.create(text);
@@ -55,12 +53,12 @@ export class Strings {
     return string;
   }
 
-  save(): SavedStrings {
-    return { texts: [...this.interned.keys()], slots: [...this.interned.values()] };
+  save(): Packed {
+    return pack([...this.interned]);
   }
 
-  restore({ texts, slots }: SavedStrings): void {
-    for (let index = 0; index < texts.length; index++) this.interned.set(texts[index], slots[index]);
+  restore(saved: Packed): void {
+    this.archived = new PackedMap(saved);
   }
 
   /** The owner of the table's slots. */

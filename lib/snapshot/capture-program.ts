@@ -7,6 +7,7 @@ import { ClassRecord, INITIALIZED } from '../memory/layout.ts';
 import type { WordWriter } from '../runtime/archive-interface.ts';
 import { ClassState, type JavaClass } from '../runtime/classes/java-class.ts';
 import type { Links } from '../runtime/linking/links.ts';
+import { PackedMap, pack } from '../runtime/packed-map.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { saveOwners } from './capture.ts';
 import { dormantKey, type SavedClass, type Snapshot, type SnapshotContent } from './image.ts';
@@ -61,8 +62,8 @@ export function captureProgram(
 
   const { boot, generation } = origin.index;
   const promotion = new Promotion(vm, saved, copy);
-  const classIds = { ...origin.index.classIds };
-  const dormant = { ...origin.index.dormant };
+  const classIds = new PackedMap<number>(origin.index.classIds).entries();
+  const dormant = new Map(new PackedMap<number>(origin.index.dormant).entries());
   const methodHolders = Array.from(
     { length: classes.methods.lastId + 1 },
     (_, id) => origin.index.methodHolders[id] ?? 0,
@@ -72,16 +73,25 @@ export function captureProgram(
     const earlier = saved.find(id);
     const bootState = promotion.bootStateOf(type);
     const entry = saveClass(type, bootState && promotion.withNewSubtypes(type, bootState), earlier?.methods);
-    if (bootState && !earlier?.boot) classIds[type.name] = id;
+    if (bootState && !earlier?.boot) classIds.push([type.name, id]);
     resetRecords(vm, type, entry, copy);
     for (const method of entry.methods) methodHolders[method.id] = id;
-    if (type.file && !entry.boot) dormant[dormantKey(type.loader.id, type.name, type.checksum)] = id;
+    if (type.file && !entry.boot) dormant.set(dormantKey(type.loader.id, type.name, type.checksum), id);
     return Buffer.from(JSON.stringify(entry));
   });
   const { section, classEnds } = joinClasses(entries);
   const owners = saveOwners(vm, boot.loaders.length);
   return {
-    index: { boot, generation: generation + 1, owners, variables, classEnds, methodHolders, classIds, dormant },
+    index: {
+      boot,
+      generation: generation + 1,
+      owners,
+      variables,
+      classEnds,
+      methodHolders,
+      classIds: pack(classIds),
+      dormant: pack([...dormant]),
+    },
     sections: {
       control,
       intrinsics: memory.view(INTRINSIC_METHODS, origin.lengthOf('intrinsics')),

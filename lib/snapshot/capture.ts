@@ -6,9 +6,10 @@ import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Loader } from '../runtime/classes/loader.ts';
 import type { JavaModule } from '../runtime/classes/modules.ts';
 import type { OwnerState } from '../runtime/classes/owner.ts';
+import { type Packed, pack } from '../runtime/packed-map.ts';
 import { threadRoots } from '../runtime/threads/lifecycle.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { type Extent, MEMORY_SECTIONS, type SavedModule, type SnapshotContent } from './image.ts';
+import { type Extent, MEMORY_SECTIONS, type SavedModule, type SavedPackage, type SnapshotContent } from './image.ts';
 import { joinClasses, placeOf, saveClass } from './saved-classes.ts';
 
 /** What the boot did that a snapshot cannot hold, if anything. `isRepeatable` judges each native that was called. */
@@ -42,23 +43,25 @@ export function capture(vm: Vm): SnapshotContent {
   const allocations = heap.requests ?? [];
   const loaders = [classes.boot, ...classes.loaders.values()];
   const owners = saveOwners(vm, loaders.length);
+  const modules = [...loaders.map(({ unnamedModule }) => unnamedModule), ...classes.modules.values()];
   const { entries, classFiles } = saveClasses(vm, types);
   const { section, classEnds } = joinClasses(entries);
   const boot = {
     allocations,
     classSpaceEnd: classes.space.end,
     classCount: types.length,
-    loaders: loaders.map(({ description, slot, unnamedModule }) => ({
-      description,
-      slot,
-      unnamedModuleSlot: unnamedModule.slot,
+    loaders: loaders.map((loader) => ({
+      description: loader.description,
+      slot: loader.slot,
+      unnamedModuleSlot: loader.unnamedModule.slot,
+      packages: savePackages(loader, modules),
     })),
-    modules: saveModules(loaders, classes.modules.values()),
-    primitiveIds: Object.fromEntries(types.flatMap(({ primitive, id }) => (primitive ? [[primitive, id]] : []))),
+    modules: classes.modules.values().map((module) => saveModule(module, loaders, modules)),
+    primitiveIds: pack(classes.primitives.entries().map(([descriptor, { id }]) => [descriptor, id])),
     strings: heap.strings.save(),
     ...threadRoots(vm),
   };
-  const classIds = Object.fromEntries(classes.boot.classes.values().map(({ name, id }) => [name, id]));
+  const classIds = pack(classes.boot.classes.values().map(({ name, id }) => [name, id]));
   const methodHolders = [0, ...classes.methods.values().map(({ holder }) => holder.id)];
   const heapEnd = Math.max(
     memory.word(Control.allocationTop),
@@ -75,7 +78,7 @@ export function capture(vm: Vm): SnapshotContent {
       classEnds,
       methodHolders,
       classIds,
-      dormant: {},
+      dormant: [],
     },
     sections: {
       control: copy('control', COLLECTOR_CONTROL),
@@ -119,24 +122,25 @@ function saveClasses(vm: Vm, types: readonly JavaClass[]): { entries: Uint8Array
   return { entries: [new Uint8Array(), ...entries], classFiles: Buffer.concat(files) };
 }
 
-function saveModules(loaders: readonly Loader[], named: readonly JavaModule[]): SavedModule[] {
-  const all = [...loaders.map(({ unnamedModule }) => unnamedModule), ...named];
-  const positionsIn = (set: WeakSet<JavaModule>): number[] =>
-    all.flatMap((module, position) => (set.has(module) ? [position] : []));
-  return named.map((module) => {
-    const { loader, name = '', slot, version, location, isOpen, readsAllUnnamed } = module;
-    const packages = [...loader.packages].filter(([, entry]) => entry.module === module);
-    return {
-      loader: loaders.indexOf(loader),
-      name,
-      facts: { slot, version, location, isOpen, readsAllUnnamed },
-      reads: positionsIn(module.reads),
-      packages: packages.map(([each, entry]) => [
-        each,
-        entry.isExportedToAll,
-        entry.isExportedToUnnamed,
-        entry.hasTargets ? positionsIn(entry.targets) : [],
-      ]),
-    };
-  });
+function positionsIn(set: WeakSet<JavaModule>, modules: readonly JavaModule[]): number[] {
+  return modules.flatMap((module, position) => (set.has(module) ? [position] : []));
+}
+
+function saveModule(module: JavaModule, loaders: readonly Loader[], modules: readonly JavaModule[]): SavedModule {
+  const { loader, name = '', slot, version, location, isOpen, readsAllUnnamed } = module;
+  return {
+    loader: loaders.indexOf(loader),
+    name,
+    facts: { slot, version, location, isOpen, readsAllUnnamed },
+    reads: positionsIn(module.reads, modules),
+  };
+}
+
+function savePackages({ packages }: Loader, modules: readonly JavaModule[]): Packed {
+  return pack<SavedPackage>(
+    packages.entries().map(([name, entry]) => {
+      const targets = entry.hasTargets ? positionsIn(entry.targets, modules) : [];
+      return [name, [modules.indexOf(entry.module), entry.isExportedToAll, entry.isExportedToUnnamed, targets]];
+    }),
+  );
 }

@@ -13,7 +13,7 @@ import {
 } from '../memory/address-map.ts';
 import type { ClassState, JavaClass } from '../runtime/classes/java-class.ts';
 import type { OwnerState } from '../runtime/classes/owner.ts';
-import type { SavedStrings } from '../runtime/strings.ts';
+import type { Packed } from '../runtime/packed-map.ts';
 import type { ThreadRoots } from '../runtime/threads/lifecycle.ts';
 import type { ImagePlace } from '../vm-options.ts';
 
@@ -56,10 +56,10 @@ export interface SnapshotIndex {
   readonly classEnds: readonly number[];
   /** By id, the id of each method's class, or 0. */
   readonly methodHolders: readonly number[];
-  /** The boot loader's classes by name. */
-  readonly classIds: Readonly<Record<string, number>>;
+  /** The id of each of the boot loader's classes, by name. */
+  readonly classIds: Packed;
   /** The id of each dormant class, by `dormantKey`. */
-  readonly dormant: Readonly<Record<string, number>>;
+  readonly dormant: Packed;
 }
 
 /** What a program's snapshot takes over unchanged. */
@@ -70,8 +70,9 @@ export interface BootIndex extends ThreadRoots {
   readonly classCount: number;
   readonly loaders: readonly SavedLoader[];
   readonly modules: readonly SavedModule[];
-  readonly primitiveIds: Readonly<Record<string, number>>;
-  readonly strings: SavedStrings;
+  readonly primitiveIds: Packed;
+  /** The slot of each interned string, by its text. */
+  readonly strings: Packed;
 }
 
 /** The boot loader is the first. */
@@ -79,6 +80,8 @@ export interface SavedLoader {
   readonly description: string;
   readonly slot: Address;
   readonly unnamedModuleSlot: Address;
+  /** Each `SavedPackage` by name. */
+  readonly packages: Packed;
 }
 
 /** Modules refer to one another by position in a list of the loaders' unnamed modules followed by the named ones. */
@@ -87,13 +90,9 @@ export interface SavedModule {
   readonly name: string;
   readonly facts: { slot: Address; version?: string; location?: string; isOpen: boolean; readsAllUnnamed: boolean };
   readonly reads: readonly number[];
-  readonly packages: readonly (readonly [
-    name: string,
-    toAll: boolean,
-    toUnnamed: boolean,
-    targets: readonly number[],
-  ])[];
 }
+
+export type SavedPackage = readonly [module: number, toAll: boolean, toUnnamed: boolean, targets: readonly number[]];
 
 export interface SavedMethod {
   readonly id: number;
@@ -106,6 +105,7 @@ export interface SavedMethod {
 /** Other classes are named by id, 0 for none. */
 export interface SavedClass {
   readonly name: string;
+  readonly accessFlags: number;
   readonly primitive?: string;
   readonly isHidden: boolean;
   readonly isTrusted: boolean;

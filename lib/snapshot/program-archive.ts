@@ -8,6 +8,7 @@ import type { Archive, DormantClass } from '../runtime/archive-interface.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { Loader } from '../runtime/classes/loader.ts';
 import { Links } from '../runtime/linking/links.ts';
+import { PackedMap } from '../runtime/packed-map.ts';
 import type { Vm } from '../runtime/vm.ts';
 import type { VmOptions } from '../vm-options.ts';
 import { captureProgram } from './capture-program.ts';
@@ -35,7 +36,7 @@ export function programKey({ properties, flags }: VmOptions): string | undefined
 
 export class ProgramArchive implements Archive {
   readonly links: Links;
-  private readonly dormantIds: Readonly<Record<string, number>>;
+  private readonly dormantIds: PackedMap<number>;
 
   constructor(
     private readonly vm: Vm,
@@ -44,7 +45,7 @@ export class ProgramArchive implements Archive {
     private readonly classes: SavedClasses,
   ) {
     this.links = new Links(vm, LINKS + origin.lengthOf('links'));
-    this.dormantIds = origin.index.dormant;
+    this.dormantIds = new PackedMap(origin.index.dormant);
     vm.compiler?.keepCode(() => (origin.lengthOf('code') > 0 ? origin.read('code') : undefined));
   }
 
@@ -58,7 +59,7 @@ export class ProgramArchive implements Archive {
   }
 
   findDormant(loader: Loader, name: string, checksum: number | undefined): DormantClass | undefined {
-    const id = this.dormantIds[dormantKey(loader.id, name, checksum)];
+    const id = this.dormantIds.get(dormantKey(loader.id, name, checksum));
     return id === undefined ? undefined : this.classes.dormant(id);
   }
 

@@ -4,7 +4,14 @@ import { Control, OwnerRecord } from '../memory/layout.ts';
 import { Loader } from '../runtime/classes/loader.ts';
 import { JavaModule, JavaPackage } from '../runtime/classes/modules.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { type BootIndex, MEMORY_SECTIONS, type Section, type Snapshot, type SnapshotIndex } from './image.ts';
+import {
+  type BootIndex,
+  MEMORY_SECTIONS,
+  type SavedPackage,
+  type Section,
+  type Snapshot,
+  type SnapshotIndex,
+} from './image.ts';
 import { SavedClasses } from './saved-classes.ts';
 
 /** Undefined if the snapshot is damaged or the collector does not lay out the heap as it did. The VM is then of no use. */
@@ -70,15 +77,17 @@ function restoreModules({ classes }: Vm, index: BootIndex, loaders: readonly Loa
   );
   const all = [...loaders.map(({ unnamedModule }) => unnamedModule), ...named];
   named.forEach((module, position) => {
-    const { reads, packages } = index.modules[position];
     module.id = classes.modules.add(module);
     module.loader.modules.push(module);
-    for (const other of reads) module.reads.add(all[other]);
-    for (const saved of packages) {
-      const entry = new JavaPackage(module);
-      [, entry.isExportedToAll, entry.isExportedToUnnamed] = saved;
-      for (const target of saved[3]) entry.targets.add(all[target]);
-      module.loader.packages.set(saved[0], entry);
-    }
+    for (const other of index.modules[position].reads) module.reads.add(all[other]);
   });
+  const restorePackage = ([module, toAll, toUnnamed, targets]: SavedPackage): JavaPackage => {
+    const entry = new JavaPackage(all[module]);
+    entry.isExportedToAll = toAll;
+    entry.isExportedToUnnamed = toUnnamed;
+    for (const target of targets) entry.targets.add(all[target]);
+    return entry;
+  };
+  for (const [position, { packages }] of loaders.entries())
+    packages.archive(index.loaders[position].packages, restorePackage);
 }

@@ -3,9 +3,9 @@ import { ClassFile } from '../classfile/class-file.ts';
 import { packageOf } from '../classfile/descriptors.ts';
 import { ClassRecord } from '../memory/layout.ts';
 import type { DormantClass } from '../runtime/archive-interface.ts';
-import { layOutFields } from '../runtime/classes/class-layout.ts';
+import { layOutFields, publishesFields } from '../runtime/classes/class-layout.ts';
 import { parseOptions } from '../runtime/classes/definition.ts';
-import { type ClassDefinition, JavaClass } from '../runtime/classes/java-class.ts';
+import { type ClassDefinition, type FieldLayout, JavaClass, type MemberMaker } from '../runtime/classes/java-class.ts';
 import { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
 import type { ImagePlace } from '../vm-options.ts';
@@ -23,6 +23,7 @@ export function saveClass(type: JavaClass, boot?: SavedBootState, earlier: reado
   const { name, primitive, isHidden, isTrusted, record, mirrorSlot, hasFinalizer, selections, verifiedAgainst } = type;
   return {
     name,
+    accessFlags: type.accessFlags,
     primitive,
     isHidden,
     isTrusted,
@@ -57,7 +58,7 @@ export function joinClasses(entries: readonly Uint8Array[]): { section: Buffer; 
   return { section: Buffer.concat(entries), classEnds };
 }
 
-export class SavedClasses {
+export class SavedClasses implements MemberMaker {
   private readonly parsed: (SavedClass | undefined)[] = [];
 
   constructor(
@@ -73,9 +74,10 @@ export class SavedClasses {
     const { classEnds, methodHolders, classIds, boot } = this.index;
     classes.all.reserve(classEnds.length - 1, (id) => this.restoreClass(id));
     classes.methods.reserve(methodHolders.length - 1, (id) => this.findMethod(id));
-    classes.boot.classes.archive(classIds, classes.all);
+    const withId = (id: number): JavaClass => classes.all.get(id);
+    classes.boot.classes.archive(classIds, withId);
+    classes.primitives.archive(boot.primitiveIds, withId);
     classes.bootClassCount = boot.classCount;
-    classes.primitives.archive(boot.primitiveIds, classes.all);
   }
 
   jsonOf(id: number): Buffer {
@@ -111,6 +113,16 @@ export class SavedClasses {
     };
   }
 
+  makeMethod(holder: JavaClass, position: number): JavaMethod {
+    const { classes } = this.vm;
+    const saved = this.find(holder.id)?.methods.find((method) => method.source === position);
+    return saved ? this.adopt(classes.declareMethod(holder, position), saved) : classes.makeMethod(holder, position);
+  }
+
+  layOutFields(type: JavaClass): FieldLayout {
+    return layOutFields(this.vm.memory, type, this.find(type.id)?.staticAddresses);
+  }
+
   /** Undefined for a class that is dormant, or an array of one. */
   private restoreClass(id: number): JavaClass | undefined {
     const { all, boot } = this.vm.classes;
@@ -119,6 +131,7 @@ export class SavedClasses {
     if (!saved || !(saved.boot || component)) return undefined;
     const { name, primitive, isHidden, isTrusted } = saved;
     const { loader, owner } = component ?? { loader: boot, owner: boot.owner };
+    const read = (): ClassFile => new ClassFile(this.classBytes(saved), parseOptions(this.vm, name));
     const type = this.makeClass(id, saved, {
       name,
       primitive,
@@ -126,7 +139,7 @@ export class SavedClasses {
       isTrusted,
       isPrivileged: isTrusted,
       state: saved.boot?.state,
-      file: component || primitive ? undefined : new ClassFile(this.classBytes(saved), parseOptions(this.vm, name)),
+      deferredFile: component || primitive ? undefined : { accessFlags: saved.accessFlags, read },
       loader,
       owner,
       component,
@@ -148,7 +161,7 @@ export class SavedClasses {
   }
 
   private makeClass(id: number, saved: SavedClass, definition: ClassDefinition): JavaClass {
-    const type = new JavaClass(definition, this.makeMethod);
+    const type = new JavaClass(definition, this);
     type.id = id;
     type.isArchived = true;
     type.record = saved.record;
@@ -157,7 +170,7 @@ export class SavedClasses {
     type.selections = saved.selections;
     type.wasLinked = saved.wasLinked;
     type.verifiedAgainst = saved.verifiedAgainst;
-    layOutFields(this.vm.memory, type, saved.staticAddresses);
+    if (publishesFields(type)) void type.layout;
     for (const method of saved.methods) {
       const { source } = method;
       if (typeof source === 'number') continue;
@@ -173,14 +186,6 @@ export class SavedClasses {
     const source = holder && this.find(holder.id)?.methods.find((method) => method.id === id)?.source;
     return typeof source === 'number' ? holder?.methodAt(source) : this.vm.classes.methods.peek(id);
   }
-
-  private readonly makeMethod = (holder: JavaClass, position: number): JavaMethod => {
-    const { classes } = this.vm;
-    const saved = this.find(holder.id)?.methods.find((method) => method.source === position);
-    return saved
-      ? this.adopt(classes.declareMethod(holder, position), saved)
-      : classes.makeDeclaredMethod(holder, position);
-  };
 
   private adopt(method: JavaMethod, { id, record, cells }: SavedMethod): JavaMethod {
     method.id = id;

@@ -16,20 +16,49 @@ const CONCATENATIONS = [
 ];
 
 /** Classes that many launches go on to initialize, and whose initializers read no property and nothing outside the VM. */
-const COMMON_CLASSES = [
-  ...['sun/launcher/LauncherHelper', 'java/lang/Shutdown', 'java/util/Locale', 'jdk/internal/ref/CleanerFactory'],
-  ...['java/security/Permissions', 'java/lang/RuntimePermission', 'sun/security/util/Debug', 'java/nio/HeapCharBuffer'],
-  ...[
-    'java/util/jar/JarFile',
-    'java/util/jar/Attributes$Name',
-    'java/util/jar/Manifest',
-    'java/nio/charset/CoderResult',
+const COMMON_CLASSES: Readonly<Record<string, readonly string[]>> = {
+  'java/io': ['FileCleanable'],
+  'java/lang': ['Shutdown', 'RuntimePermission', 'CharacterData00'],
+  'java/lang/invoke': ['MethodHandleImpl$ArrayAccessor'],
+  'java/lang/runtime': ['ObjectMethods'],
+  'java/nio': ['HeapCharBuffer'],
+  'java/nio/charset': ['CoderResult'],
+  'java/nio/file': ['StandardOpenOption'],
+  'java/security': ['Permissions', 'BasicPermissionCollection'],
+  'java/util': [
+    'Locale',
+    'Locale$Category',
+    'Spliterators',
+    'Formatter',
+    'Formatter$FormatSpecifier',
+    'IdentityHashMap',
   ],
-  ...['java/util/zip/ZipCoder', 'java/util/concurrent/TimeUnit', 'java/nio/file/StandardOpenOption'],
-  ...['java/util/stream/StreamOpFlag', 'java/util/stream/Nodes', 'java/util/stream/FindOps$FindSink$OfRef'],
-  ...['java/util/stream/FindOps$FindSink$OfInt', 'java/util/Spliterators', 'java/lang/runtime/ObjectMethods'],
-  ...['java/util/Formatter', 'java/lang/CharacterData00', 'jdk/internal/math/FloatingDecimal'],
-  'sun/util/cldr/CLDRBaseLocaleDataMetaInfo',
+  'java/util/concurrent': ['TimeUnit'],
+  'java/util/concurrent/atomic': ['AtomicLong'],
+  'java/util/concurrent/locks': ['ReentrantLock$NonfairSync'],
+  'java/util/jar': ['JarFile', 'Attributes$Name', 'Manifest'],
+  'java/util/stream': [
+    'StreamOpFlag',
+    'Nodes',
+    'ReferencePipeline$Head',
+    'IntPipeline$Head',
+    'FindOps$FindSink$OfRef',
+    'FindOps$FindSink$OfInt',
+  ],
+  'java/util/zip': ['ZipCoder', 'ZipUtils'],
+  'jdk/internal/math': ['FloatingDecimal'],
+  'jdk/internal/ref': ['CleanerFactory', 'Cleaner'],
+  'sun/launcher': ['LauncherHelper'],
+  'sun/security/util': ['Debug'],
+  'sun/util/cldr': ['CLDRBaseLocaleDataMetaInfo'],
+};
+
+/** The same, for one release. */
+const COMMON_IN_17 = ['jdk/internal/math/FDBigInteger'];
+const COMMON_IN_25 = [
+  'jdk/internal/util/OperatingSystem',
+  'jdk/internal/misc/MethodFinder',
+  'jdk/internal/misc/Blocker',
 ];
 
 /** Links lambdas and string concatenation once, so that a snapshot has the machinery of method handles set up. */
@@ -66,5 +95,8 @@ export function* warmUp(vm: Vm): Task<void> {
   const loaders = vm.statics('jdk/internal/loader/ClassLoaders');
   for (const name of ['PLATFORM_LOADER', 'APP_LOADER']) vm.classes.loaderOf(loaders.requireObject(name));
   for (const descriptor of Object.keys(PRIMITIVE_NAMES)) vm.classes.primitive(descriptor);
-  for (const name of COMMON_CLASSES) yield* vm.initialize(name);
+  for (const [folder, names] of Object.entries(COMMON_CLASSES)) {
+    for (const name of names) yield* vm.initialize(`${folder}/${name}`);
+  }
+  for (const name of vm.release === 17 ? COMMON_IN_17 : COMMON_IN_25) yield* vm.initialize(name);
 }

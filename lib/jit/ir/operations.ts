@@ -200,7 +200,7 @@ export const newInstance = (type: JavaClass): Operation => ({
   type,
   emit: ({ f, exit }) => {
     const object = f.local('i32');
-    emitAllocate(f, object, type.record, alignUp(type.fieldsEnd, OBJECT_ALIGNMENT), exit);
+    emitAllocate(f, object, type.record, alignUp(type.layout.end, OBJECT_ALIGNMENT), exit);
     return object;
   },
 });

@@ -20,7 +20,7 @@ import {
   WORD_BYTES,
 } from '../../memory/layout.ts';
 import type { Memory } from '../../memory/memory.ts';
-import type { JavaClass } from './java-class.ts';
+import type { FieldLayout, JavaClass } from './java-class.ts';
 import { JavaField } from './java-field.ts';
 import type { JavaMethod } from './java-method.ts';
 
@@ -71,14 +71,15 @@ export function publishesFields(type: JavaClass): boolean {
 }
 
 /** A class of a snapshot has the addresses of its static fields already. */
-export function layOutFields(memory: Memory, type: JavaClass, staticAddresses?: readonly Address[]): void {
+export function layOutFields(memory: Memory, type: JavaClass, staticAddresses?: readonly Address[]): FieldLayout {
+  const inherited = type.superclass?.layout;
   const declared = type.file?.fields.map((info) => new JavaField(type, info.name, info.descriptor, info)) ?? [];
   const injected = Object.entries(ruleFor(INJECTED_FIELDS, type) ?? {}).map(
     ([name, descriptor]) => new JavaField(type, name, descriptor),
   );
-  type.fields = [...declared, ...injected];
+  const fields = [...declared, ...injected];
 
-  let end = type.superclass?.fieldsEnd ?? ObjectHeader.SIZE;
+  let end = inherited?.end ?? ObjectHeader.SIZE;
   const place = (field: JavaField): void => {
     const bytes = 1 << LOG2_BYTES[field.kind];
     field.offset = alignUp(end, bytes);
@@ -91,21 +92,19 @@ export function layOutFields(memory: Memory, type: JavaClass, staticAddresses?: 
     const aligned = unplaced.findIndex((field) => end % (1 << LOG2_BYTES[field.kind]) === 0);
     place(unplaced.splice(Math.max(aligned, 0), 1)[0]);
   }
-  type.fieldsEnd = end;
 
-  const offsets = [...(type.superclass?.referenceOffsets ?? [])];
-  const referent = type.name === 'java/lang/ref/Reference' ? type.declaredField('referent') : undefined;
+  const referenceOffsets = [...(inherited?.referenceOffsets ?? [])];
+  const published = ruleFor(PUBLISHED_FIELDS, type);
   let statics = 0;
-  for (const field of type.fields) {
+  for (const field of fields) {
+    const control = published && Object.hasOwn(published, field.name) ? published[field.name] : undefined;
     if (field.isStatic)
       field.offset =
         staticAddresses?.[statics++] ?? (field.kind === 'L' ? type.owner.newSlot() : type.owner.allocateVariable(8));
-    else if (field.kind === 'L' && field !== referent) offsets.push(field.offset);
+    else if (field.kind === 'L' && control !== Control.referentOffset) referenceOffsets.push(field.offset);
+    if (control !== undefined) memory.setWord(control, field.offset);
   }
-  type.referenceOffsets = offsets;
-  for (const [name, control] of Object.entries(ruleFor(PUBLISHED_FIELDS, type) ?? {})) {
-    memory.setWord(control, type.fieldNamed(name).offset);
-  }
+  return { fields, end, referenceOffsets };
 }
 
 /** A `finalize` that only returns needs no call. */
@@ -116,7 +115,7 @@ export function declaresOrInheritsFinalizer(type: JavaClass): boolean {
 }
 
 export function writeClassRecord(memory: Memory, type: JavaClass, emptyDispatchTable: Address): void {
-  const { owner, superclass, component } = type;
+  const { owner, superclass, component, layout } = type;
   const record = owner.allocate(ClassRecord.SIZE);
   const set = (field: number, value: number): void => memory.setWord(record + field, value);
   type.record = record;
@@ -129,9 +128,9 @@ export function writeClassRecord(memory: Memory, type: JavaClass, emptyDispatchT
   } else {
     const inherited = superclass ? memory.word(superclass.record + ClassRecord.shape) : Shape.INSTANCE;
     set(ClassRecord.shape, ruleFor(SHAPES, type) ?? inherited);
-    set(ClassRecord.size, alignUp(type.fieldsEnd, OBJECT_ALIGNMENT));
+    set(ClassRecord.size, alignUp(layout.end, OBJECT_ALIGNMENT));
   }
-  set(ClassRecord.referenceOffsets, owner.allocateList(type.referenceOffsets));
+  set(ClassRecord.referenceOffsets, owner.allocateList(layout.referenceOffsets));
   set(ClassRecord.owner, owner.record);
   set(ClassRecord.dispatchTable, emptyDispatchTable);
   set(ClassRecord.mirrorSlot, type.mirrorSlot);

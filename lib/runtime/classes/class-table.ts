@@ -8,10 +8,10 @@ import type { DormantClass } from '../archive-interface.ts';
 import type { JavaObject } from '../java-object.ts';
 import { LoaderConstraints } from '../linking/constraints.ts';
 import type { Vm } from '../vm.ts';
-import { ClassDictionary } from './class-dictionary.ts';
 import { declaresOrInheritsFinalizer, layOutFields, writeClassRecord, writeMethodRecord } from './class-layout.ts';
 import { ClassSpace } from './class-space.ts';
-import { type ClassDefinition, JavaClass } from './java-class.ts';
+import { Dictionary } from './dictionary.ts';
+import { type ClassDefinition, type FieldLayout, JavaClass, type MemberMaker } from './java-class.ts';
 import { JavaMethod, type SyntheticBody } from './java-method.ts';
 import { Loader } from './loader.ts';
 import { JavaModule } from './modules.ts';
@@ -24,7 +24,7 @@ const BUILT_IN_LOADERS = [
   'jdk/internal/loader/ClassLoaders$AppClassLoader',
 ];
 
-export class ClassTable {
+export class ClassTable implements MemberMaker {
   metadataBytes = 0;
   unloadedCount = 0;
   /** How many classes the boot that was restored had made. */
@@ -37,7 +37,7 @@ export class ClassTable {
   boot!: Loader;
   private emptyDispatchTable: Address = 0;
   private readonly owners = new Map<Address, Owner>();
-  readonly primitives = new ClassDictionary();
+  readonly primitives = new Dictionary<JavaClass>();
   readonly space = new ClassSpace();
   loadLog!: LogChannel;
 
@@ -94,10 +94,9 @@ export class ClassTable {
 
   private layOut(definition: ClassDefinition): JavaClass {
     const { memory, options, archive } = this.vm;
-    const type = new JavaClass(definition, this.makeDeclaredMethod);
+    const type = new JavaClass(definition, this);
     type.hasFinalizer = options.enableFinalization && declaresOrInheritsFinalizer(type);
     type.isArchived = this.space.isBooting || archive?.canHold(type) === true;
-    layOutFields(memory, type);
     type.id = this.all.add(type);
     writeClassRecord(memory, type, this.emptyDispatchTable);
     return type;
@@ -220,11 +219,15 @@ export class ClassTable {
     return method;
   }
 
-  readonly makeDeclaredMethod = (holder: JavaClass, position: number): JavaMethod => {
+  makeMethod(holder: JavaClass, position: number): JavaMethod {
     const method = this.register(this.declareMethod(holder, position));
     if (method.intrinsic) this.vm.core.bindIntrinsic(method, method.intrinsic);
     return method;
-  };
+  }
+
+  layOutFields(type: JavaClass): FieldLayout {
+    return layOutFields(this.vm.memory, type);
+  }
 
   private register(method: JavaMethod): JavaMethod {
     method.id = this.methods.add(method);

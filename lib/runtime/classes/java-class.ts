@@ -31,6 +31,8 @@ export interface ClassDefinition {
   readonly superclass?: JavaClass;
   readonly interfaces?: readonly JavaClass[];
   readonly file?: ClassFile;
+  /** In place of `file`, for a class of a snapshot. Half of those that a launch meets never need theirs. */
+  readonly deferredFile?: { readonly accessFlags: number; read(): ClassFile };
   readonly component?: JavaClass;
   /** The descriptor of a primitive class. */
   readonly primitive?: string;
@@ -46,6 +48,20 @@ export interface ClassDefinition {
   readonly state?: ClassState;
 }
 
+export interface FieldLayout {
+  /** Declared fields in class-file order, then any that the VM added. */
+  readonly fields: readonly JavaField[];
+  /** Where the last instance field ends. */
+  readonly end: number;
+  readonly referenceOffsets: readonly number[];
+}
+
+/** Makes a class's members when they are first needed. */
+export interface MemberMaker {
+  makeMethod(holder: JavaClass, position: number): JavaMethod;
+  layOutFields(type: JavaClass): FieldLayout;
+}
+
 /** A loaded class, interface, array class or primitive class. */
 export class JavaClass {
   readonly name: string;
@@ -55,7 +71,6 @@ export class JavaClass {
   readonly interfaces: readonly JavaClass[];
   /** Every interface that the class extends or implements, directly or not. */
   readonly allInterfaces: readonly JavaClass[];
-  readonly file: ClassFile | undefined;
   readonly component: JavaClass | undefined;
   readonly primitive: string | undefined;
   readonly isHidden: boolean;
@@ -72,11 +87,6 @@ export class JavaClass {
   record: Address = 0;
   id = 0;
   mirrorSlot: Address = 0;
-  /** Declared fields in class-file order, then any that the VM added. */
-  fields: readonly JavaField[] = [];
-  /** Where the last instance field ends. */
-  fieldsEnd = 0;
-  referenceOffsets: readonly number[] = [];
   hasFinalizer = false;
   /** A snapshot holds the class, or will. */
   isArchived = false;
@@ -96,14 +106,18 @@ export class JavaClass {
   /** Entries in the dispatch table. */
   selections = 0;
   private currentState: ClassState;
+  private parsedFile: ClassFile | undefined;
+  private readonly deferredFile: ClassDefinition['deferredFile'];
+  private knownLayout: FieldLayout | undefined;
   private fieldsByName: Map<string, JavaField> | undefined;
   private methodsByName: Map<string, number[]> | undefined;
 
   constructor(
     definition: ClassDefinition,
-    private readonly makeMethod: (holder: JavaClass, position: number) => JavaMethod,
+    private readonly members: MemberMaker,
   ) {
-    const { file, component, superclass, interfaces = [] } = definition;
+    const { component, superclass, interfaces = [] } = definition;
+    const file = definition.file ?? definition.deferredFile;
     this.name = definition.name;
     this.loader = definition.loader;
     this.owner = definition.owner;
@@ -114,7 +128,8 @@ export class JavaClass {
       interfaces.length === 0
         ? inherited
         : [...new Set([...inherited, ...interfaces.flatMap((type) => [type, ...type.allInterfaces])])];
-    this.file = file;
+    this.parsedFile = definition.file;
+    this.deferredFile = definition.deferredFile;
     this.component = component;
     this.primitive = definition.primitive;
     this.isHidden = definition.isHidden ?? false;
@@ -130,6 +145,21 @@ export class JavaClass {
     const visibility = component ? component.accessFlags & Access.PUBLIC : Access.PUBLIC;
     this.accessFlags = file ? file.accessFlags & CLASS_FLAGS : visibility | Access.ABSTRACT | Access.FINAL;
     this.currentState = definition.state ?? (file ? ClassState.Loaded : ClassState.Initialized);
+  }
+
+  /** Array classes and primitive classes have none. */
+  get file(): ClassFile | undefined {
+    this.parsedFile ??= this.deferredFile?.read();
+    return this.parsedFile;
+  }
+
+  get layout(): FieldLayout {
+    this.knownLayout ??= this.members.layOutFields(this);
+    return this.knownLayout;
+  }
+
+  get fields(): readonly JavaField[] {
+    return this.layout.fields;
   }
 
   get state(): ClassState {
@@ -270,7 +300,7 @@ export class JavaClass {
   }
 
   methodAt(position: number): JavaMethod {
-    this.methods[position] ??= this.makeMethod(this, position);
+    this.methods[position] ??= this.members.makeMethod(this, position);
     return this.methods[position];
   }
 

@@ -1,14 +1,15 @@
 import type { Address } from '../../memory/address-map.ts';
-import { ClassDictionary } from './class-dictionary.ts';
+import { Dictionary } from './dictionary.ts';
+import type { JavaClass } from './java-class.ts';
 import { JavaModule, type JavaPackage } from './modules.ts';
 import type { Owner } from './owner.ts';
 
 /** The VM's side of a class loader. */
 export class Loader {
   /** Every class of which this is an initiating loader, by name. */
-  readonly classes = new ClassDictionary();
+  readonly classes = new Dictionary<JavaClass>();
   /** The packages of this loader's named modules. */
-  readonly packages = new Map<string, JavaPackage>();
+  readonly packages = new Dictionary<JavaPackage>();
   readonly modules: JavaModule[] = [];
   readonly unnamedModule: JavaModule = new JavaModule(this);
   /** For the boot loader, until the library has defined java.base: the module that every class is taken to be in. */

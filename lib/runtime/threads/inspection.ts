@@ -128,7 +128,7 @@ export function ownedSynchronizers(vm: Vm): JavaObject[] {
     const type = heap.classAt(memory.word(object + ObjectHeader.type));
     const length = type.component?.kind === 'L' ? memory.word(object + ArrayHeader.length) : 0;
     for (let index = 0; index < length; index++) reach(object + ArrayHeader.elements + index * WORD_BYTES);
-    for (const offset of type.referenceOffsets) reach(object + offset);
+    for (const offset of type.layout.referenceOffsets) reach(object + offset);
     if (type.isSubclassOf(synchronizer)) found.push(vm.stack.newHandle(object));
   }
   return found.filter((each) => each.getObject('exclusiveOwnerThread'));

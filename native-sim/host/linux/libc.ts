@@ -3,12 +3,10 @@
  * first call. No function here may be called in a way that blocks.
  */
 
-import { lazy } from '../../../lib/host/lazy.ts';
+import { type Koffi, loadKoffi } from '../../../lib/host/koffi.ts';
 import { JavaException } from '../../../lib/runtime/native-interface.ts';
 import { once } from '../once.ts';
 import { SystemError } from '../system-error.ts';
-
-type Koffi = typeof import('koffi');
 
 /** Prototypes, under the feature that is lost without them. A variadic function is given the one form that we use. */
 const FEATURES = {
@@ -113,14 +111,9 @@ class Library {
   }
 }
 
-const loadKoffi = lazy<Koffi>('koffi');
-
 const library = once((): Library | null => {
-  try {
-    return new Library(loadKoffi());
-  } catch {
-    return null;
-  }
+  const loaded = loadKoffi();
+  return loaded ? new Library(loaded) : null;
 });
 
 function lookUp(name: LibcFunction): { feature: string; prototype: string } {

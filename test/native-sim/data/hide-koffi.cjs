@@ -2,4 +2,4 @@
 const Module = require('node:module');
 
 const load = Module._load;
-Module._load = (name, ...rest) => load(name === 'koffi' ? 'koffi-is-not-installed' : name, ...rest);
+Module._load = (name, ...rest) => load(/koffi(\.node)?$/.test(name) ? 'koffi-is-not-installed' : name, ...rest);

@@ -1,5 +1,18 @@
 /** `java.io.File`, which answers false or 0 for most failures. */
-import fs from 'node:fs';
+import {
+  accessSync,
+  chmodSync,
+  closeSync,
+  mkdirSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmdirSync,
+  type Stats,
+  statfsSync,
+  statSync,
+  unlinkSync,
+} from 'node:fs';
 import { posix } from 'node:path';
 import type { JavaObject, Native, NativeInterface, NativeTable } from '../../../../lib/runtime/native-interface.ts';
 import { nonNull } from '../../../host/arguments.ts';
@@ -20,19 +33,19 @@ function pathOf(vm: NativeInterface, file: JavaObject | null): string | Buffer {
   return vm.state(HostLocale).encode(nonNull(nonNull(file).getObject('path')).text);
 }
 
-function statOf(path: string | Buffer): fs.Stats | undefined {
-  return unlessRefused(() => fs.statSync(path, { throwIfNoEntry: false }));
+function statOf(path: string | Buffer): Stats | undefined {
+  return unlessRefused(() => statSync(path, { throwIfNoEntry: false }));
 }
 
 function changeMode(path: string | Buffer, change: (mode: number) => number): boolean {
-  return succeeds(() => fs.chmodSync(path, change(fs.statSync(path).mode & 0o7777)));
+  return succeeds(() => chmodSync(path, change(statSync(path).mode & 0o7777)));
 }
 
 /** Resolves the longest part of the path that exists, and tidies the rest. */
 function canonicalize(locale: HostLocale, path: string): string {
   for (let end = path.length; end > 0; end = path.lastIndexOf('/', end - 1)) {
     try {
-      const resolved = locale.decode(fs.realpathSync.native(locale.encode(path.slice(0, end)), 'buffer'));
+      const resolved = locale.decode(realpathSync.native(locale.encode(path.slice(0, end)), 'buffer'));
       return posix.join(resolved, path.slice(end));
     } catch (error) {
       const errno = errnoOf(error);
@@ -48,18 +61,18 @@ function canonicalize(locale: HostLocale, path: string): string {
 const RENAMED: Record<string, Native> = {
   // Java's access bits are those of `access`, and of the permissions for others.
   'checkAccess(Ljava/io/File;I)Z': (vm, _self: JavaObject, file: JavaObject | null, access: number) =>
-    succeeds(() => fs.accessSync(pathOf(vm, file), access)),
+    succeeds(() => accessSync(pathOf(vm, file), access)),
 
   'getLength(Ljava/io/File;)J': (vm, _self: JavaObject, file: JavaObject | null) =>
     BigInt(statOf(pathOf(vm, file))?.size ?? 0),
 
   'getLastModifiedTime(Ljava/io/File;)J': (vm, _self: JavaObject, file: JavaObject | null) =>
-    unlessRefused(() => fs.statSync(pathOf(vm, file), { bigint: true, throwIfNoEntry: false }))?.mtimeMs ?? 0n,
+    unlessRefused(() => statSync(pathOf(vm, file), { bigint: true, throwIfNoEntry: false }))?.mtimeMs ?? 0n,
 
   'setLastModifiedTime(Ljava/io/File;J)Z': (vm, _self: JavaObject, file: JavaObject | null, millis: bigint) =>
     succeeds(() => {
       const path = pathOf(vm, file);
-      const accessed = (fs.statSync(path, { bigint: true }).atimeNs / 1000n) * 1000n;
+      const accessed = (statSync(path, { bigint: true }).atimeNs / 1000n) * 1000n;
       setPathTimes(path, { accessed, modified: millis * NANOS_PER_MILLI }, true);
     }),
 
@@ -79,12 +92,12 @@ const RENAMED: Record<string, Native> = {
     changeMode(pathOf(vm, file), (mode) => mode & ~WRITE_BITS),
 
   'createDirectory(Ljava/io/File;)Z': (vm, _self: JavaObject, file: JavaObject | null) =>
-    succeeds(() => fs.mkdirSync(pathOf(vm, file))),
+    succeeds(() => mkdirSync(pathOf(vm, file))),
 
   'createFileExclusively(Ljava/lang/String;)Z': (vm, _self: JavaObject, name: JavaObject | null) => {
     const { text } = nonNull(name);
     if (text === '/') return false;
-    const errno = errnoFrom(() => fs.closeSync(fs.openSync(vm.state(HostLocale).encode(text), 'wx+')));
+    const errno = errnoFrom(() => closeSync(openSync(vm.state(HostLocale).encode(text), 'wx+')));
     if (errno !== 0 && errno !== Errno.EEXIST) throw ioException(errno);
     return errno === 0;
   },
@@ -96,7 +109,7 @@ const RENAMED: Record<string, Native> = {
   },
 
   'getSpace(Ljava/io/File;I)J': (vm, _self: JavaObject, file: JavaObject | null, kind: number) => {
-    const store = unlessRefused(() => fs.statfsSync(pathOf(vm, file), { bigint: true }));
+    const store = unlessRefused(() => statfsSync(pathOf(vm, file), { bigint: true }));
     return store ? store.bsize * store[SPACE_KINDS[kind]] : 0n;
   },
 };
@@ -119,11 +132,11 @@ export const UNIX_FILE_SYSTEM_NATIVES: NativeTable = {
 
     'delete0(Ljava/io/File;)Z': (vm, _self: JavaObject, file: JavaObject | null) => {
       const path = pathOf(vm, file);
-      return succeeds(() => fs.unlinkSync(path)) || succeeds(() => fs.rmdirSync(path));
+      return succeeds(() => unlinkSync(path)) || succeeds(() => rmdirSync(path));
     },
 
     'rename0(Ljava/io/File;Ljava/io/File;)Z': (vm, _self: JavaObject, from: JavaObject | null, to: JavaObject | null) =>
-      succeeds(() => fs.renameSync(pathOf(vm, from), pathOf(vm, to))),
+      succeeds(() => renameSync(pathOf(vm, from), pathOf(vm, to))),
 
     'getNameMax0(Ljava/lang/String;)J': () => BigInt(NAME_MAX),
   },

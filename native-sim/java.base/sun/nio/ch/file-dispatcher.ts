@@ -1,5 +1,5 @@
 /** File channels. 25 has moved most of 17's natives to other classes, unchanged. */
-import fs from 'node:fs';
+import { constants, fdatasync, fstatSync, fsync, ftruncateSync, readSync, statfsSync, writeSync } from 'node:fs';
 import {
   JavaException,
   type JavaObject,
@@ -99,7 +99,7 @@ function* transferTo(
   const chunk = Buffer.allocUnsafe(Math.min(Number(count), TRANSFER_CHUNK_BYTES));
   let total = 0;
   while (total < count) {
-    const length = fs.readSync(
+    const length = readSync(
       source.fd,
       chunk,
       0,
@@ -133,7 +133,7 @@ const transferFrom: Native = (
     const length = source.read(chunk.subarray(0, limit - total));
     if (length <= 0) break;
     for (let written = 0; written < length; ) {
-      written += fs.writeSync(target.fd, chunk, written, length - written, offsetOf(position) + total + written);
+      written += writeSync(target.fd, chunk, written, length - written, offsetOf(position) + total + written);
     }
     total += length;
   }
@@ -159,10 +159,10 @@ const FILE_OPERATIONS: Record<string, Native> = {
   'write0(Ljava/io/FileDescriptor;JI)I': writeBuffer,
   'writev0(Ljava/io/FileDescriptor;JI)J': writeGathered,
   'pread0(Ljava/io/FileDescriptor;JIJ)I': (vm, file: JavaObject, address: bigint, length: number, position: bigint) =>
-    fs.readSync(descriptorOf(vm, file).fd, vm.nativeMemory.view(address, length), 0, length, offsetOf(position)) ||
+    readSync(descriptorOf(vm, file).fd, vm.nativeMemory.view(address, length), 0, length, offsetOf(position)) ||
     IoStatus.end,
   'pwrite0(Ljava/io/FileDescriptor;JIJ)I': (vm, file: JavaObject, address: bigint, length: number, position: bigint) =>
-    fs.writeSync(descriptorOf(vm, file).fd, vm.nativeMemory.view(address, length), 0, length, offsetOf(position)),
+    writeSync(descriptorOf(vm, file).fd, vm.nativeMemory.view(address, length), 0, length, offsetOf(position)),
 
   // A negative offset asks for the position.
   'seek0(Ljava/io/FileDescriptor;J)J': (vm, file: JavaObject, offset: bigint) => {
@@ -173,14 +173,14 @@ const FILE_OPERATIONS: Record<string, Native> = {
   },
   'size0(Ljava/io/FileDescriptor;)J': (vm, file: JavaObject) => BigInt(descriptorOf(vm, file).size),
   'truncate0(Ljava/io/FileDescriptor;J)I': (vm, file: JavaObject, size: bigint) => {
-    fs.ftruncateSync(descriptorOf(vm, file).fd, offsetOf(size));
+    ftruncateSync(descriptorOf(vm, file).fd, offsetOf(size));
     return 0;
   },
   // A disk can take many milliseconds, in which other threads should run.
   'force0(Ljava/io/FileDescriptor;Z)I': (vm, file: JavaObject, withMetadata: boolean) => {
     const { fd } = descriptorOf(vm, file);
     const synced = new Promise<void>((resolve, reject) => {
-      (withMetadata ? fs.fsync : fs.fdatasync)(fd, (error) => (error ? reject(error) : resolve()));
+      (withMetadata ? fsync : fdatasync)(fd, (error) => (error ? reject(error) : resolve()));
     });
     return andThen(vm.await(synced), () => 0);
   },
@@ -191,8 +191,8 @@ const FILE_OPERATIONS: Record<string, Native> = {
 
   'setDirect0(Ljava/io/FileDescriptor;)I': (_vm, file: JavaObject) => {
     const fd = fdOf(file);
-    systemCall('fcntl', fd, Fcntl.setFlags, systemCall('fcntl', fd, Fcntl.getFlags, 0) | fs.constants.O_DIRECT);
-    return fs.statfsSync(descriptorPath(fd)).bsize;
+    systemCall('fcntl', fd, Fcntl.setFlags, systemCall('fcntl', fd, Fcntl.getFlags, 0) | constants.O_DIRECT);
+    return statfsSync(descriptorPath(fd)).bsize;
   },
   'closeIntFD(I)V': closeNumber,
 };
@@ -201,7 +201,7 @@ export const redirect: Native = (vm, source: JavaObject, target: JavaObject) =>
   vm.state(DescriptorTable).redirect(fdOf(source), fdOf(target));
 
 function fileKey(file: JavaObject): [device: bigint, inode: bigint] {
-  const { dev, ino } = fs.fstatSync(fdOf(file), { bigint: true });
+  const { dev, ino } = fstatSync(fdOf(file), { bigint: true });
   return [dev, BigInt.asIntN(64, ino)];
 }
 
@@ -246,7 +246,7 @@ export const FILE_DISPATCHER_NATIVES: NativeTable = {
     'available0(Ljava/io/FileDescriptor;)I': (vm, file: JavaObject) =>
       Math.min(descriptorOf(vm, file).available(), 0x7fff_ffff),
     'isOther0(Ljava/io/FileDescriptor;)Z': (vm, file: JavaObject) => {
-      const stats = fs.fstatSync(descriptorOf(vm, file).fd);
+      const stats = fstatSync(descriptorOf(vm, file).fd);
       return !stats.isFile() && !stats.isDirectory() && !stats.isSymbolicLink();
     },
   }),

@@ -1,5 +1,27 @@
 /** The system calls behind `java.nio.file`. Paths arrive as bytes, so no encoding is involved. */
-import fs from 'node:fs';
+import {
+  accessSync,
+  type BigIntStats,
+  chmodSync,
+  chownSync,
+  constants,
+  existsSync,
+  fchmodSync,
+  fchownSync,
+  fstatSync,
+  lchownSync,
+  linkSync,
+  lstatSync,
+  mkdirSync,
+  readlinkSync,
+  realpathSync,
+  renameSync,
+  rmdirSync,
+  statfsSync,
+  statSync,
+  symlinkSync,
+  unlinkSync,
+} from 'node:fs';
 import type { JavaObject, Native, NativeInterface, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
 import { type AccountKind, accountId, accountName } from '../../../../host/accounts.ts';
 import { read, write } from '../../../../host/blocking-io.ts';
@@ -32,7 +54,7 @@ function pathIn(vm: NativeInterface, directory: number, address: bigint): Buffer
   return Buffer.concat([Buffer.from(`${descriptorPath(directory)}/`), path]);
 }
 
-function fillAttributes(vm: NativeInterface, attributes: JavaObject, stats: fs.BigIntStats): void {
+function fillAttributes(vm: NativeInterface, attributes: JavaObject, stats: BigIntStats): void {
   attributes.set('st_mode', Number(stats.mode));
   attributes.set('st_ino', BigInt.asIntN(64, stats.ino));
   attributes.set('st_dev', stats.dev);
@@ -58,9 +80,9 @@ function setTime(attributes: JavaObject, secondsField: string, nanosField: strin
 /** Fills in the attributes, or gives the error number. */
 function stat(vm: NativeInterface, path: Buffer, followLinks: boolean, attributes: JavaObject): number {
   try {
-    const stats = (followLinks ? fs.statSync : fs.lstatSync)(path, { bigint: true, throwIfNoEntry: false });
+    const stats = (followLinks ? statSync : lstatSync)(path, { bigint: true, throwIfNoEntry: false });
     // Node is silent about both a missing file and a parent that is no directory. `access` tells which it was.
-    if (!stats) return errnoFrom(() => fs.accessSync(path)) === Errno.ENOTDIR ? Errno.ENOTDIR : Errno.ENOENT;
+    if (!stats) return errnoFrom(() => accessSync(path)) === Errno.ENOTDIR ? Errno.ENOTDIR : Errno.ENOENT;
     fillAttributes(vm, attributes, stats);
     return 0;
   } catch (error) {
@@ -98,10 +120,9 @@ function bufferAt(vm: NativeInterface, address: bigint, length: number): Buffer 
 }
 
 const fstat: Native = (vm, fd: number, attributes: JavaObject) =>
-  fillAttributes(vm, attributes, fs.fstatSync(fd, { bigint: true }));
-const fchmod: Native = (_vm, fd: number, mode: number) => fs.fchmodSync(fd, mode);
-const fchown: Native = (_vm, fd: number, user: number, group: number) =>
-  fs.fchownSync(fd, ownerId(user), ownerId(group));
+  fillAttributes(vm, attributes, fstatSync(fd, { bigint: true }));
+const fchmod: Native = (_vm, fd: number, mode: number) => fchmodSync(fd, mode);
+const fchown: Native = (_vm, fd: number, user: number, group: number) => fchownSync(fd, ownerId(user), ownerId(group));
 const futimens: Native = (_vm, fd: number, accessed: bigint, modified: bigint) =>
   setDescriptorTimes(fd, { accessed, modified });
 
@@ -139,7 +160,7 @@ export const UNIX_NATIVE_DISPATCHER_NATIVES: NativeTable = {
       (hasDescriptorPaths() ? OPENAT : 0) |
       BIRTH_TIME |
       (vm.release === 17 ? OTHER_CAPABILITIES_17 : OTHER_CAPABILITIES_25),
-    'getcwd()[B': (vm) => vm.newBytes(fs.realpathSync.native('.', 'buffer')),
+    'getcwd()[B': (vm) => vm.newBytes(realpathSync.native('.', 'buffer')),
     'strerror(I)[B': (vm, errno: number) => vm.newBytes(Buffer.from(errorText(errno))),
 
     'open0(JII)I': (vm, path: bigint, flags: number, mode: number) =>
@@ -147,7 +168,7 @@ export const UNIX_NATIVE_DISPATCHER_NATIVES: NativeTable = {
     'openat0(IJII)I': (vm, directory: number, path: bigint, flags: number, mode: number) =>
       vm.state(DescriptorTable).open(pathIn(vm, directory, path), flags, mode),
     // Only the descriptors of directories are duplicated, and they have no offset to share.
-    'dup(I)I': (vm, fd: number) => vm.state(DescriptorTable).open(descriptorPath(fd), fs.constants.O_RDONLY, 0),
+    'dup(I)I': (vm, fd: number) => vm.state(DescriptorTable).open(descriptorPath(fd), constants.O_RDONLY, 0),
     'close0(I)V': (vm, fd: number) => vm.state(DescriptorTable).close(fd),
     'read(IJI)I': readInto,
     'read0(IJI)I': readInto,
@@ -170,43 +191,43 @@ export const UNIX_NATIVE_DISPATCHER_NATIVES: NativeTable = {
     'fstat(ILsun/nio/fs/UnixFileAttributes;)V': fstat,
     'fstat0(ILsun/nio/fs/UnixFileAttributes;)V': fstat,
     'stat1(J)I': (vm, path: bigint) =>
-      unlessRefused(() => fs.statSync(pathAt(vm, path), { throwIfNoEntry: false }))?.mode ?? 0,
-    'exists0(J)Z': (vm, path: bigint) => fs.existsSync(pathAt(vm, path)),
-    'access0(JI)V': (vm, path: bigint, mode: number) => fs.accessSync(pathAt(vm, path), mode),
-    'access0(JI)I': (vm, path: bigint, mode: number) => errnoFrom(() => fs.accessSync(pathAt(vm, path), mode)),
+      unlessRefused(() => statSync(pathAt(vm, path), { throwIfNoEntry: false }))?.mode ?? 0,
+    'exists0(J)Z': (vm, path: bigint) => existsSync(pathAt(vm, path)),
+    'access0(JI)V': (vm, path: bigint, mode: number) => accessSync(pathAt(vm, path), mode),
+    'access0(JI)I': (vm, path: bigint, mode: number) => errnoFrom(() => accessSync(pathAt(vm, path), mode)),
     'statvfs0(JLsun/nio/fs/UnixFileStoreAttributes;)V': (vm, path: bigint, attributes: JavaObject) => {
-      const store = fs.statfsSync(pathAt(vm, path), { bigint: true });
+      const store = statfsSync(pathAt(vm, path), { bigint: true });
       attributes.set('f_frsize', store.bsize);
       attributes.set('f_blocks', store.blocks);
       attributes.set('f_bfree', store.bfree);
       attributes.set('f_bavail', store.bavail);
     },
 
-    'mkdir0(JI)V': (vm, path: bigint, mode: number) => void fs.mkdirSync(pathAt(vm, path), mode),
+    'mkdir0(JI)V': (vm, path: bigint, mode: number) => void mkdirSync(pathAt(vm, path), mode),
     'mknod0(JIJ)V': (vm, path: bigint, mode: number, device: bigint) =>
       void systemCall('mknod', cString(vm, path), mode, device),
-    'rmdir0(J)V': (vm, path: bigint) => fs.rmdirSync(pathAt(vm, path)),
-    'unlink0(J)V': (vm, path: bigint) => fs.unlinkSync(pathAt(vm, path)),
+    'rmdir0(J)V': (vm, path: bigint) => rmdirSync(pathAt(vm, path)),
+    'unlink0(J)V': (vm, path: bigint) => unlinkSync(pathAt(vm, path)),
     'unlinkat0(IJI)V': (vm, directory: number, path: bigint, flags: number) =>
-      (flags & At.removeDirectory ? fs.rmdirSync : fs.unlinkSync)(pathIn(vm, directory, path)),
-    'rename0(JJ)V': (vm, from: bigint, to: bigint) => fs.renameSync(pathAt(vm, from), pathAt(vm, to)),
+      (flags & At.removeDirectory ? rmdirSync : unlinkSync)(pathIn(vm, directory, path)),
+    'rename0(JJ)V': (vm, from: bigint, to: bigint) => renameSync(pathAt(vm, from), pathAt(vm, to)),
     'renameat0(IJIJ)V': (vm, fromDirectory: number, from: bigint, toDirectory: number, to: bigint) =>
-      fs.renameSync(pathIn(vm, fromDirectory, from), pathIn(vm, toDirectory, to)),
-    'link0(JJ)V': (vm, existing: bigint, path: bigint) => fs.linkSync(pathAt(vm, existing), pathAt(vm, path)),
-    'symlink0(JJ)V': (vm, target: bigint, path: bigint) => fs.symlinkSync(pathAt(vm, target), pathAt(vm, path)),
-    'readlink0(J)[B': (vm, path: bigint) => vm.newBytes(fs.readlinkSync(pathAt(vm, path), 'buffer')),
-    'realpath0(J)[B': (vm, path: bigint) => vm.newBytes(fs.realpathSync.native(pathAt(vm, path), 'buffer')),
+      renameSync(pathIn(vm, fromDirectory, from), pathIn(vm, toDirectory, to)),
+    'link0(JJ)V': (vm, existing: bigint, path: bigint) => linkSync(pathAt(vm, existing), pathAt(vm, path)),
+    'symlink0(JJ)V': (vm, target: bigint, path: bigint) => symlinkSync(pathAt(vm, target), pathAt(vm, path)),
+    'readlink0(J)[B': (vm, path: bigint) => vm.newBytes(readlinkSync(pathAt(vm, path), 'buffer')),
+    'realpath0(J)[B': (vm, path: bigint) => vm.newBytes(realpathSync.native(pathAt(vm, path), 'buffer')),
 
-    'chmod0(JI)V': (vm, path: bigint, mode: number) => fs.chmodSync(pathAt(vm, path), mode),
+    'chmod0(JI)V': (vm, path: bigint, mode: number) => chmodSync(pathAt(vm, path), mode),
     'fchmod(II)V': fchmod,
     'fchmod0(II)V': fchmod,
     'fchmodat0(IJII)V': (vm, directory: number, path: bigint, mode: number) =>
-      fs.chmodSync(pathIn(vm, directory, path), mode),
+      chmodSync(pathIn(vm, directory, path), mode),
     'fchmodatNoFollowSupported0()Z': () => false,
     'chown0(JII)V': (vm, path: bigint, user: number, group: number) =>
-      fs.chownSync(pathAt(vm, path), ownerId(user), ownerId(group)),
+      chownSync(pathAt(vm, path), ownerId(user), ownerId(group)),
     'lchown0(JII)V': (vm, path: bigint, user: number, group: number) =>
-      fs.lchownSync(pathAt(vm, path), ownerId(user), ownerId(group)),
+      lchownSync(pathAt(vm, path), ownerId(user), ownerId(group)),
     'fchown(III)V': fchown,
     'fchown0(III)V': fchown,
 
