@@ -1,5 +1,5 @@
 /** What `node` runs first. It loads the bundle with the best bytecode that there is for it. */
-import { accessSync, closeSync, constants, existsSync, openSync, readFileSync, readSync } from 'node:fs';
+import { accessSync, closeSync, constants, existsSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
 import { artifactPath } from '../host/artifacts.ts';
 import { CacheFolder, cacheFolderPath } from '../host/cache-folder.ts';
 import {
@@ -12,17 +12,16 @@ import {
   unstamped,
 } from '../host/code-cache.ts';
 
-/** Several times the size of the bundle and of its bytecode. Only the part that is used costs anything. */
-const ROOM_BYTES = 16 * 1024 * 1024;
+/** Bytecode that has been learnt takes a little more room than its source. */
+const ROOM_PER_SOURCE_BYTE = 2;
 
-/** One buffer serves for both, since a megabyte of fresh memory can take 4 ms in page faults. */
-const room = Buffer.allocUnsafeSlow(ROOM_BYTES);
-
-function readSource(path: string): string {
+/** Also gives the buffer, to read the bytecode into: a megabyte of fresh memory can take 4 ms in page faults. */
+function readSource(path: string): { source: string; room: Buffer } {
   const descriptor = openSync(path, 'r');
-  const length = readSync(descriptor, room);
+  const room = Buffer.allocUnsafeSlow(fstatSync(descriptor).size * ROOM_PER_SOURCE_BYTE);
+  const source = room.toString('latin1', 0, readSync(descriptor, room));
   closeSync(descriptor);
-  return room.toString('latin1', 0, length);
+  return { source, room };
 }
 
 function builtBytecode(stamp: string): Buffer | undefined {
@@ -40,7 +39,7 @@ function isWritable(path: string): boolean {
 
 const args = process.argv.slice(2);
 const file = artifactPath(BUNDLE);
-const source = readSource(file);
+const { source, room } = readSource(file);
 const stamp = stampOf(source);
 const { JAVA_TOOL_OPTIONS, JDK_JAVA_OPTIONS, _JAVA_OPTIONS } = process.env;
 const options = [...args, JAVA_TOOL_OPTIONS, JDK_JAVA_OPTIONS, _JAVA_OPTIONS];
