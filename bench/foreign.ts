@@ -9,9 +9,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { jdks, jdkTool } from '../test/support/jdks.ts';
 import { cleanEnvironment, TSJAVA } from '../test/support/processes.ts';
+import { printRow } from './table.ts';
 
 const work = mkdtempSync(join(tmpdir(), 'tsjava-bench-'));
-const printRow = (cells: string[]): void => console.log(`| ${cells.join(' | ')} |`);
+const source = (name: string): string => join(import.meta.dirname, `foreign/${name}.java`);
 
 function measure({ home }: { home: string }, [command, ...args]: string[]): number {
   const env = cleanEnvironment({ TSJAVA_JAVA_HOME: home });
@@ -25,7 +26,7 @@ try {
   for (const jdk of jdks) {
     const program = jdk.feature === 17 ? 'IncubatorStrlen' : 'Strlen';
     const modules = jdk.feature === 17 ? ['--add-modules', 'jdk.incubator.foreign'] : [];
-    jdkTool(jdk, 'javac', [...modules, '-d', work, join(import.meta.dirname, `${program}.java`)]);
+    jdkTool(jdk, 'javac', [...modules, '-d', work, source(program), source('Rounds')]);
     for (const hasStub of [false, true]) {
       const args = [...modules, '--enable-native-access=ALL-UNNAMED', '-cp', work, program];
       if (hasStub) args.push('upcall');

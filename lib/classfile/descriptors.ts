@@ -16,6 +16,18 @@ export const PRIMITIVE_NAMES: Readonly<Record<string, string>> = {
   V: 'void',
 };
 
+/** As the names of methods spell them, such as `getInt`. JNI's tables have them in this order. */
+export const PRIMITIVE_TYPES = {
+  Boolean: 'Z',
+  Byte: 'B',
+  Char: 'C',
+  Short: 'S',
+  Int: 'I',
+  Long: 'J',
+  Float: 'F',
+  Double: 'D',
+} as const;
+
 /** The base-2 logarithm of the bytes that a field or an array element takes. */
 export const LOG2_BYTES: Readonly<Record<Kind, number>> = { Z: 0, B: 0, C: 1, S: 1, I: 2, F: 2, L: 2, J: 3, D: 3 };
 

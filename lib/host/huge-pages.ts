@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { loadKoffi } from './koffi.ts';
 
-const POLICY_FILE = '/sys/kernel/mm/transparent_hugepage/enabled';
+export const POLICY_FILE = '/sys/kernel/mm/transparent_hugepage/enabled';
 const MADV_HUGEPAGE = 14;
 
 /** `memory` starts at a page boundary. Does nothing unless the system waits to be asked, and koffi is there to ask it. */

@@ -3,7 +3,7 @@
  * count as writes only to keep the JIT from moving other accesses across them.
  */
 import { MEMORY_ACCESS } from '../bytecode/table.ts';
-import type { Kind } from '../classfile/descriptors.ts';
+import { type Kind, PRIMITIVE_TYPES } from '../classfile/descriptors.ts';
 import { copyBytes } from '../core/bytes.ts';
 import { emitAllocate } from '../core/objects.ts';
 import { emitLoadReference, emitStoreReference, exchangeReference } from '../gc/barriers.ts';
@@ -19,17 +19,7 @@ import {
 } from './intrinsic.ts';
 import { recordOf } from './objects.ts';
 
-export const UNSAFE_TYPES: Readonly<Record<string, Kind>> = {
-  Boolean: 'Z',
-  Byte: 'B',
-  Char: 'C',
-  Short: 'S',
-  Int: 'I',
-  Long: 'J',
-  Float: 'F',
-  Double: 'D',
-  Reference: 'L',
-};
+export const UNSAFE_TYPES: Readonly<Record<string, Kind>> = { ...PRIMITIVE_TYPES, Reference: 'L' };
 
 const OBJECT = 'Ljava/lang/Object;';
 export const unsafeDescriptor = (kind: Kind): string => (kind === 'L' ? OBJECT : kind);

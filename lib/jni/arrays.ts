@@ -1,10 +1,11 @@
 /** JNI's functions on arrays and direct buffers. */
+
+import { PRIMITIVE_TYPES } from '../classfile/descriptors.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import type { Nullable } from '../vm-natives/arguments.ts';
 import type { Environment, JniFunction } from './environment.ts';
-import { PRIMITIVE_TYPES } from './table.ts';
 
 const JNI_COMMIT = 1;
 const JNI_ABORT = 2;

@@ -1,16 +1,6 @@
 /** The order of the functions in `JNIEnv` and `JavaVM`, which the JNI specification fixes. */
-import type { Kind, ReturnKind } from '../classfile/descriptors.ts';
+import { type Kind, PRIMITIVE_TYPES, type ReturnKind } from '../classfile/descriptors.ts';
 
-export const PRIMITIVE_TYPES = {
-  Boolean: 'Z',
-  Byte: 'B',
-  Char: 'C',
-  Short: 'S',
-  Int: 'I',
-  Long: 'J',
-  Float: 'F',
-  Double: 'D',
-} as const;
 export const FIELD_TYPES: Readonly<Record<string, Kind>> = { Object: 'L', ...PRIMITIVE_TYPES };
 export const RESULT_TYPES: Readonly<Record<string, ReturnKind>> = { ...FIELD_TYPES, Void: 'V' };
 

@@ -219,3 +219,21 @@ t.test('the verifier reports a damaged heap', async (t) => {
   };
   t.throws(churn, /heap verification failed after marking: the slot at 0x\w+ holds 0x\w+, which is not aligned/);
 });
+
+t.test('of the four pauses of a three-phase cycle, only those around marking need a safepoint', async (t) => {
+  const vm = new SyntheticVm({ ShenandoahUpdateRefsEarly: 'on', ShenandoahGCHeuristics: 'aggressive' });
+  t.teardown(() => vm.shutDown());
+  newNode(vm, 0, 7);
+  const before = vm.local(0);
+  const totals = () => vm.collector.statistics();
+  let pausesAtSafepoints = 0;
+  while (totals().cycles.count === 0) {
+    if (!vm.collector.poll() || totals().cycles.count > 0) continue;
+    const earlier = totals().pauses.count;
+    vm.safepoint();
+    pausesAtSafepoints += totals().pauses.count - earlier;
+  }
+  t.same([totals().pauses.count, pausesAtSafepoints], [4, 2]);
+  t.not(vm.local(0), before);
+  t.equal(valueOfNode(vm, vm.local(0)), 7);
+});

@@ -1,7 +1,8 @@
 /** The collector's flags that HotSpot lacks, so that no case can compare them, on the whole VM. */
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
+import { POLICY_FILE } from '../../lib/host/huge-pages.ts';
 import { jdks, jdkTool } from '../support/jdks.ts';
 import { scratchFolder, tsjava } from '../support/processes.ts';
 
@@ -48,3 +49,17 @@ t.test('-XX:GCReport is written at exit', async (t) => {
   t.equal((await churn('-XX:GCReport=report.html')).status, 0);
   t.match(readFileSync(join(cwd, 'report.html'), 'utf8'), /Churn 200<\/code>.*<td>Pause Init Mark<\/td>/s);
 });
+
+const waitsToBeAsked = existsSync(POLICY_FILE) && readFileSync(POLICY_FILE, 'latin1').includes('[madvise]');
+
+t.test(
+  'a heap that grows asks for huge pages',
+  { skip: !waitsToBeAsked && 'they are always on, or off' },
+  async (t) => {
+    jdkTool(jdk, 'javac', ['-d', cwd, join(import.meta.dirname, 'HugePages.java')]);
+    const mappings = async (...args) => Number((await tsjava(jdk, args, { cwd })).stdout);
+    const ofNode = await mappings('HugePages', '1');
+    t.equal(await mappings('HugePages', '40'), ofNode + 1);
+    t.equal(await mappings('-XX:-UseTransparentHugePages', 'HugePages', '40'), ofNode);
+  },
+);
