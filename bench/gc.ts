@@ -1,17 +1,22 @@
 /**
  * Pauses and resident memory, beside HotSpot's Shenandoah on the same class library. docs/gc.md has the figures.
  *
- *     npm run build && npx tsx bench/gc.ts [pauses] [large] [footprint]
+ *     npm run build && npx tsx bench/gc.ts [--release 25] [--runs N] [pauses] [large] [footprint]
  */
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { parseArgs } from 'node:util';
 import { jdks, jdkTool } from '../test/support/jdks.ts';
 import { cleanEnvironment, TSJAVA } from '../test/support/processes.ts';
-import { printRow } from './table.ts';
+import { median, printRow } from './table.ts';
 
-const [jdk] = jdks;
+const { values: options, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { release: { type: 'string', default: '17' }, runs: { type: 'string', default: '1' } },
+});
+const jdk = jdks.find(({ feature }) => feature === Number(options.release)) ?? jdks[0];
 const work = mkdtempSync(join(tmpdir(), 'tsjava-bench-'));
 const log = join(work, 'gc.log');
 
@@ -32,9 +37,14 @@ function run([command, ...flags]: string[], args: string[]): Record<string, numb
   return Object.fromEntries([...output.matchAll(/(\S+)=(\d+)/g)].map(([, name, value]) => [name, Number(value)]));
 }
 
+/** The pauses of all the runs are taken together. */
 function measurePauses(launcher: string[], args: string[]): Record<string, number> {
-  const results = run(launcher, args);
-  const pauses = [...readFileSync(log, 'utf8').matchAll(/ Pause (.*) ([\d.]+)ms$/gm)];
+  const pauses: RegExpExecArray[] = [];
+  const runs = Array.from({ length: Number(options.runs) }, () => {
+    const results = run(launcher, args);
+    pauses.push(...readFileSync(log, 'utf8').matchAll(/ Pause (.*) ([\d.]+)ms$/gm));
+    return results;
+  });
   const lengths = pauses.map(([, , millis]) => Number(millis)).sort((a, b) => a - b);
   const percentile = (share: number): number => lengths[Math.ceil(share * lengths.length) - 1];
   return {
@@ -43,8 +53,8 @@ function measurePauses(launcher: string[], args: string[]): Record<string, numbe
     '95%, ms': percentile(0.95),
     'Longest, ms': percentile(1),
     'Degenerated or full': pauses.filter(([, name]) => /Degenerated|Full/.test(name)).length,
-    'Longest stall, ms': results.max_us / 1000,
-    'Operations, millions': results.ops / 1e6,
+    'Longest stall, ms': Math.max(...runs.map(({ max_us }) => max_us)) / 1000,
+    'Operations, millions': median(runs.map(({ ops }) => ops)) / 1e6,
   };
 }
 
@@ -55,7 +65,8 @@ function measureFootprint(launcher: string[]): Record<string, number> {
 
 const BENCHMARKS: Record<string, (launcher: string[]) => Record<string, number>> = {
   pauses: (launcher) => measurePauses(launcher, ['-Xmx1g', 'Latency', '256', '10']),
-  large: (launcher) => measurePauses(launcher, ['-Xmx3g', 'Latency', '1000', '20']),
+  // Cycles are rarer, so it takes longer to see about as many.
+  large: (launcher) => measurePauses(launcher, ['-Xmx3g', 'Latency', '1000', '30']),
   footprint: measureFootprint,
 };
 
@@ -78,7 +89,7 @@ function compare(name: string): void {
 }
 
 try {
-  const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+  const names = positionals.length > 0 ? positionals : Object.keys(BENCHMARKS);
   const unknown = names.find((name) => !(name in BENCHMARKS));
   if (unknown) throw new Error(`there is no benchmark named ${unknown}`);
   jdkTool(jdk, 'javac', [

@@ -1,11 +1,14 @@
 /** The passes over the region table: choosing the collection set and freeing regions. They run outside pauses. */
 import type { VmFlags } from '../flags/vm-flags.ts';
-import type { Address } from '../memory/address-map.ts';
+import { type Address, MB } from '../memory/address-map.ts';
 import type { Heap } from './heap.ts';
 import { type Candidate, chooseCollectionSet, wantedCopyBytes } from './heuristics/collection-set.ts';
 import { Gc, RegionState } from './shared-state.ts';
 
 const { FREE, ALLOCATING, REGULAR, HUMONGOUS, HUMONGOUS_TAIL, CHOSEN, EVACUATED } = RegionState;
+
+/** More than Java code allocates between the choice of a collection set and the pause that publishes it. */
+const FAULTED_IN_BYTES = 4 * MB;
 
 export class RegionSurvey {
   private readonly contexts: readonly Address[];
@@ -32,6 +35,7 @@ export class RegionSurvey {
       else if (heap.state(region) === REGULAR) candidates.push(this.candidate(region, liveBytes, true));
     });
     this.choose(candidates, immediateBytes);
+    this.faultInNextRegions();
   }
 
   /** Traversal chooses before it marks. A region that the last cycle did not count is charged as wholly live. */
@@ -43,6 +47,7 @@ export class RegionSurvey {
       candidates.push(this.candidate(region, heap.liveBytes(region), !heap.isNew(region)));
     }
     this.choose(candidates, 0);
+    this.faultInNextRegions();
   }
 
   /** Records what marking counted, and frees the regions where it found nothing. */
@@ -69,6 +74,15 @@ export class RegionSurvey {
     for (let region = 0; region < heap.get(Gc.touchedRegions); region++) {
       if (heap.state(region) === EVACUATED) heap.release(region);
     }
+  }
+
+  /** The coming pause copies what the running thread holds, and the first write to a huge page can take 4 ms. */
+  private faultInNextRegions(): void {
+    const { heap } = this;
+    const first = heap.get(Gc.touchedRegions);
+    const limit = Math.min(first + heap.regionsFor(FAULTED_IN_BYTES) + 1, heap.regionCount);
+    // Java's thread may take the region meanwhile, so the write must change nothing.
+    for (let region = first; region < limit; region++) heap.add(heap.bottom(region), 0);
   }
 
   /** Visits each region, or humongous run, that marking has covered. New ones have no counts but are not empty. */
