@@ -170,6 +170,7 @@ export class SavedClasses implements MemberMaker {
     type.selections = saved.selections;
     type.wasLinked = saved.wasLinked;
     type.verifiedAgainst = saved.verifiedAgainst;
+    // WebAssembly reads these offsets without asking, so they cannot wait until TypeScript needs the fields.
     if (publishesFields(type)) void type.layout;
     for (const method of saved.methods) {
       const { source } = method;

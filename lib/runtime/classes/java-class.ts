@@ -31,7 +31,7 @@ export interface ClassDefinition {
   readonly superclass?: JavaClass;
   readonly interfaces?: readonly JavaClass[];
   readonly file?: ClassFile;
-  /** In place of `file`, for a class of a snapshot. Half of those that a launch meets never need theirs. */
+  /** In place of `file`, for a class of a snapshot. A third of those that a launch meets never need theirs. */
   readonly deferredFile?: { readonly accessFlags: number; read(): ClassFile };
   readonly component?: JavaClass;
   /** The descriptor of a primitive class. */
