@@ -103,12 +103,6 @@ export class ConstantPool {
     return offset ? this.bytes[offset - 1] : 0;
   }
 
-  /** The undecoded bytes of a `Utf8` entry. */
-  rawText(index: number): Buffer {
-    const start = this.entry(index, Tag.Utf8) + 2;
-    return this.bytes.subarray(start, start + this.u2(start - 2));
-  }
-
   /** Where in the class file the bytes of a `Utf8` entry start. */
   textStart(index: number): number {
     return this.offsets[index] + 2;

@@ -218,20 +218,6 @@ export function atomicUpdate(
   return new Operation(type, ATOMIC_UPDATES[operator][type], operands, accessImmediates(type, 0));
 }
 
-/** Sleeps while the word holds `expected`, for at most the timeout (forever if negative). */
-export function atomicWait(address: Operand, expected: Operand, timeoutNanos: Operand): Expr {
-  return new Operation(
-    'i32',
-    Opcode.wait32,
-    [i32(address), i32(expected), i64(timeoutNanos)],
-    accessImmediates('i32', 0),
-  );
-}
-
-export function atomicNotify(address: Operand, count: Operand): Expr {
-  return new Operation('i32', Opcode.notify, [i32(address), i32(count)], accessImmediates('i32', 0));
-}
-
 /** Evaluates both alternatives. Two plain numbers are taken as i32. */
 export function select(condition: Expr, whenTrue: Operand, whenFalse: Operand): Expr {
   const type = typeof whenTrue === 'object' ? whenTrue.type : typeof whenFalse === 'object' ? whenFalse.type : 'i32';

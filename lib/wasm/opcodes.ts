@@ -37,8 +37,6 @@ export const Opcode = {
   memoryFill: misc(11),
   v128Const: simd(0x0c),
   shuffle: simd(0x0d),
-  notify: atomic(0x00),
-  wait32: atomic(0x01),
   fence: atomic(0x03),
 } as const;
 

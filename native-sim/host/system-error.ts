@@ -42,14 +42,6 @@ export function unlessRefused<T>(action: () => T): T | undefined {
   }
 }
 
-export function failingAs<T>(failure: Failure, action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    throw failure(errnoOf(error));
-  }
-}
-
 function isTask<T>(result: T | Task<T>): result is Task<T> {
   return typeof result === 'object' && result !== null && 'next' in result;
 }

@@ -29,10 +29,6 @@ export class JavaField {
     return (this.accessFlags & Access.FINAL) !== 0;
   }
 
-  get isVolatile(): boolean {
-    return (this.accessFlags & Access.VOLATILE) !== 0;
-  }
-
   /** Final, and out of reflection's reach too. */
   get isTrustedFinal(): boolean {
     return this.isFinal && (this.isStatic || this.holder.isHidden || this.holder.isRecord);

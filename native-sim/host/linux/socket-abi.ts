@@ -2,7 +2,6 @@
 
 export const Family = { unspecified: 0, unix: 1, inet: 2, inet6: 10 } as const;
 export const SocketType = { stream: 1, datagram: 2 } as const;
-export const SHUT_RDWR = 2;
 
 /** The port is at the same place, and big-endian, in both. */
 export const SocketAddress4 = { family: 0, port: 2, address: 4, bytes: 16 } as const;
