@@ -24,6 +24,7 @@ public class Stuck {
 JAVA
 "$JDK/bin/javac" Stuck.java
 set -m
+: > out
 "$JAVA" Stuck > out &
 until grep -q ready out; do sleep 0.05; done
 kill -QUIT $!
