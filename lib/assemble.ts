@@ -29,8 +29,9 @@ export async function runVm(
   bundle: Bundle,
   main: (vm: NativeInterface) => Task<number>,
 ): Promise<number> {
-  const { vm, bringUp } = planBoot(options, bundle.stamp, createVm, hostProperties);
-  const learning = options.cacheFolder === undefined ? undefined : bundle.learning;
+  const { vm, bringUp, isFirst } = planBoot(options, bundle.stamp, createVm, hostProperties);
+  // Later launches call other functions than the first does.
+  const learning = options.cacheFolder === undefined || isFirst ? undefined : bundle.learning;
   if (learning) vm.atExit(learning.save);
   tuneIfRunLasts(learning?.stop);
   vm.scheduler.start(stackBytes(vm), function* (thread) {

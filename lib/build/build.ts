@@ -3,6 +3,7 @@
  *
  *     cached-start.ts        ->  tsjava.cjs        the command
  *     lib/launcher/main.ts   ->  vm.cjs            what it loads, with V8's bytecode for it in vm.bytecode
+ *     version-only.ts        ->  version-only.cjs  what it loads instead for `-version` alone
  *     lib/index.ts           ->  index.cjs         the Node API, for `import` and `require` alike
  *     NAME-worker.ts         ->  NAME-worker.cjs   a worker thread's entry
  *     NAME.wasm.ts           ->  NAME.wasm         the bytes that its default export returns
@@ -102,6 +103,7 @@ if (values.out === undefined) updateManual(join(root, 'man/tsjava.1'));
 const results = await Promise.allSettled([
   bundle(join(root, 'lib/launcher/cached-start.ts'), 'tsjava', out),
   Promise.all(sourcesEndingIn('.wasm.ts').map((file) => generateWasm(file, out))).then((wasm) => bundleVm(out, wasm)),
+  bundle(join(root, 'lib/launcher/version-only.ts'), 'version-only', out),
   bundle(join(root, 'lib/index.ts'), 'index', out),
   ...sourcesEndingIn('-worker.ts').map((file) => bundle(file, basename(file, '.ts'), out)),
 ]);

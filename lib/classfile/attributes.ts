@@ -1,6 +1,7 @@
 /** Decoders for the attributes that the VM reads (JVMS 4.7). */
-import { Attributes } from './class-file.ts';
+
 import type { NameAndType } from './constant-pool.ts';
+import { Attributes } from './members.ts';
 import type { ClassReader } from './reader.ts';
 
 export interface ExceptionHandler {

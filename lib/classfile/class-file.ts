@@ -7,84 +7,16 @@ import { ConstantPool } from './constant-pool.ts';
 import { checkFormat } from './format-class.ts';
 import { FormatContext, type Strictness } from './format-context.ts';
 import { checkEncoding } from './format-pool.ts';
-import { ClassReader, formatError, u2, u4 } from './reader.ts';
+import { Attributes, MemberTable } from './members.ts';
+import { ClassReader, formatError } from './reader.ts';
 
 const MAGIC = 0xcafebabe;
-const AttributeHeader = { name: 0, length: 2, SIZE: 6 } as const;
 const OLDEST_VERSION = 45;
 const PREVIEW_MINOR_VERSION = 0xffff;
 /** From Java 12 on, the minor version says only whether preview features are used. */
 const FIRST_VERSION_WITH_PREVIEW = 56;
 
 export const majorVersionOf = (release: number): number => release + 44;
-
-/** A table of attributes: of a class, a member, a record component or a `Code` attribute. */
-export class Attributes {
-  private readonly start: number;
-  private readonly bytes: Buffer;
-
-  constructor(
-    reader: ClassReader,
-    readonly pool: ConstantPool,
-  ) {
-    this.bytes = reader.bytes;
-    this.start = reader.position;
-    for (let count = reader.u2(); count > 0; count--) {
-      reader.u2();
-      reader.skip(reader.u4());
-    }
-  }
-
-  /** A reader over the content of the first attribute of that name. */
-  find(name: string): ClassReader | undefined {
-    const { bytes } = this;
-    for (let count = u2(bytes, this.start), at = this.start + 2; count > 0; count--, at = this.endOf(at)) {
-      if (this.pool.text(u2(bytes, at)) === name) return this.contentOf(at);
-    }
-    return undefined;
-  }
-
-  findAll(name: string): readonly ClassReader[] {
-    const { bytes } = this;
-    let found: ClassReader[] | undefined;
-    for (let count = u2(bytes, this.start), at = this.start + 2; count > 0; count--, at = this.endOf(at)) {
-      if (this.pool.text(u2(bytes, at)) !== name) continue;
-      // An array that starts empty takes room for seventeen at its first push.
-      if (found) found.push(this.contentOf(at));
-      else found = [this.contentOf(at)];
-    }
-    return found ?? [];
-  }
-
-  private endOf(attribute: number): number {
-    return attribute + AttributeHeader.SIZE + u4(this.bytes, attribute + AttributeHeader.length);
-  }
-
-  private contentOf(attribute: number): ClassReader {
-    return new ClassReader(this.bytes, attribute + AttributeHeader.SIZE, this.endOf(attribute));
-  }
-}
-
-/** A field or a method. It is its own table of attributes, which saves an object for each member of each class. */
-export class MemberInfo extends Attributes {
-  constructor(
-    readonly accessFlags: number,
-    readonly nameIndex: number,
-    readonly descriptorIndex: number,
-    reader: ClassReader,
-    pool: ConstantPool,
-  ) {
-    super(reader, pool);
-  }
-
-  get name(): string {
-    return this.pool.text(this.nameIndex);
-  }
-
-  get descriptor(): string {
-    return this.pool.text(this.descriptorIndex);
-  }
-}
 
 export interface ParseOptions {
   /** The name that the class is expected to have, for messages. */
@@ -104,8 +36,8 @@ export class ClassFile {
   readonly name: string;
   readonly superName: string | undefined;
   readonly interfaceNames: readonly string[];
-  readonly fields: readonly MemberInfo[];
-  readonly methods: readonly MemberInfo[];
+  readonly fields: MemberTable;
+  readonly methods: MemberTable;
   readonly attributes: Attributes;
   readonly bytes: Buffer;
 
@@ -138,9 +70,8 @@ export class ClassFile {
     }
     this.superName = superIndex === 0 ? undefined : pool.classNameAt(superIndex);
     this.interfaceNames = reader.list(() => pool.classNameAt(reader.u2()));
-    const readMember = (): MemberInfo => new MemberInfo(reader.u2(), reader.u2(), reader.u2(), reader, pool);
-    this.fields = reader.list(readMember);
-    this.methods = reader.list(readMember);
+    this.fields = new MemberTable(reader, pool);
+    this.methods = new MemberTable(reader, pool);
     this.attributes = new Attributes(reader, pool);
     if (reader.position !== reader.end) throw formatError(`Extra bytes at the end of class file ${this.name}`);
   }

@@ -73,7 +73,7 @@ function carryOut(line: CommandLine, env: NodeJS.ProcessEnv, runVm: RunVm): numb
     entryPoint && [entryPoint.name, ...entryPoint.args].join(' '),
     env,
   );
-  // Wrappers ask for the version before every run. With no option that a boot could find fault with, none is needed.
+  // With no option that a boot could find fault with, the version needs none. `version-only.ts` counts on this.
   if (action?.kind === 'version' && options.inputArguments.length === 0 && line.settingsOption === undefined) {
     return print(action.stream, versionText(options, action.stream));
   }

@@ -44,13 +44,13 @@ function buildOf(file: ClassFile): LibraryBuild {
 }
 
 function constantText(file: ClassFile, field: string): string | undefined {
-  const value = file.fields.find(({ name }) => name === field)?.find('ConstantValue');
+  const value = file.fields.find(field, 'Ljava/lang/String;')?.find('ConstantValue');
   return value && file.pool.string(value.u2());
 }
 
 /** A field that jlink may change is no constant: the class initializer loads its text and stores it at once. */
 function assignedText({ methods, pool }: ClassFile, field: string): string | undefined {
-  const initializer = methods.find(({ name }) => name === '<clinit>');
+  const initializer = methods.find('<clinit>', '()V');
   const code = (initializer && readCode(initializer)?.bytes) ?? Buffer.alloc(0);
   for (let at = 2; at + 2 < code.length; at++) {
     const target = code.readUInt16BE(at + 1);

@@ -1,23 +1,8 @@
-/** The entry point of the `tsjava` command. */
+/** The entry point of the bundle that has the launcher and the VM. */
 import { runVm } from '../assemble.ts';
 import type { Bundle } from '../host/code-cache.ts';
-import { launch } from './launch.ts';
-import { printOwnError } from './own-error.ts';
-
-/** Node opens a debugging port on SIGUSR1. Adding a listener and removing it restores the default, which ends `java` too. */
-function disarmInspector(): void {
-  const listener = (): void => {};
-  process.on('SIGUSR1', listener).off('SIGUSR1', listener);
-}
-
-async function reportBug(error: unknown): Promise<number> {
-  await printOwnError(`this is a bug in tsjava, not in the program\n${error instanceof Error ? error.stack : error}`);
-  return 1;
-}
+import { runCommand } from './command.ts';
 
 export function main(bundle: Bundle): void {
-  disarmInspector();
-  launch(process.argv.slice(2), process.env, (options, program) => runVm(options, bundle, program))
-    .catch(reportBug)
-    .then(process.exit);
+  runCommand((options, program) => runVm(options, bundle, program));
 }

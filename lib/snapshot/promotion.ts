@@ -58,9 +58,8 @@ export class Promotion {
 
   /** Strings and mirrors are on the heap, to which a program's snapshot adds nothing. */
   private runsNoInitializer(type: JavaClass): boolean {
-    const { file, superclass, allInterfaces, fields } = type;
-    if (!type.isInitialized || file?.methods.some(({ name }) => name === '<clinit>') || locksItsMirror(type))
-      return false;
+    const { superclass, allInterfaces, fields } = type;
+    if (!type.isInitialized || type.positionsOfMethods('<clinit>').length > 0 || locksItsMirror(type)) return false;
     if (fields.some((field) => field.isStatic && field.kind === 'L' && field.info?.find('ConstantValue'))) return false;
     if (type.has(Access.INTERFACE)) return true;
     const before = [superclass as JavaClass, ...allInterfaces.filter(isInitializedWithImplementors)];

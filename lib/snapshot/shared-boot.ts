@@ -23,6 +23,8 @@ import { warmUp } from './warm-up.ts';
 export interface BootPlan {
   readonly vm: Vm;
   readonly bringUp: () => Task<boolean>;
+  /** The launch makes the boot's snapshot, which later ones will restore. */
+  readonly isFirst: boolean;
 }
 
 /** What the natives will tell the library of the machine. `user_dir` is the current folder. */
@@ -49,7 +51,7 @@ export function planBoot(
   const { cacheFolder } = options;
   const plain = (vm: Vm): BootPlan => {
     vm.classes.space.close();
-    return { vm, bringUp: () => bootLibrary(vm) };
+    return { vm, bringUp: () => bootLibrary(vm), isFirst: false };
   };
   if (cacheFolder === undefined || !isShareable(options)) return plain(createVm(options));
 
@@ -75,7 +77,7 @@ export function planBoot(
   };
   const { vm, origin } = restoreBest(cache, first, () => createVm(neutral));
   const launch = new Map([['user.dir', folder], ...[...options.properties].filter(([name]) => isLaunchProperty(name))]);
-  return { vm, bringUp: () => bringUp(vm, cache, origin, launch, completeProperties) };
+  return { vm, bringUp: () => bringUp(vm, cache, origin, launch, completeProperties), isFirst: !origin };
 }
 
 /** Damage shows only when a snapshot is partly in memory, so the next attempt needs a new VM. */

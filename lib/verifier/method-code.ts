@@ -1,9 +1,9 @@
 /** A method's code, cut into instructions. Operands are read in place: an object for each instruction would cost too much. */
 import { Access } from '../classfile/access-flags.ts';
 import type { Code, ExceptionHandler } from '../classfile/attributes.ts';
-import type { MemberInfo } from '../classfile/class-file.ts';
 import { MAX_CODE_BYTES } from '../classfile/format-code.ts';
 import { Version } from '../classfile/format-context.ts';
+import type { MemberInfo } from '../classfile/members.ts';
 import { JavaException } from '../runtime/java-exception.ts';
 import { badCode } from './fault.ts';
 import { Action, allRules, type Rule } from './rules.ts';

@@ -189,7 +189,7 @@ function descendsFrom(type: KnownClass, ancestor: KnownClass): boolean {
 
 function declaredFlags({ file }: KnownClass, { name, descriptor }: Member): number | undefined {
   const declared = descriptor[0] === '(' ? file?.methods : file?.fields;
-  return declared?.find((each) => each.name === name && each.descriptor === descriptor)?.accessFlags;
+  return declared?.find(name, descriptor)?.accessFlags;
 }
 
 function inheritsConstant(type: KnownClass, field: Member): boolean {

@@ -36,7 +36,7 @@ export class Verification {
   proceed(): string | undefined {
     const { subject, frame } = this;
     try {
-      for (; this.position < subject.file.methods.length; this.position++) {
+      for (; this.position < subject.file.methods.all.length; this.position++) {
         this.current ??= this.nextMethod();
         this.current?.execution.run();
         this.current = undefined;
@@ -58,7 +58,7 @@ export class Verification {
   }
 
   private nextMethod(): Verification['current'] {
-    const info = this.subject.file.methods[this.position];
+    const info = this.subject.file.methods.all[this.position];
     const code = readCode(info);
     if (!code) return undefined;
     if (code.bytes.length > this.lengths.length) this.lengths = new Uint16Array(2 * code.bytes.length);

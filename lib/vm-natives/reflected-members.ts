@@ -1,6 +1,6 @@
 /** `Field`, `Method` and `Constructor` objects. The `slot` of one is the member's position in its class file. */
 import { readIndices, readRecordComponents, readText } from '../classfile/attributes.ts';
-import type { Attributes, MemberInfo } from '../classfile/class-file.ts';
+import type { Attributes, MemberInfo } from '../classfile/members.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaField } from '../runtime/classes/java-field.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';

@@ -1,7 +1,8 @@
 /** Reflective calls, `java.lang.reflect.Array`, and the constant pool that annotations are parsed against. */
-import type { MemberInfo } from '../classfile/class-file.ts';
+
 import { type ConstantPool, Tag } from '../classfile/constant-pool.ts';
 import type { Kind } from '../classfile/descriptors.ts';
+import type { MemberInfo } from '../classfile/members.ts';
 import { UNSAFE_TYPES } from '../intrinsics/unsafe.ts';
 import type { Address } from '../memory/address-map.ts';
 import { ArrayHeader } from '../memory/layout.ts';

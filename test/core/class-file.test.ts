@@ -22,7 +22,7 @@ t.test("a class's parts are found, and its instructions fill their methods", asy
   const file = parse(bytes);
   t.match(file, { name: 'java/lang/String', superName: 'java/lang/Object' });
   t.ok(file.interfaceNames.includes('java/lang/CharSequence'));
-  const codes = file.methods.flatMap((method) => readCode(method) ?? []);
+  const codes = file.methods.all.flatMap((method) => readCode(method) ?? []);
   t.ok(codes.length > 100 && codes.every((code) => decodeAll(code.bytes).at(-1).next === code.bytes.length));
 });
 

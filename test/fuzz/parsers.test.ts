@@ -44,7 +44,7 @@ function fileOf(bytes) {
 function assertRunnable(file) {
   readInnerClasses(file.attributes);
   if (file.majorVersion >= 51) readBootstrapMethods(file.attributes);
-  for (const code of file.methods.flatMap((method) => readCode(method) ?? [])) {
+  for (const code of file.methods.all.flatMap((method) => readCode(method) ?? [])) {
     const instructions = decodeAll(code.bytes);
     const starts = new Set(instructions.map(({ bci }) => bci));
     for (const instruction of instructions) {

@@ -49,7 +49,7 @@ function nativesByModule(jdk) {
           release: jdk.feature,
           enablePreview: true,
         });
-        const methods = file.methods.filter((method) => method.accessFlags & Access.NATIVE);
+        const methods = file.methods.all.filter((method) => method.accessFlags & Access.NATIVE);
         return methods.map((method) => `${file.name}.${method.name}${method.descriptor}`);
       });
     if (natives.length > 0) modules.set(module, natives);

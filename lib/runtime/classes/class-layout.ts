@@ -73,7 +73,7 @@ export function publishesFields(type: JavaClass): boolean {
 /** A class of a snapshot has the addresses of its static fields already. */
 export function layOutFields(memory: Memory, type: JavaClass, staticAddresses?: readonly Address[]): FieldLayout {
   const inherited = type.superclass?.layout;
-  const declared = type.file?.fields.map((info) => new JavaField(type, info.name, info.descriptor, info)) ?? [];
+  const declared = type.file?.fields.all.map((info) => new JavaField(type, info.name, info.descriptor, info)) ?? [];
   const injected = Object.entries(ruleFor(INJECTED_FIELDS, type) ?? {}).map(
     ([name, descriptor]) => new JavaField(type, name, descriptor),
   );
@@ -109,7 +109,7 @@ export function layOutFields(memory: Memory, type: JavaClass, staticAddresses?: 
 
 /** A `finalize` that only returns needs no call. */
 export function declaresOrInheritsFinalizer(type: JavaClass): boolean {
-  const info = type.file?.methods.find((method) => method.name === 'finalize' && method.descriptor === '()V');
+  const info = type.file?.methods.find('finalize', '()V');
   if (!info || info.accessFlags & (Access.STATIC | Access.PRIVATE)) return type.superclass?.hasFinalizer ?? false;
   return readCode(info)?.bytes.length !== 1;
 }

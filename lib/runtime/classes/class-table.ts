@@ -212,7 +212,7 @@ export class ClassTable implements MemberMaker {
 
   /** A method of a class file, as yet without a record. */
   declareMethod(holder: JavaClass, position: number): JavaMethod {
-    const info = holder.file?.methods[position];
+    const info = holder.file?.methods.at(position);
     if (!info) throw new Error(`${holder.name} has no method ${position}`);
     const method = new JavaMethod(holder, info.name, info.descriptor, info.accessFlags, info);
     if (holder.isTrusted && holder.name in INTRINSICS) method.intrinsic = findIntrinsic(holder.name, method.key);

@@ -227,10 +227,10 @@ function checkSupertypeAccess(vm: Vm, derivation: Derivation, supertype: JavaCla
 }
 
 function checkFinalMethods(derivation: Derivation, superclass: JavaClass): void {
-  for (const { name, descriptor, accessFlags } of derivation.file.methods) {
+  for (const { name, descriptor, accessFlags } of derivation.file.methods.all) {
     if (accessFlags & (Access.PRIVATE | Access.STATIC) || name[0] === '<') continue;
     for (let each: JavaClass | undefined = superclass; each; each = each.superclass) {
-      const flags = each.file?.methods[each.positionOfMethod(name, descriptor)]?.accessFlags ?? 0;
+      const flags = each.file?.methods.find(name, descriptor)?.accessFlags ?? 0;
       if ((flags & (Access.FINAL | Access.PRIVATE | Access.STATIC)) !== Access.FINAL) continue;
       if (!(flags & (Access.PUBLIC | Access.PROTECTED)) && !isInPackageOf(derivation, each)) continue;
       throw incompatible(

@@ -1,8 +1,9 @@
 import { Access, CLASS_FLAGS, INNER_CLASS_FLAGS } from '../../classfile/access-flags.ts';
 import { type InnerClass, readInnerClasses } from '../../classfile/attributes.ts';
-import type { Attributes, ClassFile } from '../../classfile/class-file.ts';
+import type { ClassFile } from '../../classfile/class-file.ts';
 import type { ConstantPool } from '../../classfile/constant-pool.ts';
 import { descriptorOfClass, dotted, type Kind, kindOf, LOG2_BYTES, packageOf } from '../../classfile/descriptors.ts';
+import type { Attributes } from '../../classfile/members.ts';
 import type { Address } from '../../memory/address-map.ts';
 import type { JavaField } from './java-field.ts';
 import type { JavaMethod } from './java-method.ts';
@@ -110,7 +111,6 @@ export class JavaClass {
   private readonly deferredFile: ClassDefinition['deferredFile'];
   private knownLayout: FieldLayout | undefined;
   private fieldsByName: Map<string, JavaField> | undefined;
-  private methodsByName: Map<string, number[]> | undefined;
 
   constructor(
     definition: ClassDefinition,
@@ -305,27 +305,16 @@ export class JavaClass {
   }
 
   get declaredMethods(): JavaMethod[] {
-    return this.file?.methods.map((_, position) => this.methodAt(position)) ?? [];
+    return this.file?.methods.all.map((_, position) => this.methodAt(position)) ?? [];
   }
 
   /** The position in the class file of a method with this name and descriptor, or -1. */
   positionOfMethod(name: string, descriptor: string): number {
-    if (!this.file) return -1;
-    const { methods } = this.file;
-    return this.positionsOfMethods(name).find((position) => methods[position].descriptor === descriptor) ?? -1;
+    return this.file?.methods.positionOf(name, descriptor) ?? -1;
   }
 
   positionsOfMethods(name: string): readonly number[] {
-    if (!this.methodsByName) {
-      const byName = new Map<string, number[]>();
-      this.file?.methods.forEach((info, position) => {
-        const overloads = byName.get(info.name);
-        if (overloads) overloads.push(position);
-        else byName.set(info.name, [position]);
-      });
-      this.methodsByName = byName;
-    }
-    return this.methodsByName.get(name) ?? [];
+    return this.file?.methods.positionsOf(name) ?? [];
   }
 
   declaredMethod(name: string, descriptor: string): JavaMethod | undefined {

@@ -1,7 +1,7 @@
 import { Access, FIELD_FLAGS } from '../../classfile/access-flags.ts';
 import { readAnnotationTypes } from '../../classfile/attributes.ts';
-import type { MemberInfo } from '../../classfile/class-file.ts';
 import { type Kind, kindOf } from '../../classfile/descriptors.ts';
+import type { MemberInfo } from '../../classfile/members.ts';
 import type { JavaClass } from './java-class.ts';
 
 export class JavaField {

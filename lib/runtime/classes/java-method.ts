@@ -1,7 +1,7 @@
 import { Access, METHOD_FLAGS } from '../../classfile/access-flags.ts';
 import { type Code, lineNumberAt, readAnnotationTypes, readCode } from '../../classfile/attributes.ts';
-import type { MemberInfo } from '../../classfile/class-file.ts';
 import { type Kind, type MethodType, parseMethodType, slotsOf, sourceSignature } from '../../classfile/descriptors.ts';
+import type { MemberInfo } from '../../classfile/members.ts';
 import type { BoundIntrinsic } from '../../intrinsics/index.ts';
 import type { Address } from '../../memory/address-map.ts';
 import type { JavaException } from '../java-exception.ts';

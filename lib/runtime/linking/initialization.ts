@@ -36,9 +36,9 @@ function constrainOverriding(vm: Vm, type: JavaClass): void {
   const foreign = [...type.allInterfaces];
   for (let each = type.superclass; each; each = each.superclass) foreign.push(each);
   for (const supertype of foreign.filter((each) => each.loader !== type.loader)) {
-    for (const { name, descriptor, accessFlags } of type.file?.methods ?? []) {
+    for (const { name, descriptor, accessFlags } of type.file?.methods.all ?? []) {
       if (accessFlags & (Access.PRIVATE | Access.STATIC) || name[0] === '<') continue;
-      const flags = supertype.file?.methods[supertype.positionOfMethod(name, descriptor)]?.accessFlags ?? 0;
+      const flags = supertype.file?.methods.find(name, descriptor)?.accessFlags ?? 0;
       if (!(flags & (Access.PUBLIC | Access.PROTECTED)) || flags & Access.STATIC) continue;
       const disputed = vm.classes.constraints.impose(descriptor, type.loader, supertype.loader);
       if (disputed === undefined) continue;
@@ -110,12 +110,12 @@ function* initializeInterfaces(vm: Vm, type: JavaClass, seen = new Set<JavaClass
 
 /** True of an interface with a method body. */
 export function isInitializedWithImplementors({ file }: JavaClass): boolean {
-  return file?.methods.some(({ accessFlags }) => !(accessFlags & (Access.ABSTRACT | Access.STATIC))) ?? false;
+  return file?.methods.anyHasFlags(Access.ABSTRACT | Access.STATIC, 0) ?? false;
 }
 
 /** A static synchronized method counts on finding the mirror. */
 export function locksItsMirror({ file }: JavaClass): boolean {
-  return file?.methods.some(({ accessFlags }) => (accessFlags & LOCKS_CLASS) === LOCKS_CLASS) ?? false;
+  return file?.methods.anyHasFlags(LOCKS_CLASS, LOCKS_CLASS) ?? false;
 }
 
 function assignConstants({ heap }: Vm, type: JavaClass): void {
