@@ -2,7 +2,7 @@
 import { ALL_NATIVES } from '../native-sim/index.ts';
 import { hostProperties } from '../native-sim/java.base/jdk/internal/util/system-props.ts';
 import type { Bundle } from './host/code-cache.ts';
-import { tuneIfRunLasts } from './host/v8-settings.ts';
+import { tuneV8 } from './host/v8-settings.ts';
 import { STDOUT, writeFully } from './host/write-fully.ts';
 import { DamagedImageError } from './image/jimage.ts';
 import { Jit } from './jit/jit.ts';
@@ -33,7 +33,7 @@ export async function runVm(
   // Later launches call other functions than the first does.
   const learning = options.cacheFolder === undefined || isFirst ? undefined : bundle.learning;
   if (learning) vm.atExit(learning.save);
-  tuneIfRunLasts(learning?.stop);
+  tuneV8(learning?.stop);
   vm.scheduler.start(stackBytes(vm), function* (thread) {
     if (!(yield* boot(vm, bringUp()))) yield* vm.halt(FAILURE);
     const group = fieldHolder(vm, thread.object as JavaObject).requireObject('group');

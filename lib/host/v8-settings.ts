@@ -5,6 +5,17 @@ const v8 = lazy<typeof import('node:v8')>('node:v8');
 /** From this version on V8 reads branch hints unasked. */
 const BRANCH_HINTS_BY_DEFAULT = 13.6;
 
+/** The version in Node 20. Later ones name and preset their flags for tiering differently. */
+const MEASURED_VERSION = 11.3;
+
+/** Together these take a tenth off a launch. */
+const START_UP_FLAGS = [
+  // V8 would optimize functions that are about to go cold, and the process cannot end while it does.
+  { name: 'interrupt-budget', usual: 67_584, early: 1_000_000 },
+  // Nearly all that a launch allocates stays alive, so collecting a small young generation only copies it.
+  { name: 'semi-space-growth-factor', usual: 2, early: 16 },
+];
+
 const INLINED_BYTES = 200;
 const SHORT_RUN_MILLIS = 300;
 
@@ -23,17 +34,24 @@ export function compileWasm(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module 
   }
 }
 
+function setStartUpFlags(stage: 'early' | 'usual'): void {
+  if (Number.parseFloat(process.versions.v8) !== MEASURED_VERSION) return;
+  for (const flag of START_UP_FLAGS) v8().setFlagsFromString(`--${flag.name}=${flag[stage]}`);
+}
+
 /**
- * Changes flags for good if the run lasts, by when most of Node's modules that will be needed have been loaded.
- * `beforeChange` is the last chance to make bytecode that another launch will accept.
+ * Sets V8's flags for a short run, and for a long one if it lasts. A launch that makes bytecode for others has to do so
+ * with the flags unchanged, and `lastChance` is called when that is about to end.
  */
-export function tuneIfRunLasts(beforeChange?: () => void): void {
-  const tune = (): void => {
-    beforeChange?.();
+export function tuneV8(lastChance?: () => void): void {
+  if (!lastChance) setStartUpFlags('early');
+  const tuneForLongRun = (): void => {
+    lastChance?.();
+    setStartUpFlags('usual');
     // V8 optimizes the runtime on the core that also optimizes Java's code and collects. Real programs end 8% sooner.
     v8().setFlagsFromString(`--max-inlined-bytecode-size-cumulative=${INLINED_BYTES}`);
     // A pause's code runs once a cycle, and would otherwise go without inline caches for the first eight.
     v8().setFlagsFromString('--no-lazy-feedback-allocation');
   };
-  setTimeout(tune, SHORT_RUN_MILLIS).unref();
+  setTimeout(tuneForLongRun, SHORT_RUN_MILLIS).unref();
 }

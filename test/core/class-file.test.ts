@@ -26,6 +26,18 @@ t.test("a class's parts are found, and its instructions fill their methods", asy
   t.ok(codes.length > 100 && codes.every((code) => decodeAll(code.bytes).at(-1).next === code.bytes.length));
 });
 
+const { all: members } = parse(bytes).methods;
+const someName = fc.oneof(fc.constantFrom(...members.map(({ name }) => name)), fc.string({ unit: 'binary' }));
+
+holds(t, 'a method is found by its name, before the names are indexed and after', fc.array(someName), (names) => {
+  const { methods } = parse(bytes);
+  return names.every((name) => {
+    const wanted = members.flatMap((member, position) => (member.name === name ? [position] : []));
+    const isFound = (position) => methods.find(name, members[position].descriptor) === methods.at(position);
+    return methods.positionsOf(name).join() === wanted.join() && wanted.every(isFound) && !methods.find(name, '');
+  });
+});
+
 holds(t, 'a class that is cut short is a ClassFormatError', fc.nat(bytes.length - 1), (length) => {
   try {
     return !parse(bytes.subarray(0, length));

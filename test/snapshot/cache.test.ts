@@ -57,6 +57,14 @@ onEachJdk(t, 'nothing of one launch reaches the next', async (t, jdk) => {
   t.ok(orders.size > 1, 'Set.of is salted afresh');
 });
 
+t.test('bytecode is learnt from a launch that restores a snapshot, though the folder was there before', async (t) => {
+  const cache = scratchFolder(t);
+  t.equal(await launch(t, jdks[0], cache), Event.madeBoot);
+  t.equal(filesOf(cache, 'vm').length, 0);
+  t.equal(await launch(t, jdks[0], cache), Event.restoredProgram);
+  t.equal(filesOf(cache, 'vm').length, 1);
+});
+
 t.test('a cache in a bad state is passed over', async (t) => {
   const [jdk] = jdks;
   const cache = join(scratchFolder(t), 'cache');
