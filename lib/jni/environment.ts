@@ -159,7 +159,7 @@ export class Environment {
   private *serve(body: JniFunction[1], parameters: string[], result: string, args: unknown[]): Task<unknown> {
     try {
       const outcome = body(...(parameters.map((letter, index) => this.fromC(letter, args[index])) as never[]));
-      return this.toC(result, isTask(outcome) ? yield* outcome as Task<NativeResult> : outcome);
+      return this.toC(result, isTask<NativeResult>(outcome) ? yield* outcome : outcome);
     } catch (error) {
       if (!(error instanceof JavaException)) throw error;
       this.setPending(error.details.object ?? (yield* throwableOf(this.vm, error)));

@@ -59,7 +59,7 @@ export function callNative(vm: Vm, method: JavaMethod): Task<void> | undefined {
   }
   const result = native(vm, ...args);
   const { resultKind } = method.type;
-  if (isTask(result)) return finishLater(vm, resultKind, result as Task<NativeResult>);
+  if (isTask<NativeResult>(result)) return finishLater(vm, resultKind, result);
   finish(vm, resultKind, result as NativeResult);
   return undefined;
 }

@@ -18,6 +18,7 @@ import type { JavaObject } from './java-object.ts';
 import type { Task } from './task.ts';
 
 export { JavaException } from './java-exception.ts';
+export { isTask } from './task.ts';
 export type { JavaClass, JavaObject, Task };
 
 /** A Java value: `long` is a bigint, `boolean` a boolean, and every other primitive, `char` too, a number. */

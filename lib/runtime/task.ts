@@ -21,7 +21,7 @@ export const BLOCK: Request = { kind: 'block' };
 export const UNWIND: Request = { kind: 'unwind' };
 export const YIELD: Request = { kind: 'yield' };
 
-export function isTask(value: unknown): value is Task<unknown> {
+export function isTask<T>(value: T | Task<T>): value is Task<T> {
   return typeof value === 'object' && value !== null && 'next' in value;
 }
 

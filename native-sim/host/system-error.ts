@@ -1,5 +1,11 @@
 /** Failures of the operating system, and their way into Java's exceptions. */
-import { JavaException, type Native, type NativeResult, type Task } from '../../lib/runtime/native-interface.ts';
+import {
+  isTask,
+  JavaException,
+  type Native,
+  type NativeResult,
+  type Task,
+} from '../../lib/runtime/native-interface.ts';
 import { errorText } from './linux/errno.ts';
 
 /** A failed system call. It is no `Error`, so that throwing it captures no stack. */
@@ -40,10 +46,6 @@ export function unlessRefused<T>(action: () => T): T | undefined {
     errnoOf(error);
     return undefined;
   }
-}
-
-function isTask<T>(result: T | Task<T>): result is Task<T> {
-  return typeof result === 'object' && result !== null && 'next' in result;
 }
 
 function* reportingTask<T>(failure: Failure, task: Task<T>): Task<T> {
