@@ -2,7 +2,7 @@
 import { ALL_NATIVES } from '../native-sim/index.ts';
 import { hostProperties } from '../native-sim/java.base/jdk/internal/util/system-props.ts';
 import type { Bundle } from './host/code-cache.ts';
-import { tuneV8 } from './host/v8-settings.ts';
+import { tuneForStartUp, tuneIfRunLasts } from './host/v8-settings.ts';
 import { STDOUT, writeFully } from './host/write-fully.ts';
 import { DamagedImageError } from './image/jimage.ts';
 import { Jit } from './jit/jit.ts';
@@ -29,11 +29,12 @@ export async function runVm(
   bundle: Bundle,
   main: (vm: NativeInterface) => Task<number>,
 ): Promise<number> {
-  const { vm, bringUp, isFirst } = planBoot(options, bundle.stamp, createVm, hostProperties);
+  const { vm, bringUp, sharing } = planBoot(options, bundle.stamp, createVm, hostProperties);
   // Later launches call other functions than the first does.
-  const learning = options.cacheFolder === undefined || isFirst ? undefined : bundle.learning;
+  const learning = options.cacheFolder === undefined || sharing === 'makes' ? undefined : bundle.learning;
   if (learning) vm.atExit(learning.save);
-  tuneV8(learning?.stop);
+  if (sharing === 'restores' && !learning) tuneForStartUp();
+  tuneIfRunLasts(learning?.stop);
   vm.scheduler.start(stackBytes(vm), function* (thread) {
     if (!(yield* boot(vm, bringUp()))) yield* vm.halt(FAILURE);
     const group = fieldHolder(vm, thread.object as JavaObject).requireObject('group');

@@ -39,19 +39,23 @@ function setStartUpFlags(stage: 'early' | 'usual'): void {
   for (const flag of START_UP_FLAGS) v8().setFlagsFromString(`--${flag.name}=${flag[stage]}`);
 }
 
+/** Not for a launch that boots, which runs long enough to need V8's optimizer, or for one that makes bytecode. */
+export function tuneForStartUp(): void {
+  setStartUpFlags('early');
+}
+
 /**
- * Sets V8's flags for a short run, and for a long one if it lasts. A launch that makes bytecode for others has to do so
- * with the flags unchanged, and `lastChance` is called when that is about to end.
+ * Changes flags for good if the run lasts, by when most of Node's modules that will be needed have been loaded.
+ * `beforeChange` is the last chance to make bytecode that another launch will accept.
  */
-export function tuneV8(lastChance?: () => void): void {
-  if (!lastChance) setStartUpFlags('early');
-  const tuneForLongRun = (): void => {
-    lastChance?.();
+export function tuneIfRunLasts(beforeChange?: () => void): void {
+  const tune = (): void => {
+    beforeChange?.();
     setStartUpFlags('usual');
     // V8 optimizes the runtime on the core that also optimizes Java's code and collects. Real programs end 8% sooner.
     v8().setFlagsFromString(`--max-inlined-bytecode-size-cumulative=${INLINED_BYTES}`);
     // A pause's code runs once a cycle, and would otherwise go without inline caches for the first eight.
     v8().setFlagsFromString('--no-lazy-feedback-allocation');
   };
-  setTimeout(tuneForLongRun, SHORT_RUN_MILLIS).unref();
+  setTimeout(tune, SHORT_RUN_MILLIS).unref();
 }

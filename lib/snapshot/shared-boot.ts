@@ -23,8 +23,8 @@ import { warmUp } from './warm-up.ts';
 export interface BootPlan {
   readonly vm: Vm;
   readonly bringUp: () => Task<boolean>;
-  /** The launch makes the boot's snapshot, which later ones will restore. */
-  readonly isFirst: boolean;
+  /** What the launch does with the boot's snapshot. */
+  readonly sharing: 'none' | 'makes' | 'restores';
 }
 
 /** What the natives will tell the library of the machine. `user_dir` is the current folder. */
@@ -51,7 +51,7 @@ export function planBoot(
   const { cacheFolder } = options;
   const plain = (vm: Vm): BootPlan => {
     vm.classes.space.close();
-    return { vm, bringUp: () => bootLibrary(vm), isFirst: false };
+    return { vm, bringUp: () => bootLibrary(vm), sharing: 'none' };
   };
   if (cacheFolder === undefined || !isShareable(options)) return plain(createVm(options));
 
@@ -77,7 +77,11 @@ export function planBoot(
   };
   const { vm, origin } = restoreBest(cache, first, () => createVm(neutral));
   const launch = new Map([['user.dir', folder], ...[...options.properties].filter(([name]) => isLaunchProperty(name))]);
-  return { vm, bringUp: () => bringUp(vm, cache, origin, launch, completeProperties), isFirst: !origin };
+  return {
+    vm,
+    bringUp: () => bringUp(vm, cache, origin, launch, completeProperties),
+    sharing: origin ? 'restores' : 'makes',
+  };
 }
 
 /** Damage shows only when a snapshot is partly in memory, so the next attempt needs a new VM. */
