@@ -3,7 +3,7 @@
  *
  *     cached-start.ts        ->  tsjava.cjs        the command
  *     lib/launcher/main.ts   ->  vm.cjs            what it loads, with V8's bytecode for it in vm.bytecode
- *     version-only.ts        ->  version-only.cjs  what it loads instead for `-version` alone
+ *     version-only.ts        ->  version-only.cjs  what it loads instead for `-version` alone, with bytecode too
  *     lib/index.ts           ->  index.cjs         the Node API, for `import` and `require` alike
  *     NAME-worker.ts         ->  NAME-worker.cjs   a worker thread's entry
  *     NAME.wasm.ts           ->  NAME.wasm         the bytes that its default export returns
@@ -18,7 +18,7 @@ import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { setFlagsFromString } from 'node:v8';
 import { type BuildOptions, build } from 'esbuild';
-import { BUNDLE, BYTECODE, compileBundle, stampOf } from '../host/code-cache.ts';
+import { type BundleFiles, compileBundle, stampOf, VERSION_BUNDLE, VM_BUNDLE } from '../host/code-cache.ts';
 import { updateManual } from './manual.ts';
 
 const root = resolve(import.meta.dirname, '../..');
@@ -58,9 +58,14 @@ async function bundle(entry: string, name: string, out: string): Promise<void> {
   publish(join(out, `${name}.cjs`), Buffer.from(await bundled(entry)));
 }
 
-/** A cached script cannot use `import()`, so what the VM imports that way is bundled with it. */
-async function bundleVm(out: string, generated: readonly Uint8Array[]): Promise<void> {
-  const body = await bundled(join(root, 'lib/launcher/main.ts'), {
+/** A cached script cannot use `import()`, so what it imports that way is bundled with it. */
+async function bundleWithBytecode(
+  entry: string,
+  files: BundleFiles,
+  out: string,
+  generated: readonly Uint8Array[] = [],
+): Promise<void> {
+  const body = await bundled(entry, {
     supported: { 'dynamic-import': false },
     // Every launch reads the text. The names stay, for profiles and crash reports.
     minifyWhitespace: true,
@@ -73,10 +78,10 @@ async function bundleVm(out: string, generated: readonly Uint8Array[]): Promise<
   const source = bytes.toString('latin1');
   // V8 would otherwise leave out every function that has not run yet.
   setFlagsFromString('--no-lazy');
-  const script = compileBundle(source, BUNDLE);
+  const script = compileBundle(source, files.source);
   setFlagsFromString('--lazy');
-  publish(join(out, BYTECODE), Buffer.concat([Buffer.from(stampOf(source)), script.createCachedData()]));
-  publish(join(out, BUNDLE), bytes);
+  publish(join(out, files.bytecode), Buffer.concat([Buffer.from(stampOf(source)), script.createCachedData()]));
+  publish(join(out, files.source), bytes);
 }
 
 async function generateWasm(file: string, out: string): Promise<Uint8Array> {
@@ -102,8 +107,10 @@ if (values.out === undefined) updateManual(join(root, 'man/tsjava.1'));
 // One step's failure does not hold up the others, so a run shows every fault.
 const results = await Promise.allSettled([
   bundle(join(root, 'lib/launcher/cached-start.ts'), 'tsjava', out),
-  Promise.all(sourcesEndingIn('.wasm.ts').map((file) => generateWasm(file, out))).then((wasm) => bundleVm(out, wasm)),
-  bundle(join(root, 'lib/launcher/version-only.ts'), 'version-only', out),
+  Promise.all(sourcesEndingIn('.wasm.ts').map((file) => generateWasm(file, out))).then((wasm) =>
+    bundleWithBytecode(join(root, 'lib/launcher/main.ts'), VM_BUNDLE, out, wasm),
+  ),
+  bundleWithBytecode(join(root, 'lib/launcher/version-only.ts'), VERSION_BUNDLE, out),
   bundle(join(root, 'lib/index.ts'), 'index', out),
   ...sourcesEndingIn('-worker.ts').map((file) => bundle(file, basename(file, '.ts'), out)),
 ]);

@@ -1,14 +1,19 @@
 /**
- * The bundle of the launcher and the VM, and V8's bytecode for it. The build makes bytecode for every function, but only
- * the build's version of V8 can use it. The cache folder has that of just the functions that a launch calls, which
- * loads in half the time, made by the Node that is running.
+ * The bundles that a launch can load, and V8's bytecode for them. The build makes bytecode for every function, but only
+ * the build's version of V8 can use it. For the VM, the cache folder has that of just the functions that a launch calls,
+ * which loads in half the time, made by the Node that is running.
  */
 import { closeSync, readSync } from 'node:fs';
 import { Script } from 'node:vm';
 import type { CacheFolder } from './cache-folder.ts';
 
-export const BUNDLE = 'vm.cjs';
-export const BYTECODE = 'vm.bytecode';
+export interface BundleFiles {
+  readonly source: string;
+  readonly bytecode: string;
+}
+
+export const VM_BUNDLE: BundleFiles = { source: 'vm.cjs', bytecode: 'vm.bytecode' };
+export const VERSION_BUNDLE: BundleFiles = { source: 'version-only.cjs', bytecode: 'version-only.bytecode' };
 
 const CHECKSUM_BYTES = 4;
 
@@ -32,7 +37,7 @@ export function stampOf(source: string): string {
   return source.slice(0, source.indexOf('\n') + 1);
 }
 
-/** Running the script gives a function of `require`, `__filename` and `__dirname`, which gives the exports of `main.ts`. */
+/** Running the script gives a function of `require`, `__filename` and `__dirname`, which gives the bundle's exports. */
 export function compileBundle(source: string, filename: string, cachedData?: Buffer): Script {
   return new Script(source, { filename, cachedData });
 }

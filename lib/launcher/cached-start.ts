@@ -1,22 +1,23 @@
-/** What `node` runs first. It loads the bundle with the best bytecode that there is for it. */
+/** What `node` runs first. It loads a bundle with the best bytecode that there is for it. */
 import { accessSync, closeSync, constants, existsSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
+import type { Script } from 'node:vm';
 import { artifactPath } from '../host/artifacts.ts';
 import { CacheFolder, cacheFolderPath } from '../host/cache-folder.ts';
 import {
-  BUNDLE,
-  BYTECODE,
+  type BundleFiles,
   compileBundle,
   learnBytecode,
   readCachedBytecode,
   stampOf,
   unstamped,
+  VERSION_BUNDLE,
+  VM_BUNDLE,
 } from '../host/code-cache.ts';
 
 /** Bytecode that has been learnt takes a little more room than its source. */
 const ROOM_PER_SOURCE_BYTE = 2;
 
 const OPTION_VARIABLES = ['JAVA_TOOL_OPTIONS', 'JDK_JAVA_OPTIONS', '_JAVA_OPTIONS'];
-const VERSION_BUNDLE = 'version-only.cjs';
 
 const asksForVersion = (word: string): boolean => word === '-version' || word === '--version';
 
@@ -29,8 +30,13 @@ function readSource(path: string): { source: string; room: Buffer } {
   return { source, room };
 }
 
-function builtBytecode(stamp: string): Buffer | undefined {
-  return existsSync(artifactPath(BYTECODE)) ? unstamped(readFileSync(artifactPath(BYTECODE)), stamp) : undefined;
+function builtBytecode({ bytecode }: BundleFiles, stamp: string): Buffer | undefined {
+  const file = artifactPath(bytecode);
+  return existsSync(file) ? unstamped(readFileSync(file), stamp) : undefined;
+}
+
+function exportsOf<Exports>(script: Script, file: string): Exports {
+  return script.runInThisContext()(require, file, import.meta.dirname);
 }
 
 function isWritable(path: string): boolean {
@@ -42,8 +48,15 @@ function isWritable(path: string): boolean {
   }
 }
 
-function runBundle(args: readonly string[], inheritedOptions: readonly string[]): void {
-  const file = artifactPath(BUNDLE);
+function runVersionBundle(): void {
+  const file = artifactPath(VERSION_BUNDLE.source);
+  const { source } = readSource(file);
+  const script = compileBundle(source, file, builtBytecode(VERSION_BUNDLE, stampOf(source)));
+  exportsOf<typeof import('./version-only.ts')>(script, file).main();
+}
+
+function runVmBundle(args: readonly string[], inheritedOptions: readonly string[]): void {
+  const file = artifactPath(VM_BUNDLE.source);
   const { source, room } = readSource(file);
   const stamp = stampOf(source);
   const isSharingOff = [...args, ...inheritedOptions].some((text) => text.includes('-Xshare:off'));
@@ -52,13 +65,12 @@ function runBundle(args: readonly string[], inheritedOptions: readonly string[])
   const cached = folder && readCachedBytecode(folder, stamp, room);
   // To learn which functions a launch calls, one has to start with none compiled. Asking for the version calls too few.
   const learns = folder && !cached && isWritable(path as string) && !args.some(asksForVersion);
-  const script = compileBundle(source, file, learns ? undefined : (cached ?? builtBytecode(stamp)));
-  const { main }: typeof import('./main.ts') = script.runInThisContext()(require, file, import.meta.dirname);
+  const script = compileBundle(source, file, learns ? undefined : (cached ?? builtBytecode(VM_BUNDLE, stamp)));
+  const { main } = exportsOf<typeof import('./main.ts')>(script, file);
   main({ stamp, learning: learns ? learnBytecode(folder, stamp, script) : undefined });
 }
 
 const args = process.argv.slice(2);
 const inheritedOptions = OPTION_VARIABLES.flatMap((name) => process.env[name] ?? []);
-if (args.length === 1 && asksForVersion(args[0]) && inheritedOptions.length === 0)
-  require(artifactPath(VERSION_BUNDLE));
-else runBundle(args, inheritedOptions);
+if (args.length === 1 && asksForVersion(args[0]) && inheritedOptions.length === 0) runVersionBundle();
+else runVmBundle(args, inheritedOptions);

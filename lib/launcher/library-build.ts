@@ -22,7 +22,7 @@ export interface LibraryBuild {
 }
 
 export function readLibraryBuild(library: ClassLibrary, classPath: BootClassPath): LibraryBuild {
-  const found = classPath.find(VERSION_CLASS);
+  const found = classPath.find(VERSION_CLASS, 'java.base');
   if (!found) throw new OwnError(`the class library in ${library.home} has no ${VERSION_CLASS}`);
   try {
     return buildOf(new ClassFile(found.bytes, { name: VERSION_CLASS, release: library.feature, enablePreview: false }));
