@@ -20,6 +20,11 @@ interface Contents {
   readonly sections: Record<string, { readonly start: number; readonly length: number; readonly checksum: number }>;
 }
 
+/** One wide character would double the size of the text that every launch parses. */
+function inAscii(json: string): string {
+  return json.replace(/[\u0080-\uffff]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
 /** The file's parts, in order. */
 export function encodeSnapshot({ index, sections }: SnapshotContent, key: string, checksum: Checksum): Uint8Array[] {
   const contents: Contents = { key, index, sections: {} };
@@ -28,7 +33,7 @@ export function encodeSnapshot({ index, sections }: SnapshotContent, key: string
     contents.sections[name] = { start, length: bytes.length, checksum: checksum(bytes) };
     start += bytes.length;
   }
-  const json = Buffer.from(JSON.stringify(contents));
+  const json = Buffer.from(inAscii(JSON.stringify(contents)));
   const header = Buffer.alloc(Header.SIZE);
   header.writeUInt32LE(checksum(json), Header.checksum);
   header.writeUInt32LE(json.length, Header.length);
@@ -38,7 +43,7 @@ export function encodeSnapshot({ index, sections }: SnapshotContent, key: string
 /** Undefined if the table of contents is damaged, or is that of another key. */
 export function readSnapshot(descriptor: number, key: string, checksum: Checksum): Snapshot | undefined {
   const table = unlessUnreadable(() => readTable(descriptor, checksum));
-  const contents: Contents | undefined = table && JSON.parse(table.toString());
+  const contents: Contents | undefined = table && JSON.parse(table.toString('latin1'));
   if (!table || contents?.key !== key) return undefined;
   return {
     index: contents.index,
