@@ -117,13 +117,6 @@ export class ConstantPool {
     return text;
   }
 
-  /** Decodes the entry only if it starts as `text` does. */
-  isText(index: number, text: string): boolean {
-    const first = this.bytes[this.offsets[index] + 2];
-    const differs = first < 0x80 && text.length > 0 && first !== text.charCodeAt(0);
-    return !differs && this.text(index) === text;
-  }
-
   integer(index: number): number {
     return this.bytes.readInt32BE(this.entry(index, Tag.Integer));
   }

@@ -5,9 +5,6 @@ import { ClassReader, truncated, u2, u4 } from './reader.ts';
 const AttributeHeader = { name: 0, length: 2, SIZE: 6 } as const;
 const MemberHeader = { accessFlags: 0, name: 2, descriptor: 4, attributeCount: 6, SIZE: 8 } as const;
 
-/** Most classes are asked for a name or two, which is not worth decoding all the others for. */
-const SEARCHES_BEFORE_INDEXING = 6;
-
 /** A table of attributes: of a class, a member, a record component or a `Code` attribute. */
 export class Attributes {
   private readonly start: number;
@@ -82,7 +79,6 @@ export class MemberTable {
   private readonly starts: number[];
   private readonly made: MemberInfo[];
   private isWhole = false;
-  private searches = 0;
   private positionsByName: Map<string, number[]> | undefined;
 
   constructor(
@@ -140,31 +136,18 @@ export class MemberTable {
   }
 
   positionsOf(name: string): readonly number[] {
-    if (this.searches++ < SEARCHES_BEFORE_INDEXING) return this.search(name);
     this.positionsByName ??= this.index();
     return this.positionsByName.get(name) ?? [];
-  }
-
-  private search(name: string): number[] {
-    const positions: number[] = [];
-    for (let position = 0; position < this.starts.length; position++) {
-      if (this.pool.isText(this.nameIndexAt(position), name)) positions.push(position);
-    }
-    return positions;
   }
 
   private index(): Map<string, number[]> {
     const byName = new Map<string, number[]>();
     for (let position = 0; position < this.starts.length; position++) {
-      const name = this.pool.text(this.nameIndexAt(position));
+      const name = this.pool.text(u2(this.bytes, this.starts[position] + MemberHeader.name));
       const overloads = byName.get(name);
       if (overloads) overloads.push(position);
       else byName.set(name, [position]);
     }
     return byName;
-  }
-
-  private nameIndexAt(position: number): number {
-    return u2(this.bytes, this.starts[position] + MemberHeader.name);
   }
 }

@@ -59,7 +59,7 @@ export class Promotion {
   /** Strings and mirrors are on the heap, to which a program's snapshot adds nothing. */
   private runsNoInitializer(type: JavaClass): boolean {
     const { superclass, allInterfaces, fields } = type;
-    if (!type.isInitialized || type.positionsOfMethods('<clinit>').length > 0 || locksItsMirror(type)) return false;
+    if (!type.isInitialized || type.positionOfMethod('<clinit>', '()V') >= 0 || locksItsMirror(type)) return false;
     if (fields.some((field) => field.isStatic && field.kind === 'L' && field.info?.find('ConstantValue'))) return false;
     if (type.has(Access.INTERFACE)) return true;
     const before = [superclass as JavaClass, ...allInterfaces.filter(isInitializedWithImplementors)];

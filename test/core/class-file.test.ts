@@ -29,7 +29,7 @@ t.test("a class's parts are found, and its instructions fill their methods", asy
 const { all: members } = parse(bytes).methods;
 const someName = fc.oneof(fc.constantFrom(...members.map(({ name }) => name)), fc.string({ unit: 'binary' }));
 
-holds(t, 'a method is found by its name, before the names are indexed and after', fc.array(someName), (names) => {
+holds(t, 'a method is found by its name', fc.array(someName), (names) => {
   const { methods } = parse(bytes);
   return names.every((name) => {
     const wanted = members.flatMap((member, position) => (member.name === name ? [position] : []));
