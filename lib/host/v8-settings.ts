@@ -36,7 +36,13 @@ export function compileWasm(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module 
 
 function setStartUpFlags(stage: 'early' | 'usual'): void {
   if (Number.parseFloat(process.versions.v8) !== MEASURED_VERSION) return;
-  for (const flag of START_UP_FLAGS) v8().setFlagsFromString(`--${flag.name}=${flag[stage]}`);
+  for (const flag of START_UP_FLAGS) {
+    if (!isGivenToNode(flag.name)) v8().setFlagsFromString(`--${flag.name}=${flag[stage]}`);
+  }
+}
+
+function isGivenToNode(flag: string): boolean {
+  return process.execArgv.some((word) => word.replaceAll('_', '-').startsWith(`--${flag}=`));
 }
 
 /** Not for a launch that boots, which runs long enough to need V8's optimizer, or for one that makes bytecode. */

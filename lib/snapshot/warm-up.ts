@@ -1,10 +1,14 @@
+/** Does once what most programs go on to do, so that a snapshot has the library's machinery for it set up. */
 import { Tag } from '../classfile/constant-pool.ts';
 import { PRIMITIVE_NAMES } from '../classfile/descriptors.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
+import { findBootClass } from '../runtime/classes/loading.ts';
 import { resolveConstant } from '../runtime/invoke/constants.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import { initialize } from '../runtime/linking/initialization.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
+import { commonClasses, TEXT_TABLES } from './common-classes.ts';
 
 const FUNCTION = 'Ljava/util/function/Function;';
 const INVOKE = 'java/lang/invoke';
@@ -26,73 +30,6 @@ const CONCATENATIONS = [
   '(J)',
 ];
 
-/** Classes that many launches go on to initialize, and whose initializers read no property and nothing outside the VM. */
-const COMMON_CLASSES: Readonly<Record<string, readonly string[]>> = {
-  'java/io': ['ByteArrayInputStream', 'FileCleanable', 'RandomAccessFile'],
-  'java/lang': ['Shutdown', 'RuntimePermission', 'CharacterData00', 'Package$VersionInfo'],
-  'java/lang/invoke': ['MethodHandleImpl$ArrayAccessor'],
-  'java/net': ['JarURLConnection'],
-  'java/nio': ['HeapCharBuffer', 'DirectByteBufferR', 'DirectIntBufferRU', 'ByteBufferAsLongBufferL'],
-  'java/nio/channels': ['FileChannel'],
-  'java/nio/charset': ['CoderResult'],
-  'java/nio/file': ['Files'],
-  'java/security': ['AccessController', 'Permissions', 'BasicPermissionCollection'],
-  'java/util': [
-    'Collections$EmptyIterator',
-    'ServiceLoader',
-    'Locale',
-    'Locale$Category',
-    'Spliterators',
-    'Formatter',
-    'Formatter$FormatSpecifier',
-    'IdentityHashMap',
-  ],
-  'java/util/concurrent': ['TimeUnit'],
-  'java/util/concurrent/atomic': ['AtomicLong'],
-  'java/util/concurrent/locks': ['ReentrantLock$NonfairSync'],
-  'java/util/jar': ['JarFile', 'Attributes$Name', 'Manifest'],
-  'java/util/stream': [
-    'StreamOpFlag',
-    'Nodes',
-    'Nodes$SpinedNodeBuilder',
-    'ReferencePipeline$StatelessOp',
-    'IntPipeline$StatelessOp',
-    'ReferencePipeline$Head',
-    'IntPipeline$Head',
-    'FindOps$FindSink$OfRef',
-    'FindOps$FindSink$OfInt',
-  ],
-  'java/util/zip': ['CRC32', 'Inflater', 'ZipCoder', 'ZipFile$CleanableResource', 'ZipUtils'],
-  'jdk/internal/loader': ['URLClassPath$JarLoader'],
-  'jdk/internal/math': ['FloatingDecimal'],
-  'jdk/internal/ref': ['CleanerFactory', 'Cleaner'],
-  'sun/launcher': ['LauncherHelper'],
-  'sun/net/www': ['URLConnection'],
-  'sun/nio/fs': ['LinuxFileSystemProvider', 'NativeBuffer', 'NativeBuffers', 'UnixChannelFactory', 'UnixPath'],
-  'sun/security/util': ['Debug'],
-  'sun/util/cldr': ['CLDRBaseLocaleDataMetaInfo'],
-  'sun/util/locale/provider': ['LocaleProviderAdapter$Type'],
-};
-
-/** The same, for one release. */
-const COMMON_IN_17 = [
-  'java/util/Formatter$Flags',
-  'jdk/internal/math/FDBigInteger',
-  'jdk/internal/math/FormattedFloatingDecimal',
-];
-const COMMON_IN_25 = [
-  'jdk/internal/util/OperatingSystem',
-  'jdk/internal/misc/MethodFinder',
-  'jdk/internal/misc/Blocker',
-  'jdk/internal/math/DoubleToDecimal',
-  'jdk/internal/math/MathUtils',
-  'sun/nio/fs/AbstractBasicFileAttributeView',
-];
-
-/** Formatting a number interns the thousand strings of these. They stay uninitialized, as their superclass reads a property. */
-const TEXT_TABLES = ['sun/text/resources/cldr/FormatData', 'sun/text/resources/cldr/FormatData_en'];
-
-/** Does once what most programs go on to do, so that a snapshot has the library's machinery for it set up. */
 export function* warmUp(vm: Vm): Task<void> {
   yield* linkLibraryLambdas(vm);
   yield* linkConcatenations(vm);
@@ -101,11 +38,13 @@ export function* warmUp(vm: Vm): Task<void> {
   const loaders = vm.statics('jdk/internal/loader/ClassLoaders');
   for (const name of ['PLATFORM_LOADER', 'APP_LOADER']) vm.classes.loaderOf(loaders.requireObject(name));
   for (const descriptor of Object.keys(PRIMITIVE_NAMES)) vm.classes.primitive(descriptor);
-  for (const [folder, names] of Object.entries(COMMON_CLASSES)) {
-    for (const name of names) yield* vm.initialize(`${folder}/${name}`);
-  }
-  for (const name of vm.release === 17 ? COMMON_IN_17 : COMMON_IN_25) yield* vm.initialize(name);
-  for (const name of TEXT_TABLES) yield* resolveStrings(vm, vm.bootClass(name));
+  for (const type of present(vm, commonClasses(vm.release))) yield* initialize(vm, type);
+  for (const type of present(vm, TEXT_TABLES)) yield* resolveStrings(vm, type);
+}
+
+/** An update of the library may drop an internal class. */
+function present(vm: Vm, names: readonly string[]): JavaClass[] {
+  return names.flatMap((name) => findBootClass(vm, name) ?? []);
 }
 
 function* linkLibraryLambdas(vm: Vm): Task<void> {

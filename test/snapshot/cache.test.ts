@@ -17,7 +17,11 @@ import { Event, filesOf, launchBoth } from './launch.ts';
 
 const root = scratchFolder(t);
 const classes = join(root, 'classes');
-jdkTool(jdks[0], 'javac', ['-d', classes, join(import.meta.dirname, 'Launch.java')]);
+jdkTool(jdks[0], 'javac', [
+  '-d',
+  classes,
+  ...['Launch.java', 'Prepared.java'].map((file) => join(import.meta.dirname, file)),
+]);
 
 /** Gives the first thing that the cache did. */
 async function launch(t, jdk, cache, { flags = [], args = [], cwd = root, env = {}, classPath = classes } = {}) {
@@ -55,6 +59,14 @@ onEachJdk(t, 'nothing of one launch reaches the next', async (t, jdk) => {
     orders.add((await tsjava(jdk, ['-cp', classes, 'Launch', 'order'], { env: { TSJAVA_CACHE_DIR: cache } })).stdout);
   }
   t.ok(orders.size > 1, 'Set.of is salted afresh');
+});
+
+onEachJdk(t, 'what the boot sets up ahead follows the options, and fits in the smallest heap', async (t, jdk) => {
+  const cache = scratchFolder(t);
+  const run = async (...flags) => (await launchBoth(t, jdk, cache, [...flags, '-cp', classes, 'Prepared']))[0];
+  t.equal(await run('-Xmx16m'), Event.madeBoot);
+  t.equal(await run('-Xmx16m'), Event.restoredProgram);
+  t.equal(await run('-Xmx16m', '-XX:MaxDirectMemorySize=1m'), Event.madeBoot);
 });
 
 t.test('bytecode is learnt from a launch that restores a snapshot, though the folder was there before', async (t) => {
