@@ -33,7 +33,7 @@ export async function runVm(
   // Later launches call other functions than the first does.
   const learning = options.cacheFolder === undefined || sharing === 'makes' ? undefined : bundle.learning;
   if (learning) vm.atExit(learning.save);
-  if (sharing === 'restores' && !learning) tuneForStartUp();
+  if (sharing !== 'none' && !learning) tuneForStartUp(sharing);
   tuneIfRunLasts(learning?.stop);
   vm.scheduler.start(stackBytes(vm), function* (thread) {
     if (!(yield* boot(vm, bringUp()))) yield* vm.halt(FAILURE);

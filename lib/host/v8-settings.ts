@@ -8,16 +8,22 @@ const BRANCH_HINTS_BY_DEFAULT = 13.6;
 /** The version in Node 20. Later ones name and preset their flags for tiering differently. */
 const MEASURED_VERSION = 11.3;
 
-/** Together these take a tenth off a launch. */
-const START_UP_FLAGS = [
-  // V8 would optimize functions that are about to go cold, and the process cannot end while it does.
-  { name: 'interrupt-budget', usual: 67_584, early: 1_000_000 },
-  // Nearly all that a launch allocates stays alive, so collecting a small young generation only copies it.
-  { name: 'semi-space-growth-factor', usual: 2, early: 16 },
-];
-
 const INLINED_BYTES = 200;
 const SHORT_RUN_MILLIS = 300;
+
+/** V8's own values of the flags that a launch may change while it starts. */
+const USUAL = { 'interrupt-budget': 67_584, 'semi-space-growth-factor': 2 };
+
+/** Together these take a tenth off a launch that restores a snapshot. */
+const WHILE_RESTORING = {
+  // V8 would optimize functions that are about to go cold, and the process cannot end while it does.
+  'interrupt-budget': 1_000_000,
+  // Nearly all that a launch allocates stays alive, so collecting a small young generation only copies it.
+  'semi-space-growth-factor': 16,
+};
+
+/** Making a snapshot runs long enough to need the optimizer. These save it 25 MB. */
+const WHILE_MAKING = { 'max-inlined-bytecode-size-cumulative': INLINED_BYTES, 'semi-space-growth-factor': 1 };
 
 /**
  * Without branch hints, V8 takes the calls on slow paths for likely ones, and keeps the interpreter's registers and
@@ -34,10 +40,10 @@ export function compileWasm(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module 
   }
 }
 
-function setStartUpFlags(stage: 'early' | 'usual'): void {
+function setStartUpFlags(values: Readonly<Record<string, number>>): void {
   if (Number.parseFloat(process.versions.v8) !== MEASURED_VERSION) return;
-  for (const flag of START_UP_FLAGS) {
-    if (!isGivenToNode(flag.name)) v8().setFlagsFromString(`--${flag.name}=${flag[stage]}`);
+  for (const [flag, value] of Object.entries(values)) {
+    if (!isGivenToNode(flag)) v8().setFlagsFromString(`--${flag}=${value}`);
   }
 }
 
@@ -45,9 +51,9 @@ function isGivenToNode(flag: string): boolean {
   return process.execArgv.some((word) => word.replaceAll('_', '-').startsWith(`--${flag}=`));
 }
 
-/** Not for a launch that boots, which runs long enough to need V8's optimizer, or for one that makes bytecode. */
-export function tuneForStartUp(): void {
-  setStartUpFlags('early');
+/** Not for a launch that makes bytecode, which is good only with the flags that it was made under. */
+export function tuneForStartUp(sharing: 'makes' | 'restores'): void {
+  setStartUpFlags(sharing === 'makes' ? WHILE_MAKING : WHILE_RESTORING);
 }
 
 /**
@@ -57,7 +63,7 @@ export function tuneForStartUp(): void {
 export function tuneIfRunLasts(beforeChange?: () => void): void {
   const tune = (): void => {
     beforeChange?.();
-    setStartUpFlags('usual');
+    setStartUpFlags(USUAL);
     // V8 optimizes the runtime on the core that also optimizes Java's code and collects. Real programs end 8% sooner.
     v8().setFlagsFromString(`--max-inlined-bytecode-size-cumulative=${INLINED_BYTES}`);
     // A pause's code runs once a cycle, and would otherwise go without inline caches for the first eight.
