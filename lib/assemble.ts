@@ -1,24 +1,45 @@
-/** The one place where the runtime, the compiler and the natives meet. */
-import { ALL_NATIVES } from '../native-sim/index.ts';
+/** The one place where the runtime, the compiler, the calls into C and the natives meet. */
+
 import { hostProperties } from '../native-sim/java.base/jdk/internal/util/system-props.ts';
-import type { Bundle } from './host/code-cache.ts';
+import { VM_PROPERTY_NATIVES } from '../native-sim/java.base/jdk/internal/util/vm-properties.ts';
+import { PLATFORM_NATIVES } from '../native-sim/platform-natives.ts';
+import { Downcalls } from './foreign/downcalls.ts';
+import { linkToNative } from './foreign/linker.ts';
+import type { Bundle } from './host/bundles.ts';
 import { tuneForStartUp, tuneIfRunLasts } from './host/v8-settings.ts';
 import { STDOUT, writeFully } from './host/write-fully.ts';
 import { DamagedImageError } from './image/jimage.ts';
 import { Jit } from './jit/jit.ts';
+import { Bindings } from './jni/bindings.ts';
+import { NATIVE_LIBRARIES_NATIVES } from './jni/native-libraries.ts';
+import { NO_ARCHIVE } from './runtime/archive-interface.ts';
 import { boot } from './runtime/boot.ts';
 import { CRASH_STATUS, reportCrash } from './runtime/crash-report.ts';
-import type { JavaObject, NativeInterface, Task } from './runtime/native-interface.ts';
+import type { ForeignCalls } from './runtime/foreign-interface.ts';
+import type { JavaObject, NativeInterface, NativeTable, Task } from './runtime/native-interface.ts';
 import { destroyVm, endThread, fieldHolder, runReporting, stackBytes } from './runtime/threads/lifecycle.ts';
 import { threadDump } from './runtime/threads/thread-dump.ts';
 import { Abort, Vm } from './runtime/vm.ts';
 import { planBoot } from './snapshot/shared-boot.ts';
+import { VM_NATIVES } from './vm-natives/index.ts';
 import type { VmOptions } from './vm-options.ts';
 
 const FAILURE = 1;
 
+/** The natives that HotSpot itself supplies. */
+const OWN_NATIVES = [...VM_NATIVES, NATIVE_LIBRARIES_NATIVES];
+
+/** Every native that is written in TypeScript: the VM's own, and those of the JDK's C libraries. */
+export const ALL_NATIVES: readonly NativeTable<Vm>[] = [...OWN_NATIVES, ...PLATFORM_NATIVES, VM_PROPERTY_NATIVES];
+
+const FOREIGN_CALLS: ForeignCalls = {
+  callJni: (vm, method, args) => vm.state(Bindings).call(method, args),
+  linkToNative,
+  tryDowncall: (vm, entryPoint) => vm.state(Downcalls).tryCall(entryPoint),
+};
+
 function createVm(options: VmOptions): Vm {
-  const vm = new Vm(options, ALL_NATIVES);
+  const vm = new Vm(options, ALL_NATIVES, FOREIGN_CALLS);
   if (options.flags.UseCompiler) vm.compiler = new Jit(vm);
   return vm;
 }
@@ -29,7 +50,11 @@ export async function runVm(
   bundle: Bundle,
   main: (vm: NativeInterface) => Task<number>,
 ): Promise<number> {
-  const { vm, bringUp, sharing } = planBoot(options, bundle.stamp, createVm, hostProperties);
+  const { vm, bringUp, sharing } = planBoot(options, bundle.stamp, {
+    createVm,
+    describeHost: hostProperties,
+    ownNatives: OWN_NATIVES,
+  });
   // Later launches call other functions than the first does.
   const learning = options.cacheFolder === undefined || sharing === 'makes' ? undefined : bundle.learning;
   if (learning) vm.atExit(learning.save);
@@ -48,7 +73,7 @@ export async function runVm(
     return await vm.scheduler.run();
   } catch (error) {
     // The VM stopped in the middle of something, so its class data is not fit to keep.
-    vm.archive = undefined;
+    vm.archive = NO_ARCHIVE;
     if (error instanceof Abort) return error.status;
     if (error instanceof DamagedImageError) throw error;
     reportCrash(vm, error);
@@ -57,6 +82,6 @@ export async function runVm(
     process.off('SIGQUIT', dumpThreads);
     for (const action of vm.exitActions) await action();
     vm.collector.shutDown();
-    vm.archive?.save();
+    vm.archive.save();
   }
 }

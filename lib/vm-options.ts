@@ -1,4 +1,6 @@
+import type { FlagSettings } from './flags/flag-settings.ts';
 import type { VmFlags } from './flags/vm-flags.ts';
+import type { BootClassPath, ClassLibrary } from './image/library.ts';
 import type { Log } from './logging/log.ts';
 
 /** All that a VM is made from. The launcher derives it from the command line and the environment. */
@@ -10,6 +12,8 @@ export interface VmOptions {
   /** What `RuntimeMXBean.getInputArguments` returns. */
   readonly inputArguments: readonly string[];
   readonly flags: VmFlags;
+  /** The declarations and origins of `flags`, and the flags that are accepted but have no effect. */
+  readonly flagSettings: FlagSettings;
   readonly log: Log;
   readonly assertions: Assertions;
   readonly enablePreview: boolean;
@@ -18,41 +22,6 @@ export interface VmOptions {
   readonly agents: readonly JavaAgent[];
   /** Where boot snapshots are kept, unless they are not. */
   readonly cacheFolder?: string;
-}
-
-/** The data files of a JDK. */
-export interface ClassLibrary {
-  /** The value of `java.home`. */
-  readonly home: string;
-  readonly feature: 17 | 25;
-  /** As in `17.0.15`. */
-  readonly version: string;
-  /** It is the one inside the package. */
-  readonly isBundled?: boolean;
-}
-
-export interface BootClassFile {
-  readonly bytes: Uint8Array;
-  /** Undefined for a class of the appended path, which is in the boot loader's unnamed module. */
-  readonly module: string | undefined;
-  /** Where it came from, as `-verbose:class` shows it: `jrt:/java.base` or a path. */
-  readonly source: string;
-}
-
-export type ImagePlace = readonly [start: number, length: number];
-
-export interface BootClassPath {
-  /**
-   * Looks in a module's patches and then in the image, and failing that in the appended path. The image holds the
-   * modules of other loaders too, so a VM that knows which module has the package should say so: a name searches
-   * only that module, and null only the appended path. Otherwise any module of the image will do.
-   */
-  find(internalName: string, module?: string | null): BootClassFile | undefined;
-  /** Where a class lies in the image, if it can be read from there as it is. */
-  placeOf(internalName: string, module: string): ImagePlace | undefined;
-  readPlace(place: ImagePlace): Uint8Array;
-  /** Adds a jar or a folder to the end of the path. */
-  append(path: string): void;
 }
 
 export interface AssertionDirective {

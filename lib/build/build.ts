@@ -18,7 +18,7 @@ import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { setFlagsFromString } from 'node:v8';
 import { type BuildOptions, build } from 'esbuild';
-import { type BundleFiles, compileBundle, stampOf, VERSION_BUNDLE, VM_BUNDLE } from '../host/code-cache.ts';
+import { type BundleFiles, compileBundle, stampOf, VERSION_BUNDLE, VM_BUNDLE } from '../host/bundles.ts';
 import { updateManual } from './manual.ts';
 
 const root = resolve(import.meta.dirname, '../..');

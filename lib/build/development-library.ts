@@ -12,9 +12,9 @@ import {
 } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join, relative } from 'node:path';
+import type { ClassLibrary } from '../image/library.ts';
 import { findLibrary, inspectLibrary, localLibraries } from '../launcher/class-library.ts';
 import { OwnError, printOwnError } from '../launcher/own-error.ts';
-import type { ClassLibrary } from '../vm-options.ts';
 
 const RELEASES = [17, 25];
 const WHAT_TO_INSTALL =

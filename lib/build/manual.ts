@@ -1,7 +1,7 @@
 /** Rewrites the parts of the manual page that come from the option, flag and tool tables. */
 import { readFileSync, writeFileSync } from 'node:fs';
 import type { Flag, FlagTable } from '../flags/flag.ts';
-import { VM_FLAGS } from '../flags/vm-flags.ts';
+import { VM_FLAGS } from '../launcher/flag-table.ts';
 import { descriptionOf, listedOptions, synopsisOf } from '../launcher/help.ts';
 import { TOOLS } from '../launcher/tools.ts';
 

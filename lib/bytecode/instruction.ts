@@ -1,4 +1,4 @@
-import { JavaException } from '../runtime/java-exception.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import { BYTECODES, type Bytecode } from './table.ts';
 
 export interface SwitchCase {

@@ -2,7 +2,7 @@
  * The structure of a class file (JVMS 4). Parsing checks that the parts are whole and notes where they are. Most
  * methods of most classes never run, so attributes stay as bytes until `attributes.ts` is asked for one.
  */
-import { JavaException } from '../runtime/java-exception.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import { ConstantPool } from './constant-pool.ts';
 import { checkFormat } from './format-class.ts';
 import { FormatContext, type Strictness } from './format-context.ts';

@@ -1,4 +1,4 @@
-import { JavaException } from '../runtime/java-exception.ts';
+import { JavaException } from '../errors/java-exception.ts';
 
 export function formatError(message: string): JavaException {
   return new JavaException('java/lang/ClassFormatError', message);

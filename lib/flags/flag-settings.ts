@@ -1,8 +1,8 @@
-import type { FlagOrigin, FlagTable, FlagType, FlagValue } from './flag.ts';
+import { type Flag, type FlagOrigin, type FlagType, type FlagValue, initialValues } from './flag.ts';
 import { type FlagRule, type HotSpotFlag, HotSpotFlags } from './hotspot-flags.ts';
 import { boundsOf, parseDouble, parseInteger } from './numbers.ts';
 import { closestName } from './spelling.ts';
-import { defaultFlags, type FlagDraft, type FlagName, VM_FLAGS, type VmFlags } from './vm-flags.ts';
+import type { FlagDraft, FlagName, VmFlags } from './vm-flags.ts';
 
 /** A -XX option that cannot be accepted. The message is HotSpot's. */
 export class FlagError extends Error {
@@ -20,6 +20,8 @@ export interface FlagState extends FlagRule {
   readonly origin: FlagOrigin;
 }
 
+type VmFlagTable = { readonly [Name in FlagName]: Flag<VmFlags[Name]> };
+
 const UNLOCKED_BY = { diagnostic: 'UnlockDiagnosticVMOptions', experimental: 'UnlockExperimentalVMOptions' } as const;
 
 /** A value as HotSpot prints it. */
@@ -33,7 +35,7 @@ export function formatValue(type: FlagType, value: FlagValue): string {
 
 /** The flags of one launch, as its options set them one by one. */
 export class FlagSettings implements FlagDraft {
-  readonly values: VmFlags = defaultFlags();
+  readonly values: VmFlags;
   /** The values given to flags that have no effect. */
   readonly ignored = new Map<string, FlagValue>();
   private readonly origins = new Map<string, FlagOrigin>();
@@ -41,9 +43,12 @@ export class FlagSettings implements FlagDraft {
   private loadedHotSpotFlags: HotSpotFlags | undefined;
 
   constructor(
+    readonly table: VmFlagTable,
     readonly release: number,
     private readonly warn: (text: string) => void,
-  ) {}
+  ) {
+    this.values = initialValues(table);
+  }
 
   /** Applies what follows `-XX:`, which is `+Name`, `-Name` or `Name=value`. Throws `FlagError`. */
   parse(text: string, origin: FlagOrigin): void {
@@ -104,7 +109,7 @@ export class FlagSettings implements FlagDraft {
   /** Every flag that is not locked, HotSpot's among them, in the order of their names. */
   list(): FlagState[] {
     const hotSpots = this.hotSpotFlags.all().filter(({ name }) => !this.ownFlag(name));
-    const own = Object.entries(VM_FLAGS).map(([name, flag]) => ({ ...flag, name, initialText: '' }));
+    const own = Object.entries(this.table).map(([name, flag]) => ({ ...flag, name, initialText: '' }));
     return [...own, ...hotSpots]
       .filter((flag) => !this.lockMessage(flag.name, flag))
       .map(({ name, type, kind, range, initialText }) => {
@@ -120,7 +125,7 @@ export class FlagSettings implements FlagDraft {
   }
 
   private ownFlag(name: string): FlagRule | undefined {
-    return Object.hasOwn(VM_FLAGS, name) ? (VM_FLAGS as FlagTable)[name] : undefined;
+    return Object.hasOwn(this.table, name) ? this.table[name as FlagName] : undefined;
   }
 
   private lockMessage(name: string, { kind }: FlagRule): string[] | undefined {
@@ -142,7 +147,7 @@ export class FlagSettings implements FlagDraft {
   }
 
   private suggestions(name: string): string[] {
-    const names = [...Object.keys(VM_FLAGS), ...this.hotSpotFlags.all().map((flag) => flag.name)];
+    const names = [...Object.keys(this.table), ...this.hotSpotFlags.all().map((flag) => flag.name)];
     const closest = closestName(name, names);
     if (closest === undefined) return [];
     const isBoolean = (this.ownFlag(closest) ?? this.hotSpotFlags.find(closest))?.type === 'bool';

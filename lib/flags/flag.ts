@@ -1,4 +1,4 @@
-/** How a -XX flag is declared. Each subsystem keeps a table of its own, and vm-flags.ts joins them. */
+/** How a -XX flag is declared. Each subsystem keeps a table of its own, and launcher/flag-table.ts joins them. */
 
 /** HotSpot's names for the types, which its messages and `PrintFlagsFinal` show. */
 export type IntegerType = 'int' | 'uint' | 'intx' | 'uintx' | 'size_t' | 'uint64_t';
@@ -47,4 +47,10 @@ export function stringFlag(initial: string, help: string, details?: FlagDetails)
 /** Each use of the flag adds a line to its value. */
 export function listFlag(help: string, details?: FlagDetails): Flag<string> {
   return { type: 'ccstrlist', initial: '', help, ...details };
+}
+
+export function initialValues<Table extends FlagTable>(table: Table): ValuesOf<Table> {
+  const values: Record<string, FlagValue> = {};
+  for (const name in table) values[name] = table[name].initial;
+  return values as ValuesOf<Table>;
 }

@@ -1,6 +1,7 @@
 /** Settles the heap's sizes from the flags and the machine, by HotSpot's rules and within the address space. */
+
+import { LaunchError } from '../errors/launch-error.ts';
 import { lazy } from '../host/lazy.ts';
-import { LaunchError } from '../launcher/launch-error.ts';
 import { alignUp, MAX_HEAP_BYTES, MB } from '../memory/address-map.ts';
 import { RUNTIME_FLAGS } from './runtime-flags.ts';
 import type { FlagDraft } from './vm-flags.ts';

@@ -1,13 +1,12 @@
-import { GC_FLAGS } from '../gc/flags.ts';
-import { JIT_FLAGS } from '../jit/flags.ts';
-import type { FlagTable, ValuesOf } from './flag.ts';
-import { RUNTIME_FLAGS } from './runtime-flags.ts';
+import type { ValuesOf } from './flag.ts';
+import type { RUNTIME_FLAGS } from './runtime-flags.ts';
 
-/** Every flag that has an effect. */
-export const VM_FLAGS = { ...RUNTIME_FLAGS, ...GC_FLAGS, ...JIT_FLAGS } satisfies FlagTable;
+/**
+ * The flags' values by HotSpot's names, after ergonomics. Each subsystem adds its own flags to this interface beside its
+ * table, and launcher/flag-table.ts joins the tables.
+ */
+export interface VmFlags extends ValuesOf<typeof RUNTIME_FLAGS> {}
 
-/** The flags' values by HotSpot's names, after ergonomics. */
-export type VmFlags = ValuesOf<typeof VM_FLAGS>;
 export type FlagName = keyof VmFlags;
 
 /** The flags between parsing and their first use, when subsystems check them and derive one from another. */
@@ -21,11 +20,4 @@ export interface FlagDraft {
   derive<Name extends FlagName>(name: Name, value: VmFlags[Name]): void;
   /** The value that the user gave to one of HotSpot's flags that have no effect here, such as `UseG1GC`. */
   ignoredValue(name: string): boolean | number | string | undefined;
-}
-
-/** The tables' defaults with some changed, and no ergonomics: for a subsystem that runs alone. */
-export function defaultFlags(changes: Partial<VmFlags> = {}): VmFlags {
-  const values: Record<string, unknown> = {};
-  for (const [name, flag] of Object.entries(VM_FLAGS)) values[name] = flag.initial;
-  return Object.assign(values as VmFlags, changes);
 }

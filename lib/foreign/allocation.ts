@@ -3,9 +3,9 @@
  * number, so it must be given the process's own. That takes loading koffi, which the library's private buffers are spared.
  */
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
+import { isCallMachinery } from '../runtime/invoke/call-machinery.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { isCallMachinery } from '../vm-natives/stack-inspection.ts';
 
 /** These allocate for whoever calls them. */
 const GO_BETWEENS = ['jdk/internal/misc/Unsafe', 'sun/misc/Unsafe', 'java/nio/DirectByteBuffer', 'java/nio/ByteBuffer'];

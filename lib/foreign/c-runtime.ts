@@ -1,6 +1,7 @@
 /** The process as C sees it: shared libraries, function pointers and true addresses, all through koffi. */
+
+import { JavaException } from '../errors/java-exception.ts';
 import type { Koffi } from '../host/koffi.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { Vm } from '../runtime/vm.ts';
 
 export type TypeSpec = Parameters<Koffi['sizeof']>[0];

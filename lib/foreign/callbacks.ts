@@ -1,6 +1,6 @@
 /** Runs Java for a callback, to completion, while the frames of C wait below it on the one real stack. */
 import { writeSync } from 'node:fs';
-import { JavaException } from '../runtime/java-exception.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 

@@ -6,7 +6,6 @@
  * calls `tryCall`, so that a hot call needs no frame.
  */
 import type { Kind, ReturnKind } from '../classfile/descriptors.ts';
-import { ARGUMENT_BYTES } from '../core/calling-convention.ts';
 import { type Address, OUTGOING_ARGUMENTS, type Ref } from '../memory/address-map.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
@@ -14,6 +13,7 @@ import type { Value } from '../runtime/native-interface.ts';
 import { toJavaAddress } from '../runtime/native-memory.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
+import { ARGUMENT_BYTES } from '../stubs/calling-convention.ts';
 import type { CFunction, CRuntime, TypeSpec } from './c-runtime.ts';
 import { type Operand, Registers, Storage } from './registers.ts';
 

@@ -1,7 +1,7 @@
 /** Shared libraries as `SymbolLookup` sees them. */
 import type { JavaObject } from '../runtime/java-object.ts';
+import type { VmNatives } from '../runtime/native-arguments.ts';
 import type { Vm } from '../runtime/vm.ts';
-import type { VmNatives } from '../vm-natives/arguments.ts';
 import { CRuntime } from './c-runtime.ts';
 
 /** The handle of the libraries that are linked into the VM. Their natives are bound by name, and have no addresses. */

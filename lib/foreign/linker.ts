@@ -1,12 +1,13 @@
 /** The linker of 25. The library assigns arguments to the registers of x86-64, and asks for stubs that move them. */
-import { ARGUMENT_BYTES } from '../core/calling-convention.ts';
+
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import { polymorphicInstance } from '../runtime/invoke/call-sites.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import type { VmNatives } from '../runtime/native-arguments.ts';
 import type { Value } from '../runtime/native-interface.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
-import type { VmNatives } from '../vm-natives/arguments.ts';
+import { ARGUMENT_BYTES } from '../stubs/calling-convention.ts';
 import { Downcalls, type Move } from './downcalls.ts';
 import { linkToIncubatorNative } from './incubator-linker.ts';
 import { type Kinds, kindsOf } from './method-types.ts';

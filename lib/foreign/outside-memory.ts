@@ -2,10 +2,10 @@
 import type { Kind } from '../classfile/descriptors.ts';
 import { UNSAFE_TYPES } from '../intrinsics/unsafe.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import type { Nullable } from '../runtime/native-arguments.ts';
 import type { Native, Value } from '../runtime/native-interface.ts';
 import { isJavaAddress, memoryFault } from '../runtime/native-memory.ts';
 import type { Vm } from '../runtime/vm.ts';
-import type { Nullable } from '../vm-natives/arguments.ts';
 
 type Access = [bytes: number, read: (at: Buffer) => Value, write: (at: Buffer, value: never) => void];
 

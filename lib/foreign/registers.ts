@@ -3,8 +3,8 @@
  * its place, so a call needs only a C prototype that puts plain words in the same places.
  */
 import type { Kind, ReturnKind } from '../classfile/descriptors.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import type { Address } from '../memory/address-map.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { type CInteger, CRuntime, type TypeSpec } from './c-runtime.ts';
 

@@ -1,8 +1,9 @@
 /** Closing an arena that other threads may be using. */
+
+import type { VmNatives } from '../runtime/native-arguments.ts';
 import { type Task, YIELD } from '../runtime/task.ts';
 import type { JavaThread } from '../runtime/threads/java-thread.ts';
 import type { Vm } from '../runtime/vm.ts';
-import type { VmNatives } from '../vm-natives/arguments.ts';
 
 const SCOPED_ACCESS = 'jdk/internal/misc/ScopedMemoryAccess';
 /** An access is never further than this from the top of its stack. */

@@ -1,6 +1,7 @@
 /** The function pointers that the linkers make for method handles. */
+
+import { JavaException } from '../errors/java-exception.ts';
 import type { Address } from '../memory/address-map.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { toJavaAddress } from '../runtime/native-memory.ts';
 import type { Task } from '../runtime/task.ts';

@@ -1,6 +1,6 @@
-import { booleanFlag, type FlagTable, numberFlag, stringFlag } from '../flags/flag.ts';
+import { LaunchError } from '../errors/launch-error.ts';
+import { booleanFlag, type FlagTable, numberFlag, stringFlag, type ValuesOf } from '../flags/flag.ts';
 import type { FlagDraft, VmFlags } from '../flags/vm-flags.ts';
-import { LaunchError } from '../launcher/launch-error.ts';
 import { alignUp, GRANULE_SHIFT, KB, MB } from '../memory/address-map.ts';
 
 const EXPERIMENTAL = { kind: 'experimental' } as const;
@@ -125,6 +125,10 @@ export const GC_FLAGS = {
   ShenandoahAllocFailureALot: booleanFlag(false, 'Make allocations fail at random.', DIAGNOSTIC),
   ShenandoahOOMDuringEvacALot: booleanFlag(false, 'Make the space for copies run out at random.', DIAGNOSTIC),
 } satisfies FlagTable;
+
+declare module '../flags/vm-flags.ts' {
+  interface VmFlags extends ValuesOf<typeof GC_FLAGS> {}
+}
 
 const MODES = ['satb', 'traversal', 'passive'];
 const HEURISTICS = ['adaptive', 'static', 'compact', 'aggressive'];

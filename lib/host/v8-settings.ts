@@ -25,6 +25,13 @@ const WHILE_RESTORING = {
 /** Making a snapshot runs long enough to need the optimizer. These save it 25 MB. */
 const WHILE_MAKING = { 'max-inlined-bytecode-size-cumulative': INLINED_BYTES, 'semi-space-growth-factor': 1 };
 
+const FOR_A_LONG_RUN = {
+  // V8 optimizes the runtime on the core that also optimizes Java's code and collects. Real programs end 8% sooner.
+  'max-inlined-bytecode-size-cumulative': INLINED_BYTES,
+  // A pause's code runs once a cycle, and would otherwise go without inline caches for the first eight.
+  'lazy-feedback-allocation': false,
+};
+
 /**
  * Without branch hints, V8 takes the calls on slow paths for likely ones, and keeps the interpreter's registers and
  * compiled code's values in memory because of them. The flag is put back at once, because while it is changed V8 refuses
@@ -32,23 +39,28 @@ const WHILE_MAKING = { 'max-inlined-bytecode-size-cumulative': INLINED_BYTES, 's
  */
 export function compileWasm(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module {
   if (Number.parseFloat(process.versions.v8) >= BRANCH_HINTS_BY_DEFAULT) return new WebAssembly.Module(bytes);
-  v8().setFlagsFromString('--experimental-wasm-branch-hinting');
+  setFlags({ 'experimental-wasm-branch-hinting': true });
   try {
     return new WebAssembly.Module(bytes);
   } finally {
-    v8().setFlagsFromString('--no-experimental-wasm-branch-hinting');
+    setFlags({ 'experimental-wasm-branch-hinting': false });
   }
+}
+
+/** Every flag is set here, so that none overrides a value that the user gave to Node. */
+function setFlags(values: Readonly<Record<string, number | boolean>>): void {
+  for (const [flag, value] of Object.entries(values)) {
+    if (isGivenToNode(flag, process.execArgv)) continue;
+    v8().setFlagsFromString(typeof value === 'number' ? `--${flag}=${value}` : `--${value ? '' : 'no-'}${flag}`);
+  }
+}
+
+export function isGivenToNode(flag: string, nodeOptions: readonly string[]): boolean {
+  return nodeOptions.some((word) => word.replaceAll('_', '-').replace(/^--(no-?)?|=.*/g, '') === flag);
 }
 
 function setStartUpFlags(values: Readonly<Record<string, number>>): void {
-  if (Number.parseFloat(process.versions.v8) !== MEASURED_VERSION) return;
-  for (const [flag, value] of Object.entries(values)) {
-    if (!isGivenToNode(flag)) v8().setFlagsFromString(`--${flag}=${value}`);
-  }
-}
-
-function isGivenToNode(flag: string): boolean {
-  return process.execArgv.some((word) => word.replaceAll('_', '-').startsWith(`--${flag}=`));
+  if (Number.parseFloat(process.versions.v8) === MEASURED_VERSION) setFlags(values);
 }
 
 /** Not for a launch that makes bytecode, which is good only with the flags that it was made under. */
@@ -64,10 +76,7 @@ export function tuneIfRunLasts(beforeChange?: () => void): void {
   const tune = (): void => {
     beforeChange?.();
     setStartUpFlags(USUAL);
-    // V8 optimizes the runtime on the core that also optimizes Java's code and collects. Real programs end 8% sooner.
-    v8().setFlagsFromString(`--max-inlined-bytecode-size-cumulative=${INLINED_BYTES}`);
-    // A pause's code runs once a cycle, and would otherwise go without inline caches for the first eight.
-    v8().setFlagsFromString('--no-lazy-feedback-allocation');
+    setFlags(FOR_A_LONG_RUN);
   };
   setTimeout(tune, SHORT_RUN_MILLIS).unref();
 }

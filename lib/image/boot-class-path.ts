@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { BootClassFile, BootClassPath, ImagePlace } from '../vm-options.ts';
 import type { JImage } from './jimage.ts';
+import type { BootClassFile, BootClassPath, ImagePlace } from './library.ts';
 import { ZipArchive } from './zip-archive.ts';
 
 /** A folder or a jar, opened on first use. As in HotSpot, one that cannot be read holds no classes. */

@@ -7,8 +7,8 @@
  */
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { readAt } from '../host/read-at.ts';
-import type { ImagePlace } from '../vm-options.ts';
 import { decompress } from './jimage-compression.ts';
+import type { ImagePlace } from './library.ts';
 
 const MAGIC = 0xcafedada;
 const MAJOR_VERSION = 1;

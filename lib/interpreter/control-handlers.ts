@@ -1,9 +1,5 @@
 /** Handlers for branches, calls, returns and `athrow`. */
 import { BYTECODES } from '../bytecode/table.ts';
-import { emitCount, emitProfileReceiver, emitSelect } from '../core/dispatch.ts';
-import { currentThread, unlockNewest } from '../core/locks.ts';
-import { typeOf } from '../core/objects.ts';
-import { Trap } from '../core/runtime-calls.ts';
 import {
   Control,
   FrameRecord,
@@ -14,6 +10,10 @@ import {
   ThreadRecord,
   ThreadSlot,
 } from '../memory/layout.ts';
+import { emitCount, emitProfileReceiver, emitSelect } from '../stubs/dispatch.ts';
+import { currentThread, unlockNewest } from '../stubs/locks.ts';
+import { typeOf } from '../stubs/objects.ts';
+import { Trap } from '../stubs/runtime-calls.ts';
 import { type Expr, select, word } from '../wasm/expression.ts';
 import type { FunctionBuilder } from '../wasm/function-builder.ts';
 import { BranchCell, CaseCell, CELL_BYTES, Op, ROW_OPS, SwitchCell } from './cells.ts';

@@ -1,6 +1,3 @@
-import { currentThread, unlockNewest } from '../core/locks.ts';
-import { isSubtype, typeOf } from '../core/objects.ts';
-import { Trap, trapToRuntime } from '../core/runtime-calls.ts';
 import {
   Control,
   FrameRecord,
@@ -12,6 +9,9 @@ import {
   ThreadRecord,
   ThreadSlot,
 } from '../memory/layout.ts';
+import { currentThread, unlockNewest } from '../stubs/locks.ts';
+import { isSubtype, typeOf } from '../stubs/objects.ts';
+import { Trap, trapToRuntime } from '../stubs/runtime-calls.ts';
 import { word } from '../wasm/expression.ts';
 import { routine } from '../wasm/module-builder.ts';
 import { writeSlots } from './machine.ts';

@@ -4,9 +4,7 @@
  * Java calls do not recurse in it. A thread's frames are all in linear memory, so the function can return at any trap
  * and be entered again later, on the same thread or another. It is re-entered recursively only by compiled code.
  */
-import { UNWIND_BOUNDARY } from '../core/calling-convention.ts';
-import { currentThread } from '../core/locks.ts';
-import { materializeFrames, Trap, trapToRuntime } from '../core/runtime-calls.ts';
+
 import { UNWIND_BUFFER } from '../memory/address-map.ts';
 import {
   Control,
@@ -18,6 +16,9 @@ import {
   SlotStack,
   ThreadRecord,
 } from '../memory/layout.ts';
+import { UNWIND_BOUNDARY } from '../stubs/calling-convention.ts';
+import { currentThread } from '../stubs/locks.ts';
+import { materializeFrames, Trap, trapToRuntime } from '../stubs/runtime-calls.ts';
 import { type Expr, word } from '../wasm/expression.ts';
 import type { Label, Local } from '../wasm/function-builder.ts';
 import { type Routine, routine } from '../wasm/module-builder.ts';

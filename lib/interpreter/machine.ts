@@ -1,7 +1,7 @@
 import { type StackKind, WASM_TYPES } from '../bytecode/table.ts';
 import { slotsOf } from '../classfile/descriptors.ts';
-import type { Trap } from '../core/runtime-calls.ts';
 import { FrameRecord, MethodRecord, Slot } from '../memory/layout.ts';
+import type { Trap } from '../stubs/runtime-calls.ts';
 import { type Expr, i32, load, type Operand, word } from '../wasm/expression.ts';
 import type { FunctionBuilder, Label, Local } from '../wasm/function-builder.ts';
 import { CELL_BYTES, Cell } from './cells.ts';

@@ -1,7 +1,9 @@
 /** Handlers for fields, arrays, allocation, type tests and monitors. */
 import { BYTECODES, MEMORY_ACCESS, stackKindOf } from '../bytecode/table.ts';
 import { type Kind, LOG2_BYTES, slotsOf } from '../classfile/descriptors.ts';
-import { currentThread, newestLock, tryLock, unlockNewest } from '../core/locks.ts';
+import { emitLoadReference, emitStoreReference } from '../gc/barriers.ts';
+import { ArrayHeader, ClassRecord, INITIALIZED, Link, Slot } from '../memory/layout.ts';
+import { currentThread, newestLock, tryLock, unlockNewest } from '../stubs/locks.ts';
 import {
   allocateArray,
   allocateMultiArray,
@@ -9,10 +11,8 @@ import {
   emitSubtypeCheck,
   lengthOf,
   typeOf,
-} from '../core/objects.ts';
-import { Trap } from '../core/runtime-calls.ts';
-import { emitLoadReference, emitStoreReference } from '../gc/barriers.ts';
-import { ArrayHeader, ClassRecord, INITIALIZED, Link, Slot } from '../memory/layout.ts';
+} from '../stubs/objects.ts';
+import { Trap } from '../stubs/runtime-calls.ts';
 import { type Expr, load, word } from '../wasm/expression.ts';
 import type { FunctionBuilder, Local } from '../wasm/function-builder.ts';
 import { Cell, FIELD_KINDS, fieldOp, Op, ROW_OPS } from './cells.ts';

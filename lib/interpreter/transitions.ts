@@ -1,13 +1,5 @@
 /** Calls between the interpreter and compiled code, in both directions. */
-import {
-  ARGUMENT_BYTES,
-  compiledSignature,
-  MAX_CALLABLE_ARITY,
-  MAX_COMPILED_ARITY,
-  SITE_CATCHES,
-} from '../core/calling-convention.ts';
-import { currentThread } from '../core/locks.ts';
-import { materializeFrames, reserveStack } from '../core/runtime-calls.ts';
+
 import { OUTGOING_ARGUMENTS, UNWIND_BUFFER } from '../memory/address-map.ts';
 import {
   Control,
@@ -19,6 +11,15 @@ import {
   SlotStack,
   ThreadRecord,
 } from '../memory/layout.ts';
+import {
+  ARGUMENT_BYTES,
+  compiledSignature,
+  MAX_CALLABLE_ARITY,
+  MAX_COMPILED_ARITY,
+  SITE_CATCHES,
+} from '../stubs/calling-convention.ts';
+import { currentThread } from '../stubs/locks.ts';
+import { materializeFrames, reserveStack } from '../stubs/runtime-calls.ts';
 import { type Expr, load, type Operand, select, word } from '../wasm/expression.ts';
 import type { FunctionBuilder, Local } from '../wasm/function-builder.ts';
 import { type Routine, routine } from '../wasm/module-builder.ts';

@@ -1,9 +1,9 @@
 /** Handlers that only move and compute values: constants, local variables, stack shuffles and arithmetic. */
 import { BYTECODES, type Computation } from '../bytecode/table.ts';
 import { slotsOf } from '../classfile/descriptors.ts';
-import { Trap } from '../core/runtime-calls.ts';
 import { emitLoadReference } from '../gc/barriers.ts';
 import { Slot } from '../memory/layout.ts';
+import { Trap } from '../stubs/runtime-calls.ts';
 import { type Expr, load } from '../wasm/expression.ts';
 import { Cell, Op, ROW_OPS } from './cells.ts';
 import { type Define, type Handler, type Machine, readSlots, writeSlots } from './machine.ts';

@@ -1,11 +1,11 @@
 /** Copying, comparing and making arrays, and the rest of `System`. */
 import { MEMORY_ACCESS } from '../bytecode/table.ts';
 import { type Kind, LOG2_BYTES } from '../classfile/descriptors.ts';
-import { copyBytes, findMismatch, VECTOR_BYTES } from '../core/bytes.ts';
-import { allocateArray, emitSubtypeCheck, isArrayType, isSubtype, lengthOf, typeOf } from '../core/objects.ts';
-import { currentTimeMillis, nanoTime } from '../core/runtime-calls.ts';
 import { copyReferences, emitLoadReference } from '../gc/barriers.ts';
 import { ArrayHeader, ClassRecord, Shape, WORD_BYTES } from '../memory/layout.ts';
+import { copyBytes, findMismatch, VECTOR_BYTES } from '../stubs/bytes.ts';
+import { allocateArray, emitSubtypeCheck, isArrayType, isSubtype, lengthOf, typeOf } from '../stubs/objects.ts';
+import { currentTimeMillis, nanoTime } from '../stubs/runtime-calls.ts';
 import { type Expr, i32, type Operand, select, vector, word } from '../wasm/expression.ts';
 import { calledStatic, type Intrinsic, type IntrinsicContext, type IntrinsicTable, inlineStatic } from './intrinsic.ts';
 import { emitIdentityHash, recordOf } from './objects.ts';

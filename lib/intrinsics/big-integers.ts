@@ -1,6 +1,7 @@
 /** The loop that `BigInteger` spends its time in. Magnitudes are arrays of 32-bit digits, the most significant first. */
-import { lengthOf } from '../core/objects.ts';
+
 import { WORD_BYTES } from '../memory/layout.ts';
+import { lengthOf } from '../stubs/objects.ts';
 import { i32, word } from '../wasm/expression.ts';
 import { elementAddress, isOutOfRange } from './arrays.ts';
 import { calledStatic, type IntrinsicTable } from './intrinsic.ts';

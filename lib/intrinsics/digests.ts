@@ -2,11 +2,12 @@
  * The compression functions of MD5 (RFC 1321), SHA-1 and SHA-2 (FIPS 180-4), unrolled so that all their state is in
  * locals. The library's own loops, compiled, take over twice as long.
  */
-import { VECTOR_BYTES } from '../core/bytes.ts';
-import { lengthOf } from '../core/objects.ts';
+
 import { emitLoadReference } from '../gc/barriers.ts';
 import { type Address, SCRATCH } from '../memory/address-map.ts';
 import { ArrayHeader, Control } from '../memory/layout.ts';
+import { VECTOR_BYTES } from '../stubs/bytes.ts';
+import { lengthOf } from '../stubs/objects.ts';
 import { type Expr, i32, load, shuffle, word } from '../wasm/expression.ts';
 import type { FunctionBuilder, Local } from '../wasm/function-builder.ts';
 import { elementAddress, isOutOfRange } from './arrays.ts';

@@ -1,9 +1,9 @@
 import { stackKindOf, WASM_TYPES } from '../bytecode/table.ts';
 import { type Kind, parseMethodType } from '../classfile/descriptors.ts';
-import { compiledSignature, fromTransit, toTransit } from '../core/calling-convention.ts';
 import { callInterpreted, emitOutgoingArguments } from '../interpreter/transitions.ts';
 import { INTRINSIC_METHODS } from '../memory/address-map.ts';
 import { WORD_BYTES } from '../memory/layout.ts';
+import { compiledSignature, fromTransit, toTransit } from '../stubs/calling-convention.ts';
 import { word } from '../wasm/expression.ts';
 import { type Routine, routine } from '../wasm/module-builder.ts';
 import { ARRAY_INTRINSICS } from './arrays.ts';

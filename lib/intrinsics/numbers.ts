@@ -1,5 +1,5 @@
 /** Arithmetic that WebAssembly, or V8's own library, has ready. */
-import { MATH_IMPORTS } from '../core/runtime-calls.ts';
+import { MATH_IMPORTS } from '../stubs/runtime-calls.ts';
 import { type Expr, select } from '../wasm/expression.ts';
 import { type Intrinsic, type IntrinsicTable, inlineStatic, pure } from './intrinsic.ts';
 

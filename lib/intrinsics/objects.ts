@@ -1,17 +1,5 @@
 /** Objects, classes, references and threads. */
-import { copyBytes } from '../core/bytes.ts';
-import { currentThread, holdsLock } from '../core/locks.ts';
-import {
-  arrayBytes,
-  emitAllocate,
-  emitLoadMirror,
-  emitSubtypeCheck,
-  identityHash,
-  isArrayType,
-  lengthOf,
-  typeOf,
-} from '../core/objects.ts';
-import { endTimeSlice } from '../core/runtime-calls.ts';
+
 import { afterClone, clearWeak, loadWeak, weakRefersTo } from '../gc/barriers.ts';
 import {
   ClassFlag,
@@ -24,6 +12,19 @@ import {
   ThreadRecord,
   ThreadSlot,
 } from '../memory/layout.ts';
+import { copyBytes } from '../stubs/bytes.ts';
+import { currentThread, holdsLock } from '../stubs/locks.ts';
+import {
+  arrayBytes,
+  emitAllocate,
+  emitLoadMirror,
+  emitSubtypeCheck,
+  identityHash,
+  isArrayType,
+  lengthOf,
+  typeOf,
+} from '../stubs/objects.ts';
+import { endTimeSlice } from '../stubs/runtime-calls.ts';
 import { type Expr, i32, word } from '../wasm/expression.ts';
 import {
   calledInstance,

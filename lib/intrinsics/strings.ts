@@ -1,6 +1,6 @@
 /** The inner loops of `String` and its coders, sixteen bytes at a time. Searches may read past the end; nothing writes there. */
-import { findMismatch, firstSet, VECTOR_BYTES } from '../core/bytes.ts';
-import { lengthOf } from '../core/objects.ts';
+import { findMismatch, firstSet, VECTOR_BYTES } from '../stubs/bytes.ts';
+import { lengthOf } from '../stubs/objects.ts';
 import { type Expr, i32, load, select, vector } from '../wasm/expression.ts';
 import { elementAddress, isOutOfRange } from './arrays.ts';
 import {

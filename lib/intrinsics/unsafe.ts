@@ -4,11 +4,11 @@
  */
 import { MEMORY_ACCESS } from '../bytecode/table.ts';
 import { type Kind, PRIMITIVE_TYPES } from '../classfile/descriptors.ts';
-import { copyBytes } from '../core/bytes.ts';
-import { emitAllocate } from '../core/objects.ts';
 import { emitLoadReference, emitStoreReference, exchangeReference } from '../gc/barriers.ts';
 import { NATIVE_ADDRESS_TAG } from '../memory/address-map.ts';
 import { ClassFlag, ClassRecord, Control, INITIALIZED } from '../memory/layout.ts';
+import { copyBytes } from '../stubs/bytes.ts';
+import { emitAllocate } from '../stubs/objects.ts';
 import { type Expr, i32, load, select, word } from '../wasm/expression.ts';
 import {
   calledInstance,

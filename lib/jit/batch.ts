@@ -1,9 +1,10 @@
 /** Compiles a method, with the hot methods that it calls, into one WebAssembly module. */
-import { compiledSignature, MAX_COMPILED_ARITY } from '../core/calling-convention.ts';
+
 import { LOOP_ENTRY_SIGNATURE } from '../interpreter/interpreter.ts';
 import { CALL_METHOD } from '../interpreter/transitions.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
+import { compiledSignature, MAX_COMPILED_ARITY } from '../stubs/calling-convention.ts';
 import { imported, ModuleBuilder, type Routine, routine } from '../wasm/module-builder.ts';
 import { FunctionEmitter, type Linker } from './backend/function-emitter.ts';
 import { Bailout } from './bailout.ts';

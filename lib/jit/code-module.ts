@@ -2,7 +2,7 @@ import { compileWasm } from '../host/v8-settings.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { IMPORT_NAMESPACE } from '../wasm/module-builder.ts';
-import type { Link } from './compiled-code.ts';
+import type { CallSlot } from './compiled-code.ts';
 import type { MethodStates } from './method-state.ts';
 
 export interface ModuleParts {
@@ -26,7 +26,7 @@ export class CodeModule {
   }
 
   /** Points a slot at the callee's code, if it has any. */
-  link(slot: number, callee: JavaMethod, states: MethodStates): Link {
+  link(slot: number, callee: JavaMethod, states: MethodStates): CallSlot {
     const entry = states.of(callee).code?.entry;
     if (entry) this.table.set(slot, entry);
     return { callee, table: this.table, slot };

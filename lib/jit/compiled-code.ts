@@ -1,4 +1,3 @@
-import { SITE_CATCHES } from '../core/calling-convention.ts';
 import type { Address, Ref } from '../memory/address-map.ts';
 import { CodeRecord, LoopEntry } from '../memory/layout.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
@@ -7,6 +6,7 @@ import type { Owner } from '../runtime/classes/owner.ts';
 import type { Registry } from '../runtime/classes/registry.ts';
 import type { UnwindSite } from '../runtime/threads/unwinding.ts';
 import type { Vm } from '../runtime/vm.ts';
+import { SITE_CATCHES } from '../stubs/calling-convention.ts';
 import type { KnownObject } from './ir/graph.ts';
 
 export interface Site extends UnwindSite {
@@ -22,7 +22,7 @@ export interface HierarchyAssumption {
 }
 
 /** A slot of a module's table through which its code calls a method. It is kept pointing at that method's newest code. */
-export interface Link {
+export interface CallSlot {
   readonly callee: JavaMethod;
   readonly table: WebAssembly.Table;
   readonly slot: number;
@@ -45,7 +45,7 @@ export class CompiledCode {
   /** Its reports from loops. */
   loopPolls = 0;
   isRetired = false;
-  readonly links: Link[] = [];
+  readonly links: CallSlot[] = [];
   readonly hierarchyAssumptions: HierarchyAssumption[] = [];
   /** The identity hashes of the call sites whose targets it has folded. */
   readonly callSites: number[] = [];

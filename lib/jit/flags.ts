@@ -1,4 +1,4 @@
-import { booleanFlag, type FlagTable, numberFlag, stringFlag } from '../flags/flag.ts';
+import { booleanFlag, type FlagTable, numberFlag, stringFlag, type ValuesOf } from '../flags/flag.ts';
 
 export const JIT_FLAGS = {
   UseCompiler: booleanFlag(true, 'Compile hot methods; -Xint turns it off.'),
@@ -14,3 +14,7 @@ export const JIT_FLAGS = {
     kind: 'diagnostic',
   }),
 } satisfies FlagTable;
+
+declare module '../flags/vm-flags.ts' {
+  interface VmFlags extends ValuesOf<typeof JIT_FLAGS> {}
+}

@@ -1,6 +1,5 @@
 /** The JIT as the runtime sees it: it hears of hot methods, of exits and of changes that code may have assumed away. */
 
-import { PollReason } from '../core/calling-convention.ts';
 import { uptimeMillis } from '../host/clock.ts';
 import { STDOUT, writeFully } from '../host/write-fully.ts';
 import { CELL_BYTES } from '../interpreter/cells.ts';
@@ -14,6 +13,7 @@ import type { Compiler } from '../runtime/compiler-interface.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { TICK_INTERVAL } from '../runtime/traps.ts';
 import type { Vm } from '../runtime/vm.ts';
+import { PollReason } from '../stubs/calling-convention.ts';
 import { POLL_INTERVAL } from './backend/function-emitter.ts';
 import { Batch, isCompilable } from './batch.ts';
 import { CodeCache } from './code-cache.ts';

@@ -5,7 +5,7 @@ import type { Vm } from '../runtime/vm.ts';
 import { Liveness } from './analysis/liveness.ts';
 import { MethodFlow } from './analysis/method-flow.ts';
 import { Profile } from './analysis/profile.ts';
-import type { CompiledCode, Link } from './compiled-code.ts';
+import type { CallSlot, CompiledCode } from './compiled-code.ts';
 
 interface Structure {
   readonly flow: MethodFlow;
@@ -23,7 +23,7 @@ export class MethodState {
   heatAtNextTick: number;
   code: CompiledCode | undefined;
   /** The calls of it in other code. */
-  readonly links = new Set<Link>();
+  readonly links = new Set<CallSlot>();
   /** By bytecode index. */
   readonly loopCode = new Map<number, CompiledCode>();
   /** How many reports came from each loop while it had no code. */

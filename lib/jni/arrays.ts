@@ -1,10 +1,10 @@
 /** JNI's functions on arrays and direct buffers. */
 
 import { PRIMITIVE_TYPES } from '../classfile/descriptors.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
-import type { Nullable } from '../vm-natives/arguments.ts';
+import type { Nullable } from '../runtime/native-arguments.ts';
 import type { Environment, JniFunction } from './environment.ts';
 
 const JNI_COMMIT = 1;

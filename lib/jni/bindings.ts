@@ -1,7 +1,8 @@
 /** Ties native methods to the functions of JNI libraries, and calls them. */
+
+import { JavaException } from '../errors/java-exception.ts';
 import type { CFunction } from '../foreign/c-runtime.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { Value } from '../runtime/native-interface.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';

@@ -1,11 +1,12 @@
 /** `JNIEnv` and `JavaVM`. No thread is switched out while it is in C, so one environment serves them all. */
+
+import { JavaException } from '../errors/java-exception.ts';
 import { type CInteger, CRuntime, POINTER_BYTES, type TypeSpec } from '../foreign/c-runtime.ts';
 import { runCallback } from '../foreign/callbacks.ts';
 import type { JavaField } from '../runtime/classes/java-field.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Loader } from '../runtime/classes/loader.ts';
 import { throwableOf } from '../runtime/exceptions/throwables.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import type { Argument, NativeResult } from '../runtime/native-interface.ts';
 import { isTask, type Task } from '../runtime/task.ts';
@@ -162,7 +163,7 @@ export class Environment {
       return this.toC(result, isTask<NativeResult>(outcome) ? yield* outcome : outcome);
     } catch (error) {
       if (!(error instanceof JavaException)) throw error;
-      this.setPending(error.details.object ?? (yield* throwableOf(this.vm, error)));
+      this.setPending(yield* throwableOf(this.vm, error));
       return 0;
     }
   }

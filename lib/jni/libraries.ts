@@ -1,7 +1,8 @@
 /** Loads and unloads JNI libraries. Both may call back, so both are tasks. */
+
+import { JavaException } from '../errors/java-exception.ts';
 import { CRuntime } from '../foreign/c-runtime.ts';
 import type { Loader } from '../runtime/classes/loader.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';

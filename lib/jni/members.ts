@@ -1,15 +1,15 @@
 /** JNI's functions on methods and fields. */
 import { type Kind, sourceSignature } from '../classfile/descriptors.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import { POINTER_BYTES } from '../foreign/c-runtime.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaField } from '../runtime/classes/java-field.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { findMethod } from '../runtime/linking/resolution.ts';
+import { type Nullable, nonNull } from '../runtime/native-arguments.ts';
 import type { Value } from '../runtime/native-interface.ts';
 import type { Task } from '../runtime/task.ts';
-import { type Nullable, nonNull } from '../vm-natives/arguments.ts';
 import { newExecutable, newField, reflectedField, reflectedMethod } from '../vm-natives/reflected-members.ts';
 import { instantiateChecked } from '../vm-natives/reflection.ts';
 import { type ArgumentList, ellipsis, ellipsisShape, vaList, valueArray } from './argument-lists.ts';

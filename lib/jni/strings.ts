@@ -1,5 +1,5 @@
 /** Strings as JNI passes them: in UTF-16, or in modified UTF-8, which encodes each code unit by itself and has no zero byte. */
-import { JavaException } from '../runtime/java-exception.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import type { Environment, JniFunction } from './environment.ts';
 

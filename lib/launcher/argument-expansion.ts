@@ -1,7 +1,8 @@
 /** Puts `JDK_JAVA_OPTIONS` before the command line and replaces @files, as far as the word that names the program. */
+
+import { LaunchError } from '../errors/launch-error.ts';
 import { STDERR, writeFully } from '../host/write-fully.ts';
 import { readArgumentFile } from './argument-file.ts';
-import { LaunchError } from './launch-error.ts';
 import { findOption } from './options.ts';
 import { splitWords } from './words.ts';
 

@@ -1,7 +1,7 @@
 /** The files that `@name` stands for on a command line. */
 import { isUtf8 } from 'node:buffer';
+import { LaunchError } from '../errors/launch-error.ts';
 import { readBounded } from '../host/read-bounded.ts';
-import { LaunchError } from './launch-error.ts';
 
 const MAX_FILE_MEGABYTES = 64;
 const WHITE_SPACE = ' \t\f\r\n';

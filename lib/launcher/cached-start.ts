@@ -1,8 +1,8 @@
 /** What `node` runs first. It loads a bundle with the best bytecode that there is for it. */
+
 import { accessSync, closeSync, constants, existsSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
 import type { Script } from 'node:vm';
 import { artifactPath } from '../host/artifacts.ts';
-import { CacheFolder, cacheFolderPath } from '../host/cache-folder.ts';
 import {
   type BundleFiles,
   compileBundle,
@@ -12,14 +12,12 @@ import {
   unstamped,
   VERSION_BUNDLE,
   VM_BUNDLE,
-} from '../host/code-cache.ts';
+} from '../host/bundles.ts';
+import { CacheFolder, cacheFolderPath } from '../host/cache-folder.ts';
+import { asksForVersion, asksOnlyForVersion, OPTION_VARIABLES } from './version-request.ts';
 
 /** Bytecode that has been learnt takes a little more room than its source. */
 const ROOM_PER_SOURCE_BYTE = 2;
-
-const OPTION_VARIABLES = ['JAVA_TOOL_OPTIONS', 'JDK_JAVA_OPTIONS', '_JAVA_OPTIONS'];
-
-const asksForVersion = (word: string): boolean => word === '-version' || word === '--version';
 
 /** Also gives the buffer, to read the bytecode into: a megabyte of fresh memory can take 4 ms in page faults. */
 function readSource(path: string): { source: string; room: Buffer } {
@@ -55,7 +53,8 @@ function runVersionBundle(): void {
   exportsOf<typeof import('./version-only.ts')>(script, file).main();
 }
 
-function runVmBundle(args: readonly string[], inheritedOptions: readonly string[]): void {
+function runVmBundle(args: readonly string[]): void {
+  const inheritedOptions = OPTION_VARIABLES.flatMap((name) => process.env[name] ?? []);
   const file = artifactPath(VM_BUNDLE.source);
   const { source, room } = readSource(file);
   const stamp = stampOf(source);
@@ -71,6 +70,5 @@ function runVmBundle(args: readonly string[], inheritedOptions: readonly string[
 }
 
 const args = process.argv.slice(2);
-const inheritedOptions = OPTION_VARIABLES.flatMap((name) => process.env[name] ?? []);
-if (args.length === 1 && asksForVersion(args[0]) && inheritedOptions.length === 0) runVersionBundle();
-else runVmBundle(args, inheritedOptions);
+if (asksOnlyForVersion(args, process.env)) runVersionBundle();
+else runVmBundle(args);

@@ -4,8 +4,8 @@ import { delimiter, dirname, join } from 'node:path';
 import { artifactPath } from '../host/artifacts.ts';
 import { describeSystemError } from '../host/system-error.ts';
 import { JImage } from '../image/jimage.ts';
+import type { ClassLibrary } from '../image/library.ts';
 import { Version } from '../version.ts';
-import type { ClassLibrary } from '../vm-options.ts';
 import { OwnError } from './own-error.ts';
 
 const HOW_TO_CHOOSE = 'Name the home folder of a JDK or JRE 17 or 25 with --java-home DIR or TSJAVA_JAVA_HOME.';

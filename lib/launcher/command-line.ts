@@ -1,7 +1,7 @@
 /** The launcher's stage: what to run, with which arguments, and which options are left for the VM. */
 import { existsSync } from 'node:fs';
+import { LaunchError } from '../errors/launch-error.ts';
 import { expandWildcards } from './class-path.ts';
-import { LaunchError } from './launch-error.ts';
 import { findOption, type OptionMatch } from './options.ts';
 import { OwnError } from './own-error.ts';
 import { TOOLS, toolCommandLine } from './tools.ts';

@@ -1,4 +1,6 @@
 /** Turns the options that the launcher has passed on into all that a VM is made from. */
+
+import { LaunchError } from '../errors/launch-error.ts';
 import { changedFlagsLine, flagTable } from '../flags/flag-listing.ts';
 import { FlagSettings } from '../flags/flag-settings.ts';
 import { machineMemory, settleHeapSizes } from '../flags/heap-sizing.ts';
@@ -7,10 +9,11 @@ import { settleCollectorFlags } from '../gc/flags.ts';
 import { cacheFolderPath } from '../host/cache-folder.ts';
 import { STDERR, STDOUT, writeFully } from '../host/write-fully.ts';
 import { ImageClassPath } from '../image/boot-class-path.ts';
+import type { ClassLibrary } from '../image/library.ts';
 import { readManifest } from '../image/manifest.ts';
-import type { ClassLibrary, VmOptions } from '../vm-options.ts';
+import type { VmOptions } from '../vm-options.ts';
 import { openImage } from './class-library.ts';
-import { LaunchError } from './launch-error.ts';
+import { VM_FLAGS } from './flag-table.ts';
 import { modernSpelling } from './old-spellings.ts';
 import { systemProperties } from './system-properties.ts';
 import { gatherVmArguments } from './vm-arguments.ts';
@@ -44,6 +47,7 @@ export function configureVm(
     properties: systemProperties(library, settings, command, env),
     inputArguments,
     flags: settings.flags.values,
+    flagSettings: settings.flags,
     log,
     assertions,
     enablePreview,
@@ -54,7 +58,8 @@ export function configureVm(
 }
 
 function settleFlags({ flags, release }: VmSettings): void {
-  if (flags.values.PrintFlagsInitial) throw LaunchError.answer(flagTable(new FlagSettings(release, () => {}).list()));
+  if (flags.values.PrintFlagsInitial)
+    throw LaunchError.answer(flagTable(new FlagSettings(VM_FLAGS, release, () => {}).list()));
   if (flags.values.ThreadStackSize === 0) flags.derive('ThreadStackSize', RUNTIME_FLAGS.ThreadStackSize.initial);
   if (flags.values.ThreadStackSize < SMALLEST_STACK_KB) {
     throw LaunchError.unsupported(

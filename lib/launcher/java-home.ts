@@ -17,7 +17,7 @@ import {
 import { join, resolve } from 'node:path';
 import { artifactPath } from '../host/artifacts.ts';
 import { describeSystemError } from '../host/system-error.ts';
-import type { ClassLibrary } from '../vm-options.ts';
+import type { ClassLibrary } from '../image/library.ts';
 import { openImage } from './class-library.ts';
 import { OwnError } from './own-error.ts';
 import { TOOLS } from './tools.ts';

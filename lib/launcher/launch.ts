@@ -7,6 +7,8 @@
  *     configure-vm         the VM's options and flags
  *     java-main            on Java's main thread: load the main class and call it
  */
+
+import { LaunchError } from '../errors/launch-error.ts';
 import { STDERR, STDOUT, writeFully } from '../host/write-fully.ts';
 import { ImageClassPath } from '../image/boot-class-path.ts';
 import { DamagedImageError } from '../image/jimage.ts';
@@ -21,16 +23,16 @@ import { configureVm } from './configure-vm.ts';
 import { extraHelp, standardHelp } from './help.ts';
 import { createJavaHome } from './java-home.ts';
 import { entryPointOf, javaMain } from './java-main.ts';
-import { LaunchError } from './launch-error.ts';
 import { readLibraryBuild } from './library-build.ts';
 import { OwnError, printOwnError } from './own-error.ts';
+import { asksOnlyForVersion } from './version-request.ts';
 import { fullVersionText, versionText } from './version-text.ts';
 
 export type RunVm = (options: VmOptions, main: (vm: NativeInterface) => Task<number>) => Promise<number>;
 
 export async function launch(args: readonly string[], env: NodeJS.ProcessEnv, runVm: RunVm): Promise<number> {
   try {
-    return await carryOut(new CommandLine(expandArguments(args, env), env), env, runVm);
+    return await carryOut(args, env, runVm);
   } catch (error) {
     if (error instanceof LaunchError) {
       writeFully(STDOUT, error.output.stdout ?? '');
@@ -49,7 +51,8 @@ function print(stream: number, text: string, status = 0): number {
   return status;
 }
 
-function carryOut(line: CommandLine, env: NodeJS.ProcessEnv, runVm: RunVm): number | Promise<number> {
+function carryOut(args: readonly string[], env: NodeJS.ProcessEnv, runVm: RunVm): number | Promise<number> {
+  const line = new CommandLine(expandArguments(args, env), env);
   const { action, program } = line;
   if (action?.kind === 'help') return print(action.stream, standardHelp());
   if (action?.kind === 'extra help') return print(action.stream, extraHelp());
@@ -73,8 +76,7 @@ function carryOut(line: CommandLine, env: NodeJS.ProcessEnv, runVm: RunVm): numb
     entryPoint && [entryPoint.name, ...entryPoint.args].join(' '),
     env,
   );
-  // With no option that a boot could find fault with, the version needs none. `version-only.ts` counts on this.
-  if (action?.kind === 'version' && options.inputArguments.length === 0 && line.settingsOption === undefined) {
+  if (action?.kind === 'version' && asksOnlyForVersion(args, env)) {
     return print(action.stream, versionText(options, action.stream));
   }
   return runVm(options, (vm) => javaMain(vm, line));

@@ -2,9 +2,9 @@
 import { readCode } from '../classfile/attributes.ts';
 import { ClassFile } from '../classfile/class-file.ts';
 import { Tag } from '../classfile/constant-pool.ts';
-import { JavaException } from '../runtime/java-exception.ts';
+import { JavaException } from '../errors/java-exception.ts';
+import type { BootClassPath, ClassLibrary } from '../image/library.ts';
 import { Version } from '../version.ts';
-import type { BootClassPath, ClassLibrary } from '../vm-options.ts';
 import { OwnError } from './own-error.ts';
 
 const VERSION_CLASS = 'java/lang/VersionProps';

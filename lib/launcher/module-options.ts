@@ -1,5 +1,5 @@
 import { delimiter } from 'node:path';
-import { LaunchError } from './launch-error.ts';
+import { LaunchError } from '../errors/launch-error.ts';
 import type { JavaOption } from './option.ts';
 
 const MODULES = 'modules to be specified';

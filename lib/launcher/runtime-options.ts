@@ -1,10 +1,10 @@
 import { delimiter } from 'node:path';
+import { LaunchError } from '../errors/launch-error.ts';
 import type { FlagValue } from '../flags/flag.ts';
 import { parseSize } from '../flags/numbers.ts';
 import { logHelp } from '../logging/log-option.ts';
 import { KB, MB } from '../memory/address-map.ts';
 import { PRODUCT_VERSION, VM_NAME } from '../product.ts';
-import { LaunchError } from './launch-error.ts';
 import type { JavaOption } from './option.ts';
 import type { VmSettings } from './vm-settings.ts';
 

@@ -1,7 +1,7 @@
 import { delimiter, join } from 'node:path';
 import type { VmFlags } from '../flags/vm-flags.ts';
+import type { ClassLibrary } from '../image/library.ts';
 import { PRODUCT_VERSION, VM_NAME } from '../product.ts';
-import type { ClassLibrary } from '../vm-options.ts';
 import { isCreatedHome } from './java-home.ts';
 import type { VmSettings } from './vm-settings.ts';
 

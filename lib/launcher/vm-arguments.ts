@@ -1,8 +1,9 @@
 /** Gathers the VM's options from the environment, the command line and the files that they name. */
+
+import { LaunchError } from '../errors/launch-error.ts';
 import type { FlagOrigin } from '../flags/flag.ts';
 import { STDERR, writeFully } from '../host/write-fully.ts';
 import { readOptionBytes } from './argument-file.ts';
-import { LaunchError } from './launch-error.ts';
 import { splitWords } from './words.ts';
 
 const OPTIONS_FILE = '-XX:VMOptionsFile=';

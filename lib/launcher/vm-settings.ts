@@ -1,4 +1,6 @@
 /** The VM's stage: the settings that its options build up, one option at a time. */
+
+import { LaunchError } from '../errors/launch-error.ts';
 import type { FlagOrigin, FlagValue } from '../flags/flag.ts';
 import { FlagError, FlagSettings, UnknownFlagError } from '../flags/flag-settings.ts';
 import { STDERR, STDOUT, writeFully } from '../host/write-fully.ts';
@@ -7,7 +9,7 @@ import { configureLog, LogOptionError } from '../logging/log-option.ts';
 import { VM_NAME } from '../product.ts';
 import type { JavaAgent } from '../vm-options.ts';
 import { AssertionSettings } from './assertions.ts';
-import { LaunchError } from './launch-error.ts';
+import { VM_FLAGS } from './flag-table.ts';
 import { isReservedProperty } from './module-options.ts';
 import { findOption } from './options.ts';
 import { flagsFileWords, type VmArgument } from './vm-arguments.ts';
@@ -41,7 +43,7 @@ export class VmSettings {
     readonly release: number,
     vmArguments: readonly VmArgument[],
   ) {
-    this.flags = new FlagSettings(release, (text) => this.warn(text));
+    this.flags = new FlagSettings(VM_FLAGS, release, (text) => this.warn(text));
     // These two also govern the options that stand before them.
     this.forgivesUnknown = lastSwitch(vmArguments, 'IgnoreUnrecognizedVMOptions') ?? false;
     this.printsFlags = lastSwitch(vmArguments, 'PrintVMOptions') ?? false;

@@ -1,9 +1,9 @@
 /** Java agents, whose transformers see each class that a class loader defines. The boot loader's are not shown to them. */
 import { dirname, resolve } from 'node:path';
 import { packageOf } from '../classfile/descriptors.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import { readManifest } from '../image/manifest.ts';
 import type { DefineRequest } from './classes/definition.ts';
-import { JavaException } from './java-exception.ts';
 import type { JavaObject } from './java-object.ts';
 import type { Task } from './task.ts';
 import type { ThreadStack } from './threads/thread-stack.ts';
@@ -54,10 +54,10 @@ export class Agents {
   }
 
   /** Transformers that can retransform come after all that cannot. */
-  *transform({ loader, name, bytes, protectionDomain }: DefineRequest): Task<Uint8Array> {
+  *transform({ loader, name, bytes, protectionDomain, hidden }: DefineRequest): Task<Uint8Array> {
     const { vm, transforming } = this;
     const { stack, heap } = vm;
-    if (transforming.has(stack)) return bytes;
+    if (this.all.length === 0 || hidden || transforming.has(stack)) return bytes;
     transforming.add(stack);
     try {
       const module = loader.moduleOf(packageOf(name ?? ''));

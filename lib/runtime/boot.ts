@@ -1,10 +1,11 @@
 /** Brings up the class library, in the order that it expects of a VM. */
+
+import { JavaException } from '../errors/java-exception.ts';
 import { STDOUT, writeFully } from '../host/write-fully.ts';
 import { KB } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import { Agents } from './agents.ts';
-import { throwableOf } from './exceptions/throwables.ts';
-import { JavaException } from './java-exception.ts';
+import { throwableOf, thrownObject } from './exceptions/throwables.ts';
 import type { JavaObject } from './java-object.ts';
 import type { Task } from './task.ts';
 import { attachMainThread } from './threads/lifecycle.ts';
@@ -62,6 +63,6 @@ function* describe(vm: Vm, error: JavaException): Task<string> {
     return (yield* vm.callVirtual<JavaObject>(text, 'toString()Ljava/lang/String;')).text;
   } catch (second) {
     if (!(second instanceof JavaException)) throw second;
-    return `${error.className}: ${error.message ?? error.details.object?.getText('detailMessage')}`;
+    return `${error.className}: ${error.message ?? thrownObject(error)?.getText('detailMessage')}`;
   }
 }

@@ -1,5 +1,5 @@
-import type { PollReason } from '../core/calling-convention.ts';
 import type { Address } from '../memory/address-map.ts';
+import type { PollReason } from '../stubs/calling-convention.ts';
 import type { WordWriter } from './archive-interface.ts';
 import type { JavaClass } from './classes/java-class.ts';
 import type { JavaMethod } from './classes/java-method.ts';

@@ -1,8 +1,6 @@
 /** This VM's instance of the core module, and the table of all compiled code. */
 
 import { readFileSync } from 'node:fs';
-import { MATH_FUNCTIONS } from '../core/runtime-calls.ts';
-import { Downcalls } from '../foreign/downcalls.ts';
 import { artifactPath } from '../host/artifacts.ts';
 import { uptimeMillis } from '../host/clock.ts';
 import { compileWasm } from '../host/v8-settings.ts';
@@ -10,6 +8,7 @@ import { CALL_METHOD } from '../interpreter/transitions.ts';
 import { type BoundIntrinsic, INTRINSIC_NAMES } from '../intrinsics/index.ts';
 import { type Address, INTRINSIC_METHODS, type Ref } from '../memory/address-map.ts';
 import { MethodRecord, WORD_BYTES } from '../memory/layout.ts';
+import { MATH_FUNCTIONS } from '../stubs/runtime-calls.ts';
 import { IMPORT_NAMESPACE } from '../wasm/module-builder.ts';
 import type { JavaMethod } from './classes/java-method.ts';
 import { selectAndRemember } from './linking/selection.ts';
@@ -55,7 +54,7 @@ export class CoreInstance {
       materializeFrames: (withEntry: number) => materializeFrames(vm, withEntry !== 0),
       pollRuntime: (code: number, reason: number) => vm.compiler?.poll(code, reason),
       endTimeSlice: () => vm.scheduler.endTimeSlice(),
-      tryDowncall: (entryPoint: number) => vm.state(Downcalls).tryCall(entryPoint >>> 0),
+      tryDowncall: (entryPoint: number) => vm.foreign.tryDowncall(vm, entryPoint >>> 0),
       nanoTime: () => uptimeMillis() * 1e6,
       currentTimeMillis: Date.now,
       floatingRemainder: (dividend: number, divisor: number) => dividend % divisor,

@@ -1,7 +1,7 @@
 /** What is printed when the VM itself is at fault. */
 import { writeFileSync } from 'node:fs';
+import { JavaException } from '../errors/java-exception.ts';
 import { STDERR, writeFully } from '../host/write-fully.ts';
-import { JavaException } from './java-exception.ts';
 import type { Vm } from './vm.ts';
 
 /** What a shell reports for a process that aborted. */

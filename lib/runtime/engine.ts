@@ -3,13 +3,14 @@
  * to completion. A task that calls Java is set aside until the interpreter returns to that call's entry frame, so V8's
  * stack stays shallow and any thread can be switched out at any depth.
  */
-import { Trap } from '../core/runtime-calls.ts';
+
+import { JavaException } from '../errors/java-exception.ts';
 import { KB } from '../memory/address-map.ts';
 import { Control, MethodRecord, Pending, Slot, ThreadSlot } from '../memory/layout.ts';
+import { Trap } from '../stubs/runtime-calls.ts';
 import { FRAME_SLACK_BYTES } from './classes/class-layout.ts';
 import type { JavaMethod } from './classes/java-method.ts';
-import { throwableOf } from './exceptions/throwables.ts';
-import { JavaException } from './java-exception.ts';
+import { throwableOf, thrownObject } from './exceptions/throwables.ts';
 import type { Argument } from './native-interface.ts';
 import { NEEDS_SAFEPOINT, type Request, type Task } from './task.ts';
 import type { Activation } from './threads/thread-stack.ts';
@@ -92,7 +93,7 @@ export class Engine {
   /** Makes an exception the thread's pending one, or gives the task that first makes its object. */
   private raise(error: unknown): Task<void> | undefined {
     if (!(error instanceof JavaException)) throw error;
-    const { object } = error.details;
+    const object = thrownObject(error);
     if (!object) return this.constructAndThrow(error);
     this.vm.stack.setSlot(ThreadSlot.exception, object);
     return undefined;

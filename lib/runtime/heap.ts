@@ -1,5 +1,6 @@
 /** TypeScript's access to the Java heap: values, handles and allocation. References go through the barriers. */
 import { type Kind, LOG2_BYTES } from '../classfile/descriptors.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import {
   type Address,
   alignUp,
@@ -11,7 +12,6 @@ import {
 import { ArrayHeader, ClassRecord, Control, OBJECT_ALIGNMENT, ObjectHeader } from '../memory/layout.ts';
 import type { Memory } from '../memory/memory.ts';
 import type { JavaClass } from './classes/java-class.ts';
-import { JavaException } from './java-exception.ts';
 import { JavaObject } from './java-object.ts';
 import type { Argument, Value } from './native-interface.ts';
 import { Strings } from './strings.ts';

@@ -2,9 +2,10 @@
  * What a program may have of classes and threads. It is refused when it asks for a new one, while the VM still has
  * room to finish what it has begun and to throw the error. docs/reliability.md lists all limits.
  */
+
+import { JavaException } from '../errors/java-exception.ts';
 import { HeapWatch } from '../host/heap-watch.ts';
 import { Spare } from '../memory/native-allocator.ts';
-import { JavaException } from './java-exception.ts';
 import type { Task } from './task.ts';
 import type { Vm } from './vm.ts';
 

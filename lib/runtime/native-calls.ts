@@ -1,11 +1,9 @@
 /** Finds native methods, and carries arguments and results between their frames and their functions. */
 import { type ReturnKind, slotsOf } from '../classfile/descriptors.ts';
-import { linkToNative } from '../foreign/linker.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import { CELL_BYTES } from '../interpreter/cells.ts';
-import { Bindings } from '../jni/bindings.ts';
 import { Slot } from '../memory/layout.ts';
 import type { JavaMethod } from './classes/java-method.ts';
-import { JavaException } from './java-exception.ts';
 import type { Argument, Native, NativeResult, NativeTable, Value } from './native-interface.ts';
 import { isTask, type Task } from './task.ts';
 import type { Vm } from './vm.ts';
@@ -30,7 +28,7 @@ export class NativeLinker {
   private find(method: JavaMethod): Native<Vm> {
     const { holder, key, synthetic } = method;
     if (synthetic?.kind === 'failure') throw synthetic.error;
-    if (synthetic?.kind === 'polymorphic') return (vm, ...args) => linkToNative(vm, method, args);
+    if (synthetic?.kind === 'polymorphic') return (vm, ...args) => vm.foreign.linkToNative(vm, method, args);
     if (method.isAbstract) throw new JavaException('java/lang/AbstractMethodError', `'${method}'`);
     if (holder.loader.owner.isPermanent) {
       for (const table of this.tables) {
@@ -43,7 +41,7 @@ export class NativeLinker {
       }
     }
     if (holder.loader.isBoot) throw new JavaException('java/lang/UnsatisfiedLinkError', `'${method}'`);
-    return (vm, ...args) => vm.state(Bindings).call(method, args);
+    return (vm, ...args) => vm.foreign.callJni(vm, method, args);
   }
 }
 

@@ -17,7 +17,7 @@ import type { JavaClass } from './classes/java-class.ts';
 import type { JavaObject } from './java-object.ts';
 import type { Task } from './task.ts';
 
-export { JavaException } from './java-exception.ts';
+export { JavaException } from '../errors/java-exception.ts';
 export { isTask } from './task.ts';
 export type { JavaClass, JavaObject, Task };
 

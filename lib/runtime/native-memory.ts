@@ -1,9 +1,9 @@
+import { JavaException } from '../errors/java-exception.ts';
 import { type Koffi, loadKoffi } from '../host/koffi.ts';
 import { type Address, NATIVE_ADDRESS_TAG } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import type { Memory } from '../memory/memory.ts';
 import { type NativeAllocator, Spare } from '../memory/native-allocator.ts';
-import { JavaException } from './java-exception.ts';
 import type { NativeMemory } from './native-interface.ts';
 
 const TAG = BigInt(NATIVE_ADDRESS_TAG) << 32n;

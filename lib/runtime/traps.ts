@@ -2,14 +2,14 @@
 import { Instruction } from '../bytecode/instruction.ts';
 import type { Code } from '../classfile/attributes.ts';
 import { slotsOf } from '../classfile/descriptors.ts';
-import { Trap } from '../core/runtime-calls.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import { CELL_BYTES, Cell, Op } from '../interpreter/cells.ts';
 import { LOCK_CELLS_BYTES } from '../interpreter/translate.ts';
 import type { Address } from '../memory/address-map.ts';
 import { HandlerRecord, MethodRecord, ThreadSlot } from '../memory/layout.ts';
+import { Trap } from '../stubs/runtime-calls.ts';
 import { whereAre } from './classes/describe.ts';
 import type { JavaClass } from './classes/java-class.ts';
-import { JavaException } from './java-exception.ts';
 import type { JavaObject } from './java-object.ts';
 import { initialize } from './linking/initialization.ts';
 import { prepare } from './linking/preparation.ts';
@@ -123,7 +123,7 @@ function* resolveCatchType(vm: Vm, handler: Address): Task<void> {
   try {
     const { holder } = stack.method;
     const type = yield* resolveClass(vm, holder, index);
-    if (holder.isArchived) vm.archive?.links.undoAtExit(handler + HandlerRecord.catchType, unresolved);
+    vm.archive.changing(holder, handler + HandlerRecord.catchType);
     memory.setWord(handler + HandlerRecord.catchType, type.record);
   } catch (error) {
     stack.pc = memory.word(handler + HandlerRecord.target);

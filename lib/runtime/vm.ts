@@ -1,4 +1,6 @@
 /** One virtual machine: its subsystems, and the interface that natives see of them. */
+
+import { JavaException } from '../errors/java-exception.ts';
 import type { Collector } from '../gc/collector.ts';
 import { createCollector } from '../gc/create-collector.ts';
 import { writeFixedCells } from '../interpreter/translate.ts';
@@ -7,7 +9,7 @@ import { Control } from '../memory/layout.ts';
 import { Memory } from '../memory/memory.ts';
 import { NativeAllocator } from '../memory/native-allocator.ts';
 import type { VmOptions } from '../vm-options.ts';
-import type { Archive } from './archive-interface.ts';
+import { type Archive, NO_ARCHIVE } from './archive-interface.ts';
 import { ClassTable } from './classes/class-table.ts';
 import type { JavaClass } from './classes/java-class.ts';
 import type { JavaMethod } from './classes/java-method.ts';
@@ -17,8 +19,8 @@ import type { Compiler } from './compiler-interface.ts';
 import { CoreInstance } from './core-instance.ts';
 import { Engine } from './engine.ts';
 import { ReservedErrors } from './exceptions/reserve.ts';
+import type { ForeignCalls } from './foreign-interface.ts';
 import { Heap } from './heap.ts';
-import { JavaException } from './java-exception.ts';
 import { type JavaObject, StaticFields } from './java-object.ts';
 import { initialize } from './linking/initialization.ts';
 import { lookUpMethod } from './linking/resolution.ts';
@@ -57,7 +59,7 @@ export class Vm implements NativeInterface {
   readonly scheduler: Scheduler;
   readonly natives: NativeLinker;
   compiler: Compiler | undefined;
-  archive: Archive | undefined;
+  archive: Archive = NO_ARCHIVE;
   /** The running thread and its stack. */
   thread!: JavaThread;
   stack!: ThreadStack;
@@ -71,6 +73,7 @@ export class Vm implements NativeInterface {
   constructor(
     readonly options: VmOptions,
     natives: readonly NativeTable<Vm>[],
+    readonly foreign: ForeignCalls,
   ) {
     const { memory } = this;
     const { flags, log } = options;

@@ -2,17 +2,20 @@
  * Makes a program's snapshot from a VM that has ended. The heap is the boot's. The class space is this run's, with all
  * that the program did to it undone, so that only what the VM worked out about its classes is left.
  */
+
 import { type Address, CLASS_SPACE, INTRINSIC_METHODS, LINKS } from '../memory/address-map.ts';
 import { ClassRecord, INITIALIZED } from '../memory/layout.ts';
 import type { WordWriter } from '../runtime/archive-interface.ts';
 import { ClassState, type JavaClass } from '../runtime/classes/java-class.ts';
-import type { Links } from '../runtime/linking/links.ts';
 import { PackedMap, pack } from '../runtime/packed-map.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { saveOwners } from './capture.ts';
-import { dormantKey, type SavedClass, type Snapshot, type SnapshotContent } from './image.ts';
+import type { Extent, SavedClass, SnapshotContent } from './image.ts';
+import type { ProgramArchive } from './program-archive.ts';
 import { Promotion } from './promotion.ts';
-import { joinClasses, type SavedClasses, saveClass } from './saved-classes.ts';
+import { joinClasses, saveClass } from './saved-classes.ts';
+
+const KEPT_SECTIONS = ['control', 'heap', 'classFiles', 'programFiles', 'classSpace'] as const;
 
 class ClassSpaceCopy implements WordWriter {
   readonly bytes: Buffer;
@@ -37,23 +40,17 @@ class ClassSpaceCopy implements WordWriter {
 }
 
 /** Undefined if the snapshot that the run started from can no longer be read, or the run left something that cannot be kept. */
-export function captureProgram(
-  vm: Vm,
-  origin: Snapshot,
-  saved: SavedClasses,
-  links: Links,
-): SnapshotContent | undefined {
+export function captureProgram(vm: Vm, archive: ProgramArchive): SnapshotContent | undefined {
   const { classes, memory } = vm;
+  const { origin, classes: saved, links } = archive;
   const types = Array.from({ length: classes.all.lastId + 1 }, (_, id) => classes.all.peek(id)).map((type) =>
-    type?.isArchived ? type : undefined,
+    type && archive.holds(type) ? type : undefined,
   );
   const hasFailedCalls = types.some((type) =>
     type?.syntheticMethods.some((each) => each.synthetic?.kind === 'failure'),
   );
-  const [control, heap, classFiles, original] = (['control', 'heap', 'classFiles', 'classSpace'] as const).map((name) =>
-    origin.read(name),
-  );
-  if (hasFailedCalls || !control || !heap || !classFiles || !original) return undefined;
+  const [control, heap, classFiles, earlierFiles, original] = KEPT_SECTIONS.map((name) => origin.read(name));
+  if (hasFailedCalls || !control || !heap || !classFiles || !earlierFiles || !original) return undefined;
 
   const { variables } = classes.space;
   const copy = new ClassSpaceCopy(vm);
@@ -68,6 +65,14 @@ export function captureProgram(
     { length: classes.methods.lastId + 1 },
     (_, id) => origin.index.methodHolders[id] ?? 0,
   );
+  const programFiles: Uint8Array[] = [earlierFiles];
+  let filesEnd = earlierFiles.length;
+  const keepDormant = ({ loader, name, id }: JavaClass, bytes: Uint8Array): Extent => {
+    dormant.set(archive.dormantKey(loader, name, bytes), id);
+    programFiles.push(bytes);
+    filesEnd += bytes.length;
+    return [filesEnd - bytes.length, filesEnd];
+  };
   const entries = types.map((type, id) => {
     if (!type) return saved.jsonOf(id);
     const earlier = saved.find(id);
@@ -76,8 +81,12 @@ export function captureProgram(
     if (bootState && !earlier?.boot) classIds.push([type.name, id]);
     resetRecords(vm, type, entry, copy);
     for (const method of entry.methods) methodHolders[method.id] = id;
-    if (type.file && !entry.boot) dormant.set(dormantKey(type.loader.id, type.name, type.checksum), id);
-    return Buffer.from(JSON.stringify(entry));
+    const learned: Partial<SavedClass> = {
+      definedFrom: entry.boot ? undefined : (earlier?.definedFrom ?? (type.file && keepDormant(type, type.file.bytes))),
+      wasLinked: archive.wasLinked(type) || type.isInitialized,
+      verifiedAgainst: archive.verifiedAgainst(type),
+    };
+    return Buffer.from(JSON.stringify({ ...entry, ...learned }));
   });
   const { section, classEnds } = joinClasses(entries);
   const owners = saveOwners(vm, boot.loaders.length);
@@ -100,6 +109,7 @@ export function captureProgram(
       heap,
       classes: section,
       classFiles,
+      programFiles: Buffer.concat(programFiles),
       code: vm.compiler?.saveCode() ?? new Uint8Array(),
     },
   };

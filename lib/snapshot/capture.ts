@@ -51,6 +51,7 @@ export function capture(vm: Vm): SnapshotContent {
     classSpaceEnd: classes.space.end,
     classCount: types.length,
     loaders: loaders.map((loader) => ({
+      kind: loader.kind,
       description: loader.description,
       slot: loader.slot,
       unnamedModuleSlot: loader.unnamedModule.slot,
@@ -88,6 +89,7 @@ export function capture(vm: Vm): SnapshotContent {
       heap: copy('heap', heapEnd),
       classes: section,
       classFiles,
+      programFiles: new Uint8Array(),
       code: new Uint8Array(),
     },
   };

@@ -3,6 +3,8 @@
  * to make its own objects for them again. A program's snapshot has the same heap, and more classes, which are dormant.
  * Either is read only by the build that wrote it, so it has no version.
  */
+
+import type { ImagePlace } from '../image/library.ts';
 import {
   type Address,
   CLASS_SPACE,
@@ -11,11 +13,12 @@ import {
   INTRINSIC_METHODS,
   LINKS,
 } from '../memory/address-map.ts';
-import type { ClassState, JavaClass } from '../runtime/classes/java-class.ts';
+import type { ConsultedClasses } from '../runtime/archive-interface.ts';
+import type { ClassState } from '../runtime/classes/java-class.ts';
+import type { LoaderKind } from '../runtime/classes/loader.ts';
 import type { OwnerState } from '../runtime/classes/owner.ts';
 import type { Packed } from '../runtime/packed-map.ts';
 import type { ThreadRoots } from '../runtime/threads/lifecycle.ts';
-import type { ImagePlace } from '../vm-options.ts';
 
 /** The sections that are copies of memory, and where each belongs. */
 export const MEMORY_SECTIONS = {
@@ -26,8 +29,11 @@ export const MEMORY_SECTIONS = {
   heap: HEAP_BASE,
 } as const;
 
-/** `classes` has a `SavedClass` in JSON for each class, `classFiles` the boot's that are not in the image, and `code` the JIT's. */
-export type Section = keyof typeof MEMORY_SECTIONS | 'classes' | 'classFiles' | 'code';
+/**
+ * `classes` has a `SavedClass` in JSON for each class, and `code` has what the JIT compiled. `classFiles` has the boot's
+ * class files that are not in the image, and `programFiles` those of the dormant classes.
+ */
+export type Section = keyof typeof MEMORY_SECTIONS | 'classes' | 'classFiles' | 'programFiles' | 'code';
 
 export interface SnapshotContent {
   readonly index: SnapshotIndex;
@@ -39,6 +45,8 @@ export interface Snapshot {
   lengthOf(section: Section): number;
   /** Reads into `target`, if there is one. Undefined if the section is damaged. */
   read(section: Section, target?: Buffer): Buffer | undefined;
+  /** Whether a part of a section is exactly these bytes. */
+  hasBytes(section: Section, extent: Extent, bytes: Uint8Array): boolean;
 }
 
 /** A part of a section, as its start and end. */
@@ -58,7 +66,7 @@ export interface SnapshotIndex {
   readonly methodHolders: readonly number[];
   /** The id of each of the boot loader's classes, by name. */
   readonly classIds: Packed;
-  /** The id of each dormant class, by `dormantKey`. */
+  /** The id of each dormant class, by `ProgramArchive.dormantKey`. */
   readonly dormant: Packed;
 }
 
@@ -77,6 +85,7 @@ export interface BootIndex extends ThreadRoots {
 
 /** The boot loader is the first. */
 export interface SavedLoader {
+  readonly kind: LoaderKind;
   readonly description: string;
   readonly slot: Address;
   readonly unnamedModuleSlot: Address;
@@ -120,8 +129,10 @@ export interface SavedClass {
   readonly staticAddresses: readonly Address[];
   readonly selections: number;
   readonly methods: readonly SavedMethod[];
-  readonly wasLinked: boolean;
-  readonly verifiedAgainst: JavaClass['verifiedAgainst'];
+  readonly wasLinked?: boolean;
+  readonly verifiedAgainst?: ConsultedClasses;
+  /** For a dormant class, its class file in `programFiles`. */
+  readonly definedFrom?: Extent;
   readonly boot?: SavedBootState;
 }
 
@@ -134,8 +145,4 @@ export interface SavedBootState {
   readonly subtypes: readonly number[];
   /** The root slots of the constants that have been resolved, by index. */
   readonly constants: readonly (readonly [number, Address])[];
-}
-
-export function dormantKey(loaderId: number, name: string, checksum: number | undefined): string {
-  return `${loaderId} ${name} ${checksum ?? ''}`;
 }

@@ -3,16 +3,19 @@
  * were resolved; their profiles and compiled code. None of it is used until this run has shown that it still holds, so
  * the key only has to find the snapshot that is likely to help.
  */
-import { LINKS, MB } from '../memory/address-map.ts';
-import type { Archive, DormantClass } from '../runtime/archive-interface.ts';
+
+import type { Instruction } from '../bytecode/instruction.ts';
+import { type Address, LINKS, MB } from '../memory/address-map.ts';
+import type { Archive, ConsultedClasses, DormantClass } from '../runtime/archive-interface.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { Loader } from '../runtime/classes/loader.ts';
-import { Links } from '../runtime/linking/links.ts';
+import type { QuickForm } from '../runtime/linking/quickening.ts';
 import { PackedMap } from '../runtime/packed-map.ts';
 import type { Vm } from '../runtime/vm.ts';
 import type { VmOptions } from '../vm-options.ts';
 import { captureProgram } from './capture-program.ts';
-import { dormantKey, type Snapshot } from './image.ts';
+import type { Snapshot } from './image.ts';
+import { Links } from './links.ts';
 import type { SavedClasses } from './saved-classes.ts';
 import type { SnapshotStore } from './store.ts';
 
@@ -36,31 +39,69 @@ export function programKey({ properties, flags }: VmOptions): string | undefined
 
 export class ProgramArchive implements Archive {
   readonly links: Links;
+  /** The classes that this run has added to those of `origin`. */
+  private readonly added = new Set<JavaClass>();
+  private readonly verdicts = new Map<JavaClass, ConsultedClasses>();
   private readonly dormantIds: PackedMap<number>;
 
   constructor(
     private readonly vm: Vm,
     private readonly store: SnapshotStore,
-    private readonly origin: Snapshot,
-    private readonly classes: SavedClasses,
+    readonly origin: Snapshot,
+    readonly classes: SavedClasses,
   ) {
     this.links = new Links(vm, LINKS + origin.lengthOf('links'));
     this.dormantIds = new PackedMap(origin.index.dormant);
     vm.compiler?.keepCode(() => (origin.lengthOf('code') > 0 ? origin.read('code') : undefined));
   }
 
-  checksumOf(classFile: Uint8Array): number {
-    return this.store.folder.checksum(classFile);
+  /** The checksum only finds a candidate. Different class files can share one, so the bytes decide. */
+  recall(loader: Loader, name: string, bytes: Uint8Array, isTrusted: boolean): DormantClass | undefined {
+    if (loader.bit === 0 || this.origin.index.generation === 0) return undefined;
+    const id = this.dormantIds.get(this.dormantKey(loader, name, bytes));
+    const saved = id === undefined ? undefined : this.classes.find(id);
+    if (id === undefined || !saved?.definedFrom || saved.isTrusted !== isTrusted) return undefined;
+    return this.origin.hasBytes('programFiles', saved.definedFrom, bytes) ? this.classes.dormant(id) : undefined;
   }
 
-  canHold({ loader, owner, component, superclass, interfaces, nestHost }: JavaClass): boolean {
+  dormantKey(loader: Loader, name: string, bytes: Uint8Array): string {
+    return `${loader.id} ${name} ${this.store.folder.checksum(bytes)}`;
+  }
+
+  classCreated(type: JavaClass): void {
+    const { loader, owner, component, superclass, interfaces, nestHost } = type;
     const related = [component, superclass, nestHost, ...interfaces];
-    return loader.bit !== 0 && owner === loader.owner && related.every((each) => !each || each.isArchived);
+    const canHold = loader.bit !== 0 && owner === loader.owner && related.every((each) => !each || this.holds(each));
+    if (canHold) this.added.add(type);
   }
 
-  findDormant(loader: Loader, name: string, checksum: number | undefined): DormantClass | undefined {
-    const id = this.dormantIds.get(dormantKey(loader.id, name, checksum));
-    return id === undefined ? undefined : this.classes.dormant(id);
+  /** The ids of the origin's classes are reserved, so no other class has one that low. */
+  holds(type: JavaClass): boolean {
+    return type.id < this.origin.index.classEnds.length || this.added.has(type);
+  }
+
+  wasLinked(type: JavaClass): boolean {
+    return this.classes.find(type.id)?.wasLinked ?? false;
+  }
+
+  verifiedAgainst(type: JavaClass): ConsultedClasses | undefined {
+    return this.verdicts.get(type) ?? this.classes.find(type.id)?.verifiedAgainst;
+  }
+
+  verified(type: JavaClass, consulted: ConsultedClasses): void {
+    if (this.holds(type)) this.verdicts.set(type, consulted);
+  }
+
+  resolving(user: JavaClass, instruction: Instruction, cell: Address): void {
+    if (this.holds(user)) this.links.prepareFor(user, instruction, cell);
+  }
+
+  resolved(user: JavaClass, instruction: Instruction, cell: Address, head: number, form: QuickForm): void {
+    if (this.holds(user)) this.links.record(user, instruction, cell, head, form);
+  }
+
+  changing(user: JavaClass, address: Address): void {
+    if (this.holds(user)) this.links.undoAtExit(address);
   }
 
   save(): void {
@@ -71,7 +112,7 @@ export class ProgramArchive implements Archive {
       store.remove();
       return;
     }
-    const content = captureProgram(vm, origin, this.classes, links);
+    const content = captureProgram(vm, this);
     if (content && store.write(content)) vm.options.log.channel('cds').info('Made a program snapshot');
   }
 }

@@ -32,7 +32,7 @@ export class Promotion {
   withNewSubtypes(type: JavaClass, boot: SavedBootState): SavedBootState {
     const promoted = [...type.subtypeIds].filter((id) => {
       const subtype = this.vm.classes.all.peek(id);
-      return subtype?.isArchived && this.bootStateOf(subtype);
+      return subtype && this.vm.archive.holds(subtype) && this.bootStateOf(subtype);
     });
     return { ...boot, subtypes: [...new Set([...boot.subtypes, ...promoted])] };
   }
@@ -49,8 +49,8 @@ export class Promotion {
   }
 
   private promote(type: JavaClass): SavedBootState | undefined {
-    const { file, loader, checksum, superclass, interfaces } = type;
-    const isFromImage = file && loader.isBoot && checksum === undefined;
+    const { file, loader, isTrusted, isHidden, superclass, interfaces } = type;
+    const isFromImage = file && loader.isBoot && isTrusted && !isHidden;
     if (!isFromImage || ![superclass as JavaClass, ...interfaces].every((each) => this.bootStateOf(each)))
       return undefined;
     return { state: ClassState.Loaded, place: placeOf(this.vm, type), subtypes: [], constants: [] };

@@ -61,9 +61,9 @@ function restoreMemory({ memory, classes, collector }: Vm, snapshot: Snapshot): 
 
 function restoreLoaders({ classes }: Vm, { boot, owners }: SnapshotIndex): Loader[] {
   classes.boot.provisionalModule = undefined;
-  return boot.loaders.map(({ description, slot, unnamedModuleSlot }, position) => {
+  return boot.loaders.map(({ kind, description, slot, unnamedModuleSlot }, position) => {
     const owner = owners[position];
-    const loader = slot === 0 ? classes.boot : new Loader(classes.newOwner(true, owner), description, slot);
+    const loader = kind === 'boot' ? classes.boot : new Loader(kind, classes.newOwner(true, owner), description, slot);
     if (loader.isBoot) loader.owner.restore(owner);
     else classes.addLoader(loader);
     loader.unnamedModule.slot = unnamedModuleSlot;

@@ -1,6 +1,7 @@
 /** Between the runtime's objects for classes and methods, and what a snapshot keeps of them. Each is made only when needed. */
 import { ClassFile } from '../classfile/class-file.ts';
 import { packageOf } from '../classfile/descriptors.ts';
+import type { ImagePlace } from '../image/library.ts';
 import { ClassRecord } from '../memory/layout.ts';
 import type { DormantClass } from '../runtime/archive-interface.ts';
 import { layOutFields, publishesFields } from '../runtime/classes/class-layout.ts';
@@ -8,7 +9,6 @@ import { parseOptions } from '../runtime/classes/definition.ts';
 import { type ClassDefinition, type FieldLayout, JavaClass, type MemberMaker } from '../runtime/classes/java-class.ts';
 import { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
-import type { ImagePlace } from '../vm-options.ts';
 import type { SavedBootState, SavedClass, SavedMethod, SnapshotIndex } from './image.ts';
 
 /** `earlier` lists methods that have records, though this run may have made no object for them. */
@@ -20,7 +20,7 @@ export function saveClass(type: JavaClass, boot?: SavedBootState, earlier: reado
     if (method) add(method, position);
   });
   for (const method of type.syntheticMethods) add(method, [method.name, method.descriptor, method.accessFlags]);
-  const { name, primitive, isHidden, isTrusted, record, mirrorSlot, hasFinalizer, selections, verifiedAgainst } = type;
+  const { name, primitive, isHidden, isTrusted, record, mirrorSlot, hasFinalizer, selections } = type;
   return {
     name,
     accessFlags: type.accessFlags,
@@ -37,8 +37,6 @@ export function saveClass(type: JavaClass, boot?: SavedBootState, earlier: reado
     staticAddresses: type.fields.filter(({ isStatic }) => isStatic).map(({ offset }) => offset),
     selections,
     methods: [...methods.values()],
-    wasLinked: type.wasLinked || type.isInitialized,
-    verifiedAgainst,
     boot,
   };
 }
@@ -96,11 +94,9 @@ export class SavedClasses implements MemberMaker {
     const { classes, memory } = this.vm;
     const saved = this.find(id) as SavedClass;
     return {
-      isTrusted: saved.isTrusted,
-      fits: ({ superclass, interfaces = [], nestHost, isHidden = false, isTrusted = false }) =>
+      fits: ({ superclass, interfaces = [], nestHost, isHidden = false }) =>
         classes.all.peek(id) === undefined &&
         saved.isHidden === isHidden &&
-        saved.isTrusted === isTrusted &&
         saved.nestHost === (nestHost?.id ?? 0) &&
         saved.superclass === superclass?.id &&
         interfaces.every((each, position) => each.id === saved.interfaces[position]),
@@ -163,13 +159,10 @@ export class SavedClasses implements MemberMaker {
   private makeClass(id: number, saved: SavedClass, definition: ClassDefinition): JavaClass {
     const type = new JavaClass(definition, this);
     type.id = id;
-    type.isArchived = true;
     type.record = saved.record;
     type.mirrorSlot = saved.mirrorSlot;
     type.hasFinalizer = saved.hasFinalizer;
     type.selections = saved.selections;
-    type.wasLinked = saved.wasLinked;
-    type.verifiedAgainst = saved.verifiedAgainst;
     // WebAssembly reads these offsets without asking, so they cannot wait until TypeScript needs the fields.
     if (publishesFields(type)) void type.layout;
     for (const method of saved.methods) {

@@ -1,13 +1,14 @@
 /** The first two phases of the boot, by way of a snapshot: restored if there is one, and otherwise run and saved. */
+
+import { JavaException } from '../errors/java-exception.ts';
 import { CacheFolder } from '../host/cache-folder.ts';
 import { MethodRecord } from '../memory/layout.ts';
 import { bootLibrary } from '../runtime/boot.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
-import { JavaException } from '../runtime/java-exception.ts';
+import type { VmNatives } from '../runtime/native-arguments.ts';
 import type { Task } from '../runtime/task.ts';
 import { restoreThreads } from '../runtime/threads/lifecycle.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { VM_NATIVES } from '../vm-natives/index.ts';
 import type { VmOptions } from '../vm-options.ts';
 import { capture, obstacleToCapture } from './capture.ts';
 import type { Snapshot } from './image.ts';
@@ -30,6 +31,14 @@ export interface BootPlan {
 /** What the natives will tell the library of the machine. `user_dir` is the current folder. */
 export type DescribeHost = (vm: Vm) => Readonly<Record<string, string | undefined>>;
 
+/** What the boot needs of the layers above it. */
+export interface BootParts {
+  readonly createVm: (options: VmOptions) => Vm;
+  readonly describeHost: DescribeHost;
+  /** The natives that touch nothing outside the VM. */
+  readonly ownNatives: readonly VmNatives[];
+}
+
 /** Where this launch's snapshots are. One that runs no program has only the boot's. */
 interface Cache {
   readonly boot: SnapshotStore;
@@ -45,8 +54,7 @@ interface Origin {
 export function planBoot(
   options: VmOptions,
   stamp: string,
-  createVm: (options: VmOptions) => Vm,
-  describeHost: DescribeHost,
+  { createVm, describeHost, ownNatives }: BootParts,
 ): BootPlan {
   const { cacheFolder } = options;
   const plain = (vm: Vm): BootPlan => {
@@ -79,7 +87,14 @@ export function planBoot(
   const launch = new Map([['user.dir', folder], ...[...options.properties].filter(([name]) => isLaunchProperty(name))]);
   return {
     vm,
-    bringUp: () => bringUp(vm, cache, origin, launch, completeProperties),
+    *bringUp() {
+      const start = origin ?? (yield* bootAndSave(vm, cache, ownNatives));
+      if (start === 'failed') return false;
+      yield* resume(vm, cache, start, start === origin);
+      completeProperties();
+      yield* adoptLaunch(vm, launch);
+      return true;
+    },
     sharing: origin ? 'restores' : 'makes',
   };
 }
@@ -111,38 +126,28 @@ function hostOrNothing(vm: Vm, describeHost: DescribeHost): ReturnType<DescribeH
   }
 }
 
-function* bringUp(
-  vm: Vm,
-  cache: Cache,
-  restored: Origin | undefined,
-  launch: ReadonlyMap<string, string>,
-  completeProperties: () => void,
-): Task<boolean> {
-  const origin = restored ?? (yield* bootAndSave(vm, cache));
-  if (origin === 'failed') return false;
+/** Makes a booted VM ready for the program. `origin` is the snapshot that it was restored from, or has just made. */
+function* resume(vm: Vm, cache: Cache, origin: Origin | undefined, wasRestored: boolean): Task<void> {
   if (origin && cache.program) vm.archive = new ProgramArchive(vm, cache.program, origin.snapshot, origin.classes);
   else vm.classes.space.close();
-  if (restored) {
-    restoreThreads(vm, restored.snapshot.index.boot);
+  if (origin && wasRestored) {
+    restoreThreads(vm, origin.snapshot.index.boot);
     yield* adoptProcess(vm);
   }
   // Under `-Xcomp`, what the boot has run is compiled at its next call.
   if (!vm.options.flags.UseInterpreter)
     for (const { record } of vm.classes.methods.values()) vm.memory.setWord(record + MethodRecord.countdown, 0);
-  completeProperties();
-  yield* adoptLaunch(vm, launch);
-  return true;
 }
 
 /** No other thread may run meanwhile, since a snapshot can hold one only before its start; nor may the JIT. */
-function* bootAndSave(vm: Vm, { boot }: Cache): Task<Origin | 'failed' | undefined> {
+function* bootAndSave(vm: Vm, { boot }: Cache, ownNatives: readonly VmNatives[]): Task<Origin | 'failed' | undefined> {
   const { compiler, heap, scheduler, classes } = vm;
   vm.compiler = undefined;
   scheduler.isPreemptive = false;
   heap.requests = [];
   if (!(yield* bootLibrary(vm))) return 'failed';
   yield* warmUp(vm);
-  const obstacle = obstacleToCapture(vm, isRepeatable);
+  const obstacle = obstacleToCapture(vm, (native) => isRepeatable(native, ownNatives));
   const content = obstacle ? undefined : capture(vm);
   const isWritten = content && boot.write(content);
   const reason = obstacle ?? 'it cannot be written';
@@ -158,7 +163,7 @@ function* bootAndSave(vm: Vm, { boot }: Cache): Task<Origin | 'failed' | undefin
   return { snapshot, classes: readClasses(vm, snapshot) as SavedClasses };
 }
 
-function isRepeatable({ holder, name, key, intrinsic }: JavaMethod): boolean {
-  const isOwn = intrinsic !== undefined || VM_NATIVES.some((table) => table[holder.name]?.[key]);
+function isRepeatable({ holder, name, key, intrinsic }: JavaMethod, ownNatives: readonly VmNatives[]): boolean {
+  const isOwn = intrinsic !== undefined || ownNatives.some((table) => table[holder.name]?.[key]);
   return isOwn ? name !== 'allocateMemory0' : REPEATED_NATIVES.includes(name);
 }

@@ -55,6 +55,10 @@ export function readSnapshot(descriptor: number, key: string, checksum: Checksum
       const count = unlessUnreadable(() => readSync(descriptor, target, 0, section.length, position));
       return count === section.length && checksum(target) === section.checksum ? target : undefined;
     },
+    hasBytes(name, [start, end], bytes) {
+      const position = Header.SIZE + table.length + contents.sections[name].start + start;
+      return unlessUnreadable(() => readAt(descriptor, position, end - start))?.equals(bytes) ?? false;
+    },
   };
 }
 
@@ -78,5 +82,13 @@ function unlessUnreadable<T>(read: () => T): T | undefined {
 export function inMemory({ index, sections }: SnapshotContent): Snapshot {
   const view = (name: Section): Buffer =>
     Buffer.from(sections[name].buffer, sections[name].byteOffset, sections[name].length);
-  return { index, lengthOf: (name) => sections[name].length, read: view };
+  return {
+    index,
+    lengthOf: (name) => sections[name].length,
+    read: view,
+    hasBytes: (name, extent, bytes) =>
+      view(name)
+        .subarray(...extent)
+        .equals(bytes),
+  };
 }

@@ -3,7 +3,7 @@ import { Tag } from '../classfile/constant-pool.ts';
 import { PRIMITIVE_NAMES } from '../classfile/descriptors.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import { findBootClass } from '../runtime/classes/loading.ts';
-import { resolveConstant } from '../runtime/invoke/constants.ts';
+import { makeMethodType, resolveConstant } from '../runtime/invoke/constants.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { initialize } from '../runtime/linking/initialization.ts';
 import type { Task } from '../runtime/task.ts';
@@ -64,7 +64,7 @@ function* linkLibraryLambdas(vm: Vm): Task<void> {
 function* linkConcatenations(vm: Vm): Task<void> {
   const factory = `makeConcatWithConstants(${LOOKUP}${STRING}L${INVOKE}/MethodType;${STRING}[Ljava/lang/Object;)L${INVOKE}/CallSite;`;
   for (const parameters of CONCATENATIONS) {
-    const type = yield* methodType(vm, `${parameters}${STRING}`);
+    const type = yield* makeMethodType(vm, vm.bootClass('java/lang/String'), `${parameters}${STRING}`);
     // In a recipe, this character stands for an operand.
     const recipe = 'text \u0001'.repeat(type.requireObject('ptypes').length);
     const constants = vm.newArray('java/lang/Object', 0);
@@ -98,7 +98,7 @@ function* linkRecordMethods(vm: Vm): Task<void> {
     equals: `(L${name};Ljava/lang/Object;)Z`,
   };
   for (const [method, descriptor] of Object.entries(descriptors)) {
-    const type = yield* methodType(vm, descriptor);
+    const type = yield* makeMethodType(vm, vm.bootClass(name), descriptor);
     yield* vm.callStatic(
       'java/lang/runtime/ObjectMethods',
       bootstrap,
@@ -114,11 +114,6 @@ function* linkRecordMethods(vm: Vm): Task<void> {
 
 function trustedLookup(vm: Vm): JavaObject {
   return vm.statics(`${INVOKE}/MethodHandles$Lookup`).requireObject('IMPL_LOOKUP');
-}
-
-function methodType(vm: Vm, descriptor: string): Task<JavaObject> {
-  const parse = `fromMethodDescriptorString(${STRING}Ljava/lang/ClassLoader;)L${INVOKE}/MethodType;`;
-  return vm.callStatic<JavaObject>(`${INVOKE}/MethodType`, parse, descriptor, null);
 }
 
 function* resolveStrings(vm: Vm, type: JavaClass): Task<void> {

@@ -1,7 +1,7 @@
 import type { Type } from './types.ts';
 
 /** The types of the local variables and the operand stack before an instruction. */
-export interface Snapshot {
+export interface FrameCopy {
   readonly bci: number;
   /** Those beyond the end are `TOP`. */
   readonly locals: readonly Type[];
@@ -23,8 +23,8 @@ export interface FaultDetails {
   readonly reason?: string;
   readonly found?: Sourced;
   readonly wanted?: Sourced;
-  readonly frame?: Snapshot;
-  readonly stackMap?: Snapshot;
+  readonly frame?: FrameCopy;
+  readonly stackMap?: FrameCopy;
   /** What HotSpot's older verifier, which infers types, says of the same fault. */
   readonly legacy?: string;
   /** The fault is a `ClassFormatError`. */

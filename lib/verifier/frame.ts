@@ -1,5 +1,5 @@
 /** The frame that the verifier carries from one instruction to the next, with every change to it checked. */
-import { Fault, type Snapshot, type Sourced } from './fault.ts';
+import { Fault, type FrameCopy, type Sourced } from './fault.ts';
 import type { Subject } from './subject.ts';
 import { ANY_REFERENCE, isPair, isReturnAddress, isSecond, TO_SECOND, TOP, type Type } from './types.ts';
 
@@ -38,7 +38,7 @@ export class Frame {
   }
 
   /** As it was before the current instruction. */
-  snapshot(): Snapshot {
+  snapshot(): FrameCopy {
     return {
       bci: this.bci,
       locals: this.locals.slice(0, this.localCount),
@@ -47,7 +47,7 @@ export class Frame {
     };
   }
 
-  assume({ locals, stack, isThisUninitialized }: Snapshot): void {
+  assume({ locals, stack, isThisUninitialized }: FrameCopy): void {
     for (let index = 0; index < locals.length; index++) this.locals[index] = locals[index];
     for (let index = 0; index < stack.length; index++) this.stack[index] = stack[index];
     this.localCount = locals.length;

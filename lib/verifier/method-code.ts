@@ -4,7 +4,7 @@ import type { Code, ExceptionHandler } from '../classfile/attributes.ts';
 import { MAX_CODE_BYTES } from '../classfile/format-code.ts';
 import { Version } from '../classfile/format-context.ts';
 import type { MemberInfo } from '../classfile/members.ts';
-import { JavaException } from '../runtime/java-exception.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import { badCode } from './fault.ts';
 import { Action, allRules, type Rule } from './rules.ts';
 

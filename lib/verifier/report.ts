@@ -2,8 +2,8 @@
 import { BYTECODES } from '../bytecode/table.ts';
 import { dotted, sourceSignature } from '../classfile/descriptors.ts';
 import { type ClassReader, formatError } from '../classfile/reader.ts';
-import { JavaException } from '../runtime/java-exception.ts';
-import type { Fault, FaultDetails, Snapshot, Sourced } from './fault.ts';
+import { JavaException } from '../errors/java-exception.ts';
+import type { Fault, FaultDetails, FrameCopy, Sourced } from './fault.ts';
 import type { MethodCode } from './method-code.ts';
 import { FrameType, ItemTag } from './stack-maps.ts';
 import type { Subject } from './subject.ts';
@@ -46,7 +46,7 @@ function reasonOf(subject: Subject, { reason, found, wanted }: FaultDetails): st
     : `Invalid type: ${describe(found)}`;
 }
 
-function frameLines(subject: Subject, frame: Snapshot | undefined): string[] {
+function frameLines(subject: Subject, frame: FrameCopy | undefined): string[] {
   if (!frame) return [];
   const list = (slots: readonly types.Type[]): string =>
     `{${slots.map((type) => ` ${subject.types.describe(type)}`).join(',')} }`;

@@ -1,7 +1,7 @@
 /** Decoding a `StackMapTable` attribute (JVMS 4.7.4). */
 import { Tag } from '../classfile/constant-pool.ts';
 import { type ClassReader, formatError } from '../classfile/reader.ts';
-import { Fault, malformed, type Snapshot } from './fault.ts';
+import { Fault, type FrameCopy, malformed } from './fault.ts';
 import type { Frame } from './frame.ts';
 import type { MethodCode } from './method-code.ts';
 import { Action } from './rules.ts';
@@ -38,10 +38,10 @@ export class StackMapReader {
   }
 
   /** In the order of their offsets. Frames share the arrays that they have in common. */
-  read(entry: Frame): Snapshot[] {
-    const frames: Snapshot[] = [];
+  read(entry: Frame): FrameCopy[] {
+    const frames: FrameCopy[] = [];
     if (this.at === this.attribute.end) return frames;
-    let previous: Snapshot = {
+    let previous: FrameCopy = {
       bci: -1,
       locals: entry.locals.slice(0, entry.localCount),
       stack: EMPTY,
@@ -64,7 +64,7 @@ export class StackMapReader {
     return frames;
   }
 
-  private readFrame(previous: Snapshot): Snapshot {
+  private readFrame(previous: FrameCopy): FrameCopy {
     const { maxLocals, maxStack } = this.method.code;
     const type = this.u1();
     const delta = type < FrameType.reserved ? type % FrameType.oneItem : this.u2();

@@ -2,16 +2,16 @@
 import { MAX_CODE_BYTES, VariableEntry } from '../classfile/format-code.ts';
 import { u2 } from '../classfile/reader.ts';
 import { Execution } from './execution.ts';
-import { badCode, Fault, type FaultDetails, malformed, type Snapshot } from './fault.ts';
+import { badCode, Fault, type FaultDetails, type FrameCopy, malformed } from './fault.ts';
 import { Action } from './rules.ts';
 import { StackMapReader } from './stack-maps.ts';
 import { isPair, TO_SECOND, TOP, type Type } from './types.ts';
 
 const NO_FRAME = 'Expected stackmap frame at this location.';
-const NO_STACK_MAPS: readonly Snapshot[] = [];
+const NO_STACK_MAPS: readonly FrameCopy[] = [];
 
 export class TypeChecking extends Execution {
-  private stackMaps: readonly Snapshot[] | undefined;
+  private stackMaps: readonly FrameCopy[] | undefined;
   private nextStackMap = 0;
   private isReachable = true;
   /** For each exception handler, the edition of the variables with which it was last checked. */
@@ -52,7 +52,7 @@ export class TypeChecking extends Execution {
     if (this.isReachable) throw badCode('Control flow falls through code end');
   }
 
-  private begin(): readonly Snapshot[] {
+  private begin(): readonly FrameCopy[] {
     const { subject, method, frame } = this;
     this.enterMethod();
     method.findInstructions();
@@ -87,7 +87,7 @@ export class TypeChecking extends Execution {
     }
   }
 
-  private arriveAt(stackMap: Snapshot): void {
+  private arriveAt(stackMap: FrameCopy): void {
     const { frame } = this;
     const mismatch = this.isReachable && this.mismatch(stackMap, frame.stack, frame.depth, frame.isThisUninitialized);
     if (mismatch) throw new Fault('Instruction type does not match stack map', mismatch);
@@ -140,8 +140,8 @@ export class TypeChecking extends Execution {
     }
   }
 
-  private stackMapAt(target: number): Snapshot {
-    const stackMaps = this.stackMaps as readonly Snapshot[];
+  private stackMapAt(target: number): FrameCopy {
+    const stackMaps = this.stackMaps as readonly FrameCopy[];
     for (let low = 0, high = stackMaps.length - 1; low <= high; ) {
       const middle = (low + high) >> 1;
       const stackMap = stackMaps[middle];
@@ -154,7 +154,7 @@ export class TypeChecking extends Execution {
 
   /** Why the frame's variables and this stack do not fit a stack map, if they do not. */
   private mismatch(
-    stackMap: Snapshot,
+    stackMap: FrameCopy,
     stack: Type[],
     depth: number,
     isThisUninitialized: boolean,
@@ -177,11 +177,11 @@ export class TypeChecking extends Execution {
     return this.explain(stackMap, "Current frame's flags are not assignable to stack map frame's.");
   }
 
-  private explain(stackMap: Snapshot, reason?: string): FaultDetails {
+  private explain(stackMap: FrameCopy, reason?: string): FaultDetails {
     return { reason, frame: this.frame.snapshot(), stackMap };
   }
 
-  private explainSlot(stackMap: Snapshot, slot: string, found: Type, wanted: Type): FaultDetails {
+  private explainSlot(stackMap: FrameCopy, slot: string, found: Type, wanted: Type): FaultDetails {
     return {
       ...this.explain(stackMap),
       bci: stackMap.bci,

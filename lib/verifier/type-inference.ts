@@ -4,7 +4,7 @@
  * others as each caller had them.
  */
 import { Execution } from './execution.ts';
-import { Fault, type Snapshot } from './fault.ts';
+import { Fault, type FrameCopy } from './fault.ts';
 import { namesVariable } from './method-code.ts';
 import { checkOperands } from './operands.ts';
 import { Action, type RowOf, type Rule } from './rules.ts';
@@ -28,7 +28,7 @@ interface Call {
   readonly touched: bigint;
 }
 
-interface State extends Snapshot {
+interface State extends FrameCopy {
   /** The outermost first. */
   readonly calls: readonly Call[];
 }

@@ -8,7 +8,7 @@
  */
 import { readCode } from '../classfile/attributes.ts';
 import { Version } from '../classfile/format-context.ts';
-import type { JavaException } from '../runtime/java-exception.ts';
+import type { JavaException } from '../errors/java-exception.ts';
 import type { Execution } from './execution.ts';
 import { Fault } from './fault.ts';
 import { Frame } from './frame.ts';

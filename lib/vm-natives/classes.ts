@@ -2,18 +2,18 @@
 import { Access } from '../classfile/access-flags.ts';
 import { readIndices, readInnerClasses, readText } from '../classfile/attributes.ts';
 import { isValidClassName, PRIMITIVE_NAMES, slashed } from '../classfile/descriptors.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import { findClass } from '../runtime/classes/loading.ts';
 import { protectionDomainField } from '../runtime/classes/mirrors.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { link } from '../runtime/linking/initialization.ts';
 import { areNestmates, nestHostOf, resolveQuietly } from '../runtime/linking/nests.ts';
 import { incompatibleChange, resolveClass } from '../runtime/linking/resolution.ts';
+import { type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Native, NativeResult } from '../runtime/native-interface.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { type Nullable, nonNull, type VmNatives } from './arguments.ts';
 import { attributeBytes, newExecutable, newField, newRecordComponents, resolveMirrors } from './reflected-members.ts';
 
 const CLASS = 'Ljava/lang/Class;';

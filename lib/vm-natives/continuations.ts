@@ -1,8 +1,8 @@
-import { JavaException } from '../runtime/java-exception.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import type { VmNatives } from '../runtime/native-arguments.ts';
 import { Continuations, YieldResult } from '../runtime/threads/continuations.ts';
 import type { Vm } from '../runtime/vm.ts';
-import type { VmNatives } from './arguments.ts';
 
 function changePins(vm: Vm, change: number): void {
   const { current } = vm.state(Continuations);

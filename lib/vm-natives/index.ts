@@ -2,7 +2,7 @@ import { INCUBATOR_LINKER_NATIVES } from '../foreign/incubator-linker.ts';
 import { LIBRARY_NATIVES } from '../foreign/libraries.ts';
 import { LINKER_NATIVES } from '../foreign/linker.ts';
 import { SHARED_ARENA_NATIVES } from '../foreign/shared-arenas.ts';
-import type { VmNatives } from './arguments.ts';
+import type { VmNatives } from '../runtime/native-arguments.ts';
 import { CLASS_NATIVES } from './classes.ts';
 import { CONTINUATION_NATIVES } from './continuations.ts';
 import { INSTRUMENTATION_NATIVES } from './instrumentation.ts';
@@ -11,7 +11,6 @@ import { MEMORY_BEAN_NATIVES } from './management/memory.ts';
 import { RUNTIME_BEAN_NATIVES } from './management/runtime.ts';
 import { THREAD_BEAN_NATIVES } from './management/threads.ts';
 import { METHOD_HANDLE_NATIVES } from './method-handles.ts';
-import { NATIVE_LIBRARIES_NATIVES } from './native-libraries.ts';
 import { REFLECTION_NATIVES } from './reflection.ts';
 import { STACK_INSPECTION_NATIVES } from './stack-inspection.ts';
 import { STACK_WALKER_NATIVES } from './stack-walker.ts';
@@ -27,7 +26,6 @@ export const VM_NATIVES: readonly VmNatives[] = [
   UNSAFE_NATIVES,
   SHARED_ARENA_NATIVES,
   LIBRARY_NATIVES,
-  NATIVE_LIBRARIES_NATIVES,
   LINKER_NATIVES,
   INCUBATOR_LINKER_NATIVES,
   REFLECTION_NATIVES,

@@ -1,8 +1,8 @@
 import { Agents, appendToClassPath } from '../runtime/agents.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import { type Nullable, nonNull, unsupported, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { type Nullable, nonNull, unsupported, type VmNatives } from './arguments.ts';
 
 const redefinition = unsupported('class redefinition');
 

@@ -1,16 +1,16 @@
 /** `ClassLoader`, `BootLoader` and `Module`. */
 import { isValidClassName, packageOf, slashed } from '../classfile/descriptors.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import { defineClass, type HiddenClassOptions } from '../runtime/classes/definition.ts';
 import type { Loader } from '../runtime/classes/loader.ts';
 import { findBootClass } from '../runtime/classes/loading.ts';
 import { JavaModule, JavaPackage } from '../runtime/classes/modules.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { link } from '../runtime/linking/initialization.ts';
+import { illegalArgument, type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 import type { AssertionDirective } from '../vm-options.ts';
-import { illegalArgument, type Nullable, nonNull, type VmNatives } from './arguments.ts';
 
 const DefineFlag = { NESTMATE: 1, HIDDEN: 2, STRONG: 4, VM_ANNOTATIONS: 8 } as const;
 

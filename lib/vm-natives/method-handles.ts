@@ -1,5 +1,6 @@
 /** `MethodHandleNatives`: how the library's method handles find members. */
 import { ReferenceKind } from '../classfile/constant-pool.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import { isInstance } from '../runtime/exceptions/throwables.ts';
 import { LINK_TO_NATIVE, polymorphicForm, polymorphicInstance } from '../runtime/invoke/call-sites.ts';
 import {
@@ -10,7 +11,6 @@ import {
   referenceKindOf,
   targetOf,
 } from '../runtime/invoke/member-names.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { checkClassAccess } from '../runtime/linking/access.ts';
 import { link } from '../runtime/linking/initialization.ts';
@@ -22,10 +22,10 @@ import {
   lookUpMethod,
   wrongSortOfClass,
 } from '../runtime/linking/resolution.ts';
+import { illegalArgument, type Nullable, type VmNatives } from '../runtime/native-arguments.ts';
 import { toJavaAddress } from '../runtime/native-memory.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { illegalArgument, type Nullable, type VmNatives } from './arguments.ts';
 import { reflectedField, reflectedMethod } from './reflected-members.ts';
 
 const MEMBER = 'Ljava/lang/invoke/MemberName;';

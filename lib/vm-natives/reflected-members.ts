@@ -7,9 +7,9 @@ import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import { loadMirrors, loadType } from '../runtime/classes/loading.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { resolveClass } from '../runtime/linking/resolution.ts';
+import type { Nullable } from '../runtime/native-arguments.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
-import type { Nullable } from './arguments.ts';
 
 export function reflectedField(vm: Vm, field: JavaObject): JavaField {
   return vm.classOf(field.requireObject('clazz')).fields[field.getInt('slot')];

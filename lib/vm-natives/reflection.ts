@@ -3,6 +3,7 @@
 import { type ConstantPool, Tag } from '../classfile/constant-pool.ts';
 import type { Kind } from '../classfile/descriptors.ts';
 import type { MemberInfo } from '../classfile/members.ts';
+import { JavaException } from '../errors/java-exception.ts';
 import { UNSAFE_TYPES } from '../intrinsics/unsafe.ts';
 import type { Address } from '../memory/address-map.ts';
 import { ArrayHeader } from '../memory/layout.ts';
@@ -10,13 +11,12 @@ import { box, type Primitive, unbox, widen } from '../runtime/boxing.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import { canBeComponent } from '../runtime/classes/loading.ts';
 import { throwableOf } from '../runtime/exceptions/throwables.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { resolveClass } from '../runtime/linking/resolution.ts';
+import { illegalArgument, type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Native, NativeResult, PrimitiveCode, Value } from '../runtime/native-interface.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { illegalArgument, type Nullable, nonNull, type VmNatives } from './arguments.ts';
 import { attributeBytes, reflectedField, reflectedMethod } from './reflected-members.ts';
 
 const OBJECT = 'Ljava/lang/Object;';

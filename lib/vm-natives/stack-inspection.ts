@@ -1,24 +1,14 @@
 /** Natives that look at the running thread's callers: stack traces, caller-sensitive methods and access control. */
+
 import { Control, FrameRecord, Slot } from '../memory/layout.ts';
-import type { JavaClass } from '../runtime/classes/java-class.ts';
-import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import { protectionDomainField } from '../runtime/classes/mirrors.ts';
 import { fillElement, readBacktrace, recordBacktrace, visibleFrames } from '../runtime/exceptions/backtrace.ts';
 import { nullPointerMessage } from '../runtime/exceptions/null-messages.ts';
+import { isCallMachinery } from '../runtime/invoke/call-machinery.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import { type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { type Nullable, nonNull, type VmNatives } from './arguments.ts';
-
-/** `Method.invoke` and what lies between it, or a method handle, and the method called. */
-export function isCallMachinery(method: JavaMethod): boolean {
-  const { holder } = method;
-  if (method.isLambdaForm || (method.name === 'invoke' && holder.name === 'java/lang/reflect/Method')) return true;
-  for (let type: JavaClass | undefined = holder; type; type = type.superclass) {
-    if (type.name === 'jdk/internal/reflect/MethodAccessorImpl') return type.loader.isBoot;
-  }
-  return false;
-}
 
 /** The caller of the caller-sensitive method that called this native. Undefined if compiled frames may hide it. */
 function findCaller(vm: Vm): Nullable | undefined {

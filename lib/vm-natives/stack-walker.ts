@@ -1,15 +1,16 @@
 /** `StackWalker`, which asks for frames a batch at a time while its consumer runs further up the same stack. */
+
+import { JavaException } from '../errors/java-exception.ts';
 import { FrameRecord } from '../memory/layout.ts';
 import { fillElement } from '../runtime/exceptions/backtrace.ts';
 import { describeMethod, MemberFlag, methodOf } from '../runtime/invoke/member-names.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import { type Nullable, nonNull, unsupported, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Value } from '../runtime/native-interface.ts';
 import type { Task } from '../runtime/task.ts';
 import { Continuations } from '../runtime/threads/continuations.ts';
 import type { StackFrame, ThreadStack } from '../runtime/threads/thread-stack.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { type Nullable, nonNull, unsupported, type VmNatives } from './arguments.ts';
 
 const WALKER = 'java/lang/StackStreamFactory$AbstractStackWalker';
 const Mode = { CLASSES_ONLY: 0x2, CALLER_CLASS: 0x4, SHOW_HIDDEN: 0x20 } as const;

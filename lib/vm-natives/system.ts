@@ -1,13 +1,14 @@
 /** `Object`, `System`, `Runtime` and the library's view of the VM as a whole. */
+
+import { JavaException } from '../errors/java-exception.ts';
 import { uptimeMillis } from '../host/clock.ts';
 import { lazy } from '../host/lazy.ts';
 import { ArrayHeader, ObjectHeader, WORD_BYTES } from '../memory/layout.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import { illegalArgument, type Nullable, nonNull, unsupported, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { illegalArgument, type Nullable, nonNull, unsupported, type VmNatives } from './arguments.ts';
 
 const os = lazy<typeof import('node:os')>('node:os');
 

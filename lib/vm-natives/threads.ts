@@ -1,13 +1,13 @@
 import { ThreadSlot } from '../memory/layout.ts';
 import { newElements, visibleFrames } from '../runtime/exceptions/backtrace.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import { illegalArgument, type Nullable, nonNull, unsupported, type VmNatives } from '../runtime/native-arguments.ts';
 import { toJavaAddress } from '../runtime/native-memory.ts';
 import { type Task, YIELD } from '../runtime/task.ts';
 import { interrupt, sleep } from '../runtime/threads/blocking.ts';
 import { liveThreads } from '../runtime/threads/inspection.ts';
 import { startThread, threadOf } from '../runtime/threads/lifecycle.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { illegalArgument, type Nullable, nonNull, unsupported, type VmNatives } from './arguments.ts';
 
 const NANOS_PER_MILLI = 1e6;
 

@@ -1,17 +1,18 @@
 /** The parts of `Unsafe` that are not intrinsics, and what its intrinsics do with an address that is not ours. */
+
+import { JavaException } from '../errors/java-exception.ts';
 import { allocateMemory } from '../foreign/allocation.ts';
 import { outsideAccessor, viewOf } from '../foreign/outside-memory.ts';
 import { lazy } from '../host/lazy.ts';
 import { UNSAFE_INTRINSICS } from '../intrinsics/unsafe.ts';
 import { ArrayHeader } from '../memory/layout.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { initialize } from '../runtime/linking/initialization.ts';
+import { type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
 import { toJavaAddress } from '../runtime/native-memory.ts';
 import { park, unpark } from '../runtime/threads/blocking.ts';
 import { threadOf } from '../runtime/threads/lifecycle.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { type Nullable, nonNull, type VmNatives } from './arguments.ts';
 import { classBytes, define } from './loaders.ts';
 import { reflectedField } from './reflected-members.ts';
 import { instantiateChecked } from './reflection.ts';

@@ -4,13 +4,14 @@ import t from 'tap';
 import { FlagError, FlagSettings } from '../../lib/flags/flag-settings.ts';
 import { settleHeapSizes } from '../../lib/flags/heap-sizing.ts';
 import { parseInteger, parseSize } from '../../lib/flags/numbers.ts';
+import { VM_FLAGS } from '../../lib/launcher/flag-table.ts';
 import { MAX_HEAP_BYTES, MB } from '../../lib/memory/address-map.ts';
 import { holds } from '../support/properties.ts';
 
 const GB = 1024 * MB;
 
 function settings(flags, release = 25, warnings = []) {
-  const result = new FlagSettings(release, (text) => warnings.push(text));
+  const result = new FlagSettings(VM_FLAGS, release, (text) => warnings.push(text));
   for (const flag of flags) result.parse(flag, 'command line');
   return result;
 }

@@ -1,4 +1,5 @@
 // Whatever a parser is given, it succeeds or refuses with its own error. `npm run fuzz` runs this for much longer.
+
 import assert from 'node:assert';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,15 +10,16 @@ import { lineNumberAt, readBootstrapMethods, readCode, readInnerClasses } from '
 import { ClassFile } from '../../lib/classfile/class-file.ts';
 import { parameterSlotsOf, parseMethodType, sourceSignature } from '../../lib/classfile/descriptors.ts';
 import { FormatContext } from '../../lib/classfile/format-context.ts';
+import { JavaException } from '../../lib/errors/java-exception.ts';
+import { LaunchError } from '../../lib/errors/launch-error.ts';
 import { FlagError, FlagSettings } from '../../lib/flags/flag-settings.ts';
 import { DamagedImageError, JImage } from '../../lib/image/jimage.ts';
 import { parseManifest, readManifest } from '../../lib/image/manifest.ts';
 import { DamagedArchiveError } from '../../lib/image/zip-archive.ts';
 import { decodeArgumentFile } from '../../lib/launcher/argument-file.ts';
-import { LaunchError } from '../../lib/launcher/launch-error.ts';
+import { VM_FLAGS } from '../../lib/launcher/flag-table.ts';
 import { Log } from '../../lib/logging/log.ts';
 import { configureLog, LogOptionError } from '../../lib/logging/log-option.ts';
-import { JavaException } from '../../lib/runtime/java-exception.ts';
 import { TypeTable } from '../../lib/verifier/types.ts';
 import { jdks, jdkTool } from '../support/jdks.ts';
 import { scratchFolder } from '../support/processes.ts';
@@ -144,7 +146,7 @@ fuzz(t, '-XX flags', { runs: 100, refusals: [FlagError] }, (random) => {
     random(4) === 0
       ? mutateText(random, FLAGS)
       : pick(random, FLAGS).replace(/=.*/, () => `=${mutateText(random, VALUES)}`);
-  new FlagSettings(pick(random, [17, 25]), () => {}).parse(flag, 'command line');
+  new FlagSettings(VM_FLAGS, pick(random, [17, 25]), () => {}).parse(flag, 'command line');
 });
 
 const SILENCE = { write: () => {} };

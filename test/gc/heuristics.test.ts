@@ -1,12 +1,12 @@
 /** The collector's policies, on a fake clock. */
 import fc from 'fast-check';
 import t from 'tap';
-import { defaultFlags } from '../../lib/flags/vm-flags.ts';
 import { AdaptiveHeuristics } from '../../lib/gc/heuristics/adaptive.ts';
 import { AllocationRate } from '../../lib/gc/heuristics/allocation-rate.ts';
 import { chooseCollectionSet, copyBudget } from '../../lib/gc/heuristics/collection-set.ts';
 import { CompactHeuristics, StaticHeuristics } from '../../lib/gc/heuristics/fixed.ts';
 import { workingSize } from '../../lib/gc/heuristics/working-size.ts';
+import { defaultFlags } from '../../lib/launcher/flag-table.ts';
 import { MB } from '../../lib/memory/address-map.ts';
 import { holds } from '../support/properties.ts';
 

@@ -1,7 +1,8 @@
 /** Just enough of a VM to run the real collector and barriers on: classes, owners and threads, but no Java. */
-import { defaultFlags } from '../../lib/flags/vm-flags.ts';
+
 import { BARRIER_IMPORTS, BARRIER_ROUTINES, emitLoadReference, emitStoreReference } from '../../lib/gc/barriers.ts';
 import { createCollector } from '../../lib/gc/create-collector.ts';
+import { defaultFlags } from '../../lib/launcher/flag-table.ts';
 import { Log } from '../../lib/logging/log.ts';
 import { selectAll } from '../../lib/logging/selection.ts';
 import { alignUp, HEAP_BASE, MB } from '../../lib/memory/address-map.ts';

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import t from 'tap';
+import { LaunchError } from '../../lib/errors/launch-error.ts';
 import { decodeArgumentFile, parseArgumentFile } from '../../lib/launcher/argument-file.ts';
-import { LaunchError } from '../../lib/launcher/launch-error.ts';
 import { splitWords } from '../../lib/launcher/words.ts';
 import { holds } from '../support/properties.ts';
 

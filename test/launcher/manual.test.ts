@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import t from 'tap';
-import { VM_FLAGS } from '../../lib/flags/vm-flags.ts';
+import { VM_FLAGS } from '../../lib/launcher/flag-table.ts';
 import { extraHelp, standardHelp } from '../../lib/launcher/help.ts';
 import { OPTIONS } from '../../lib/launcher/options.ts';
 

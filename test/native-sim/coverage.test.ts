@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import t from 'tap';
+import { ALL_NATIVES } from '../../lib/assemble.ts';
 import { Access } from '../../lib/classfile/access-flags.ts';
 import { ClassFile } from '../../lib/classfile/class-file.ts';
 import { JImage } from '../../lib/image/jimage.ts';
 import { INTRINSICS } from '../../lib/intrinsics/index.ts';
-import { ALL_NATIVES } from '../../native-sim/index.ts';
 import { jdkTool, onEachJdk } from '../support/jdks.ts';
 
 const REQUIRED_MODULES = ['java.base', 'java.management', 'jdk.management', 'jdk.net', 'java.prefs'];

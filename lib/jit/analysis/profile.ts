@@ -1,11 +1,11 @@
 /** What the interpreter has counted in a method's cells, and what it has resolved there. */
 import type { Instruction } from '../../bytecode/instruction.ts';
 import { BranchCell, CaseCell, CELL_BYTES, Cell, Op, SwitchCell } from '../../interpreter/cells.ts';
+import { followLink } from '../../interpreter/follow-link.ts';
 import type { Address } from '../../memory/address-map.ts';
 import { ClassRecord, INITIALIZED, ReceiverProfile } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../../runtime/classes/java-method.ts';
-import { followLink } from '../../runtime/linking/links.ts';
 import type { Vm } from '../../runtime/vm.ts';
 import type { CodeBlock, MethodFlow } from './method-flow.ts';
 

@@ -1,13 +1,5 @@
 /** Writes a graph as one WebAssembly function. */
 import { WASM_TYPES } from '../../bytecode/table.ts';
-import {
-  compiledSignature,
-  MAX_COMPILED_ARITY,
-  PollReason,
-  SITE_CATCHES,
-  toTransit,
-} from '../../core/calling-convention.ts';
-import { pollRuntime } from '../../core/runtime-calls.ts';
 import { emitLoadReference } from '../../gc/barriers.ts';
 import {
   CALL_METHOD,
@@ -18,6 +10,14 @@ import {
 } from '../../interpreter/transitions.ts';
 import { CodeRecord, Control, MethodRecord } from '../../memory/layout.ts';
 import { JavaMethod } from '../../runtime/classes/java-method.ts';
+import {
+  compiledSignature,
+  MAX_COMPILED_ARITY,
+  PollReason,
+  SITE_CATCHES,
+  toTransit,
+} from '../../stubs/calling-convention.ts';
+import { pollRuntime } from '../../stubs/runtime-calls.ts';
 import { type Expr, i32, select, typed, word } from '../../wasm/expression.ts';
 import type { FunctionBuilder, Label, Local } from '../../wasm/function-builder.ts';
 import type { Routine } from '../../wasm/module-builder.ts';

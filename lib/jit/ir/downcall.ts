@@ -1,11 +1,11 @@
 /** A call of `linkToNative`. Unless C may call back, it goes straight to the runtime, without the interpreter. */
 import type { StackKind } from '../../bytecode/table.ts';
-import { fromTransit, toTransit } from '../../core/calling-convention.ts';
-import { tryDowncall } from '../../core/runtime-calls.ts';
 import { emitOutgoingArguments } from '../../interpreter/transitions.ts';
 import { OUTGOING_ARGUMENTS } from '../../memory/address-map.ts';
 import { Control } from '../../memory/layout.ts';
 import type { JavaMethod } from '../../runtime/classes/java-method.ts';
+import { fromTransit, toTransit } from '../../stubs/calling-convention.ts';
+import { tryDowncall } from '../../stubs/runtime-calls.ts';
 import { i32, load, word } from '../../wasm/expression.ts';
 import type { Operation } from './operation.ts';
 

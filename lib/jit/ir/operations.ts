@@ -13,19 +13,6 @@ import {
   WASM_TYPES,
 } from '../../bytecode/table.ts';
 import { type Kind, LOG2_BYTES } from '../../classfile/descriptors.ts';
-import { fromTransit } from '../../core/calling-convention.ts';
-import { emitSelect } from '../../core/dispatch.ts';
-import { currentThread, newestLock, tryLock, unlockNewest } from '../../core/locks.ts';
-import {
-  allocateMultiArray,
-  arrayBytes,
-  emitAllocate,
-  emitSubtypeCheck,
-  isSubtype,
-  lengthOf,
-  MAX_INLINE_ARRAY_LENGTH,
-  typeOf,
-} from '../../core/objects.ts';
 import { emitLoadReference, emitStoreReference } from '../../gc/barriers.ts';
 import { readSlots } from '../../interpreter/machine.ts';
 import type { BoundIntrinsic } from '../../intrinsics/index.ts';
@@ -46,6 +33,19 @@ import {
 import { dispatchHashOf, displayOffset, isInDisplay } from '../../runtime/classes/class-layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../../runtime/classes/java-method.ts';
+import { fromTransit } from '../../stubs/calling-convention.ts';
+import { emitSelect } from '../../stubs/dispatch.ts';
+import { currentThread, newestLock, tryLock, unlockNewest } from '../../stubs/locks.ts';
+import {
+  allocateMultiArray,
+  arrayBytes,
+  emitAllocate,
+  emitSubtypeCheck,
+  isSubtype,
+  lengthOf,
+  MAX_INLINE_ARRAY_LENGTH,
+  typeOf,
+} from '../../stubs/objects.ts';
 import { type Expr, load, word } from '../../wasm/expression.ts';
 import type { FunctionBuilder } from '../../wasm/function-builder.ts';
 import type { Location, Operation } from './operation.ts';

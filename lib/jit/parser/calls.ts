@@ -2,7 +2,6 @@
 import type { Instruction } from '../../bytecode/instruction.ts';
 import { stackKindOf } from '../../bytecode/table.ts';
 import { type MethodType, parseMethodType, slotsOf } from '../../classfile/descriptors.ts';
-import { MAX_CALLABLE_ARITY } from '../../core/calling-convention.ts';
 import { Cell, Op } from '../../interpreter/cells.ts';
 import { INJECTED_FIELD } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
@@ -11,6 +10,7 @@ import { JavaMethod } from '../../runtime/classes/java-method.ts';
 import { LINK_TO_NATIVE } from '../../runtime/invoke/call-sites.ts';
 import { linkedClass } from '../../runtime/linking/resolution.ts';
 import { trySelect } from '../../runtime/linking/selection.ts';
+import { MAX_CALLABLE_ARITY } from '../../stubs/calling-convention.ts';
 import type { Receivers, ResolvedCell } from '../analysis/profile.ts';
 import { Bailout } from '../bailout.ts';
 import { downcall } from '../ir/downcall.ts';

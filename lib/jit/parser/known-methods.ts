@@ -2,7 +2,7 @@
 import { INJECTED_FIELD } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../../runtime/classes/java-method.ts';
-import { isCallMachinery } from '../../vm-natives/stack-inspection.ts';
+import { isCallMachinery } from '../../runtime/invoke/call-machinery.ts';
 import type { Node } from '../ir/graph.ts';
 import type { GraphBuilder } from './graph-builder.ts';
 import { allocate, checkCast } from './instructions.ts';

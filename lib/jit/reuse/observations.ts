@@ -46,7 +46,7 @@ export class Observations {
   constructor(private readonly vm: Vm) {}
 
   sawClass(type: JavaClass): void {
-    this.isRepeatable &&= type.isArchived;
+    this.isRepeatable &&= this.vm.archive.holds(type);
     this.loaded.add(type.element.record);
   }
 

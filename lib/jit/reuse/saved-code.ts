@@ -119,7 +119,7 @@ export class SavedCode {
   /** Called as soon as the functions are installed, while the objects that they observed are where they were. */
   add(parts: ModuleParts, functions: readonly NewFunction[]): void {
     const kept = functions.filter(({ observations }) => observations.isRepeatable);
-    const isInClassSpace = functions.every(({ code }) => code.method.holder.isArchived);
+    const isInClassSpace = functions.every(({ code }) => this.vm.archive.holds(code.method.holder));
     if (kept.length === 0 || !isInClassSpace || this.keptBytes > MAX_SAVED_BYTES) return;
     this.keptBytes += parts.bytes.length;
     const content = { parts, functions: kept.map(saveFunction), records: functions.map(({ code }) => code.record) };

@@ -13,16 +13,15 @@ import { ClassSpace } from './class-space.ts';
 import { Dictionary } from './dictionary.ts';
 import { type ClassDefinition, type FieldLayout, JavaClass, type MemberMaker } from './java-class.ts';
 import { JavaMethod, type SyntheticBody } from './java-method.ts';
-import { Loader } from './loader.ts';
+import { Loader, type LoaderKind } from './loader.ts';
 import { JavaModule } from './modules.ts';
 import { Owner, type OwnerState } from './owner.ts';
 import { Registry } from './registry.ts';
 
-/** The platform and application loaders live as long as the VM. */
-const BUILT_IN_LOADERS = [
-  'jdk/internal/loader/ClassLoaders$PlatformClassLoader',
-  'jdk/internal/loader/ClassLoaders$AppClassLoader',
-];
+const BUILT_IN_LOADERS: Readonly<Record<string, LoaderKind | undefined>> = {
+  'jdk/internal/loader/ClassLoaders$PlatformClassLoader': 'platform',
+  'jdk/internal/loader/ClassLoaders$AppClassLoader': 'application',
+};
 
 export class ClassTable implements MemberMaker {
   metadataBytes = 0;
@@ -46,7 +45,7 @@ export class ClassTable implements MemberMaker {
   /** Owners need the table and the collector, so the boot loader cannot be made with them. */
   createBootLoader(): void {
     this.loadLog = this.vm.options.log.channel('class', 'load');
-    this.boot = new Loader(this.newOwner(true), "'bootstrap'", 0);
+    this.boot = new Loader('boot', this.newOwner(true), "'bootstrap'", 0);
     this.boot.bit = 1;
     this.boot.provisionalModule = new JavaModule(this.boot, 'java.base');
     this.emptyDispatchTable = this.boot.owner.allocate(DispatchEntry.SIZE);
@@ -96,9 +95,9 @@ export class ClassTable implements MemberMaker {
     const { memory, options, archive } = this.vm;
     const type = new JavaClass(definition, this);
     type.hasFinalizer = options.enableFinalization && declaresOrInheritsFinalizer(type);
-    type.isArchived = this.space.isBooting || archive?.canHold(type) === true;
     type.id = this.all.add(type);
     writeClassRecord(memory, type, this.emptyDispatchTable);
+    archive.classCreated(type);
     return type;
   }
 
@@ -157,7 +156,8 @@ export class ClassTable implements MemberMaker {
     const { heap, memory } = this.vm;
     const objectClass = this.vm.bootClass('java/lang/Object');
     const anchor = heap.allocate(objectClass);
-    const owner = this.newOwner(object.type.loader.isBoot && BUILT_IN_LOADERS.includes(object.type.name));
+    const kind = (object.type.loader.isBoot && BUILT_IN_LOADERS[object.type.name]) || 'custom';
+    const owner = this.newOwner(kind !== 'custom');
     // The collector finds an owner alive through its classes' instances. The anchor is one, even if it has no classes.
     const anchorRecord = owner.allocate(ClassRecord.SIZE);
     memory.copy(anchorRecord, objectClass.record, ClassRecord.SIZE);
@@ -165,7 +165,7 @@ export class ClassTable implements MemberMaker {
     memory.setWord(anchor.ref + ObjectHeader.type, anchorRecord);
     object.set('vmAnchor', anchor);
 
-    const loader = new Loader(owner, object.getText('nameAndId') ?? object.type.binaryName, owner.hold(object));
+    const loader = new Loader(kind, owner, object.getText('nameAndId') ?? object.type.binaryName, owner.hold(object));
     loader.unnamedModule.slot = owner.hold(object.getObject('unnamedModule'));
     this.addLoader(loader);
     object.set('vmId', loader.id);

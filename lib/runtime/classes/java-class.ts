@@ -42,8 +42,6 @@ export interface ClassDefinition {
   readonly isPrivileged?: boolean;
   /** The class is the library's own, so that it needs neither verifying nor access checks. */
   readonly isTrusted?: boolean;
-  /** Tells the class file from others of its name. A boot class from the image needs none. */
-  readonly checksum?: number;
   readonly nestHost?: JavaClass;
   /** For a class of a snapshot. */
   readonly state?: ClassState;
@@ -77,7 +75,6 @@ export class JavaClass {
   readonly isHidden: boolean;
   readonly isPrivileged: boolean;
   readonly isTrusted: boolean;
-  readonly checksum: number | undefined;
   readonly accessFlags: number;
   /** The number of superclasses. */
   readonly depth: number;
@@ -89,13 +86,7 @@ export class JavaClass {
   id = 0;
   mirrorSlot: Address = 0;
   hasFinalizer = false;
-  /** A snapshot holds the class, or will. */
-  isArchived = false;
   nestHost: JavaClass | undefined;
-  /** Once the verifier has passed the class, in this run or an earlier one: the classes that it looked at, with their ids. */
-  verifiedAgainst: readonly (readonly [name: string, id: number])[] | undefined;
-  /** An earlier run has linked it to the same supertypes. */
-  wasLinked = false;
   /** The classes and interfaces that directly extend or implement this one. */
   readonly subtypeIds = new Set<number>();
   /** By constant-pool index, what each entry resolved to, or the `JavaException` with which it failed. */
@@ -135,7 +126,6 @@ export class JavaClass {
     this.isHidden = definition.isHidden ?? false;
     this.isPrivileged = definition.isPrivileged ?? false;
     this.isTrusted = definition.isTrusted ?? false;
-    this.checksum = definition.checksum;
     this.nestHost = definition.nestHost;
     this.depth = superclass ? superclass.depth + 1 : 0;
     this.height = superclass

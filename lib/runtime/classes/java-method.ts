@@ -2,9 +2,9 @@ import { Access, METHOD_FLAGS } from '../../classfile/access-flags.ts';
 import { type Code, lineNumberAt, readAnnotationTypes, readCode } from '../../classfile/attributes.ts';
 import { type Kind, type MethodType, parseMethodType, slotsOf, sourceSignature } from '../../classfile/descriptors.ts';
 import type { MemberInfo } from '../../classfile/members.ts';
+import type { JavaException } from '../../errors/java-exception.ts';
 import type { BoundIntrinsic } from '../../intrinsics/index.ts';
 import type { Address } from '../../memory/address-map.ts';
-import type { JavaException } from '../java-exception.ts';
 import type { JavaClass } from './java-class.ts';
 
 /** What a method does that has neither bytecode nor a native. */

@@ -4,6 +4,9 @@ import type { JavaClass } from './java-class.ts';
 import { JavaModule, type JavaPackage } from './modules.ts';
 import type { Owner } from './owner.ts';
 
+/** The three built-in loaders live as long as the VM. */
+export type LoaderKind = 'boot' | 'platform' | 'application' | 'custom';
+
 /** The VM's side of a class loader. */
 export class Loader {
   /** Every class of which this is an initiating loader, by name. */
@@ -19,6 +22,7 @@ export class Loader {
   bit = 0;
 
   constructor(
+    readonly kind: LoaderKind,
     readonly owner: Owner,
     /** As HotSpot's messages write it: `'app'`, or a class name and an identity hash. */
     readonly description: string,
@@ -27,7 +31,12 @@ export class Loader {
   ) {}
 
   get isBoot(): boolean {
-    return this.slot === 0;
+    return this.kind === 'boot';
+  }
+
+  /** Only these two may define classes in `java.` packages. */
+  get isPlatformOrBoot(): boolean {
+    return this.kind === 'boot' || this.kind === 'platform';
   }
 
   moduleOf(packageName: string): JavaModule {

@@ -1,9 +1,9 @@
 /** Finding a class by name (JVMS 5.3). The boot loader never calls Java, so its classes load without a task. */
 import { ClassFile } from '../../classfile/class-file.ts';
 import { classNameIn, dotted, MAX_ARRAY_DIMENSIONS, PRIMITIVE_NAMES, packageOf } from '../../classfile/descriptors.ts';
+import { JavaException } from '../../errors/java-exception.ts';
 import { ClassRecord } from '../../memory/layout.ts';
 import { isInstance } from '../exceptions/throwables.ts';
-import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import { strictnessFor } from '../linking/verifying.ts';
 import { type Task, UNWIND } from '../task.ts';

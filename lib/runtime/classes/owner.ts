@@ -1,6 +1,6 @@
+import { JavaException } from '../../errors/java-exception.ts';
 import { type Address, alignUp, KB } from '../../memory/address-map.ts';
 import { OwnerRecord, RootBlock, WORD_BYTES } from '../../memory/layout.ts';
-import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import type { Vm } from '../vm.ts';
 import type { JavaClass } from './java-class.ts';

@@ -1,8 +1,9 @@
 /** The errors that must be thrown when there is no stack, or no heap, left to construct them with. */
+
+import { JavaException } from '../../errors/java-exception.ts';
 import { lazy } from '../../host/lazy.ts';
 import { STDERR, STDOUT, writeFully } from '../../host/write-fully.ts';
 import { MAX_HEAP_BYTES, MB } from '../../memory/address-map.ts';
-import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import { NEEDS_SAFEPOINT } from '../task.ts';
 import type { Vm } from '../vm.ts';

@@ -1,18 +1,21 @@
 /** Between `JavaException`, which describes a throwable, and the object itself. */
-import { JavaException } from '../java-exception.ts';
+
+import { JavaException } from '../../errors/java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
+import type { Argument } from '../native-interface.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
 
 /** Whether something that was caught is a Java exception of a boot class or one of its subclasses. */
 export function isInstance(vm: Vm, error: unknown, className: string): error is JavaException {
   if (!(error instanceof JavaException)) return false;
-  return (error.details.object?.type ?? vm.bootClass(error.className)).isSubclassOf(vm.bootClass(className));
+  return (thrownObject(error)?.type ?? vm.bootClass(error.className)).isSubclassOf(vm.bootClass(className));
 }
 
 /** A description with the same class, message and cause that holds no handle, so that it can be kept. */
 export function detach(error: JavaException): JavaException {
-  const { object, cause } = error.details;
+  const object = thrownObject(error);
+  const { cause } = error.details;
   if (!object) return new JavaException(error.className, error.message, { cause: cause && detach(cause) });
   let { type } = object;
   while (!type.loader.isBoot && type.superclass) type = type.superclass;
@@ -24,14 +27,20 @@ export function detach(error: JavaException): JavaException {
 
 export function* throwableOf(vm: Vm, error: JavaException): Task<JavaObject> {
   const { className, message, details } = error;
-  if (details.object) return details.object;
+  const existing = thrownObject(error);
+  if (existing) return existing;
   if (!vm.canThrow) throw new Error(`${className} was thrown before exceptions could be made: ${message}`);
   const { descriptor, args } = details.construct ?? {
     descriptor: message === undefined ? '()V' : '(Ljava/lang/String;)V',
     args: message === undefined ? [] : [message],
   };
-  const throwable = yield* vm.construct(className, descriptor, ...args);
+  const throwable = yield* vm.construct(className, descriptor, ...(args as Argument[]));
   // Some constructors fix the cause as null, and `initCause` would then refuse.
   if (details.cause) throwable.set('cause', yield* throwableOf(vm, details.cause));
   return throwable;
+}
+
+/** The throwable, if Java code has made it already. */
+export function thrownObject(error: JavaException): JavaObject | undefined {
+  return error.details.object as JavaObject | undefined;
 }

@@ -2,12 +2,12 @@
 import { type BootstrapMethod, readBootstrapMethods } from '../../classfile/attributes.ts';
 import { ReferenceKind, Tag } from '../../classfile/constant-pool.ts';
 import { parseMethodType } from '../../classfile/descriptors.ts';
+import { JavaException } from '../../errors/java-exception.ts';
 import type { Address } from '../../memory/address-map.ts';
 import { box } from '../boxing.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import { loadType } from '../classes/loading.ts';
 import { isInstance } from '../exceptions/throwables.ts';
-import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import { checkNesting } from '../limits.ts';
 import { checkClassAccess } from '../linking/access.ts';

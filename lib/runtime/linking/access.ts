@@ -1,12 +1,12 @@
 /** Access control (JVMS 5.4.4), with HotSpot's messages. */
 import { Access } from '../../classfile/access-flags.ts';
 import { dotted } from '../../classfile/descriptors.ts';
+import { JavaException } from '../../errors/java-exception.ts';
 import { whereAre } from '../classes/describe.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaField } from '../classes/java-field.ts';
 import { JavaMethod } from '../classes/java-method.ts';
 import type { JavaModule } from '../classes/modules.ts';
-import { JavaException } from '../java-exception.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { areNestmates } from './nests.ts';

@@ -1,9 +1,9 @@
 /** Loader constraints (JVMS 5.3.4): two loaders whose classes share a member must agree on the classes in its descriptor. */
 import { classNameIn, dimensionsOf, parseMethodType } from '../../classfile/descriptors.ts';
+import { JavaException } from '../../errors/java-exception.ts';
 import { kindName, whereIs } from '../classes/describe.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { Loader } from '../classes/loader.ts';
-import { JavaException } from '../java-exception.ts';
 
 export class LoaderConstraints {
   /** For each class name, the groups of loaders that must agree on it. */

@@ -2,11 +2,11 @@
 import { Access } from '../../classfile/access-flags.ts';
 import { Tag } from '../../classfile/constant-pool.ts';
 import { dotted } from '../../classfile/descriptors.ts';
+import { JavaException } from '../../errors/java-exception.ts';
 import { ClassRecord, INITIALIZED } from '../../memory/layout.ts';
 import { whereAre } from '../classes/describe.ts';
 import { ClassState, type JavaClass } from '../classes/java-class.ts';
 import { isInstance, throwableOf } from '../exceptions/throwables.ts';
-import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import { type Task, UNWIND } from '../task.ts';
 import type { JavaThread } from '../threads/java-thread.ts';
@@ -27,7 +27,7 @@ export function* link(vm: Vm, type: JavaClass): Task<void> {
   if (type.superclass) yield* link(vm, type.superclass);
   for (const each of type.interfaces) yield* link(vm, each);
   if (type.state === ClassState.Loaded && needsVerifying(vm, type)) yield* verify(vm, type);
-  if (!type.isTrusted && !type.wasLinked) constrainOverriding(vm, type);
+  if (!type.isTrusted && !vm.archive.wasLinked(type)) constrainOverriding(vm, type);
   if (type.state === ClassState.Loaded) type.advance(ClassState.Linked);
 }
 

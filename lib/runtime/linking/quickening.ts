@@ -5,6 +5,7 @@ import { Access } from '../../classfile/access-flags.ts';
 import type { Code } from '../../classfile/attributes.ts';
 import { majorVersionOf } from '../../classfile/class-file.ts';
 import { Tag } from '../../classfile/constant-pool.ts';
+import { JavaException } from '../../errors/java-exception.ts';
 import { CELL_BYTES, Cell, fieldOp, Op, packCell } from '../../interpreter/cells.ts';
 import type { Address } from '../../memory/address-map.ts';
 import { ReceiverProfile, Slot, WORD_BYTES } from '../../memory/layout.ts';
@@ -13,7 +14,6 @@ import type { JavaField } from '../classes/java-field.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
 import { linkedSite } from '../invoke/call-sites.ts';
 import { constantAtHand, resolveConstant } from '../invoke/constants.ts';
-import { JavaException } from '../java-exception.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { illegalAccess } from './access.ts';
@@ -40,8 +40,7 @@ export function quicken(vm: Vm, method: JavaMethod, cell: Address): Task<void> |
   // Another thread may have got there while this one waited for a class or for the collector.
   if (memory.bytes[cell + Cell.op] !== Op.Resolve) return undefined;
   const instruction = new Instruction((method.code as Code).bytes, (cell - method.cells) / CELL_BYTES);
-  const links = method.holder.isArchived ? vm.archive?.links : undefined;
-  links?.prepareFor(method.holder, instruction, cell);
+  vm.archive.resolving(method.holder, instruction, cell);
   const form = attempt(vm, method, instruction);
   if (!('op' in form)) return quickenAfter(vm, method, cell, form);
   const { needs } = form;
@@ -51,7 +50,7 @@ export function quicken(vm: Vm, method: JavaMethod, cell: Address): Task<void> |
   const plain = packCell(form.op, form.small, size);
   const guarded = needs ? packCell(Op.Guarded, form.op, size) : plain;
   const second = needs?.record ?? form.second;
-  links?.record(method.holder, instruction, cell, guarded, form);
+  vm.archive.resolved(method.holder, instruction, cell, guarded, form);
   if (form.first !== undefined) memory.setWord(cell + Cell.first, form.first);
   if (second !== undefined) memory.setWord(cell + Cell.second, second);
   // While this thread runs the initializer, others must still be stopped here.

@@ -2,13 +2,13 @@
 import { Access } from '../../classfile/access-flags.ts';
 import { type NameAndType, Tag } from '../../classfile/constant-pool.ts';
 import { dotted, sourceSignature, sourceTypeName } from '../../classfile/descriptors.ts';
+import { JavaException } from '../../errors/java-exception.ts';
 import { kindName, whereAre } from '../classes/describe.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaField } from '../classes/java-field.ts';
 import { JavaMethod } from '../classes/java-method.ts';
 import { loadClass, loadedClass } from '../classes/loading.ts';
 import { detach, isInstance } from '../exceptions/throwables.ts';
-import { JavaException } from '../java-exception.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { checkClassAccess, checkMemberAccess } from './access.ts';

@@ -1,12 +1,12 @@
 /** Which method a call runs on a receiver (JVMS 5.4.5, 5.4.6), and the dispatch tables that remember the answers. */
 import { Access } from '../../classfile/access-flags.ts';
 import { sourceSignature } from '../../classfile/descriptors.ts';
+import { JavaException } from '../../errors/java-exception.ts';
 import type { Address } from '../../memory/address-map.ts';
 import { ClassRecord, DispatchEntry, MethodRecord } from '../../memory/layout.ts';
 import { kindName } from '../classes/describe.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
-import { JavaException } from '../java-exception.ts';
 import type { Vm } from '../vm.ts';
 
 const SMALLEST_TABLE_ENTRIES = 8;

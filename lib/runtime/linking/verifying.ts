@@ -23,7 +23,7 @@ function isChecked({ options: { flags } }: Vm, loader: Loader, isTrusted: boolea
 /** How the format of a loader's class is checked, if at all. */
 export function strictnessFor(vm: Vm, loader: Loader, isTrusted: boolean): Strictness | undefined {
   if (!isChecked(vm, loader, isTrusted)) return undefined;
-  const isBuiltIn = loader.description === "'app'" || loader.description === "'platform'";
+  const isBuiltIn = loader.kind === 'application' || loader.kind === 'platform';
   return isBuiltIn && !vm.options.flags.BytecodeVerificationLocal ? 'anyNames' : 'strict';
 }
 
@@ -47,11 +47,13 @@ export function* verify(vm: Vm, type: JavaClass): Task<void> {
   for (let name = verification.proceed(); name !== undefined; name = verification.proceed()) {
     yield* loadClass(vm, type.loader, name);
   }
-  if (type.isArchived) type.verifiedAgainst = [...consulted];
+  vm.archive.verified(type, [...consulted]);
 }
 
 /** Loads what the verifier would, in the same order. If they are the classes of an earlier run, so is the verdict. */
-function* passedBefore(vm: Vm, { verifiedAgainst, loader }: JavaClass): Task<boolean> {
+function* passedBefore(vm: Vm, type: JavaClass): Task<boolean> {
+  const { loader } = type;
+  const verifiedAgainst = vm.archive.verifiedAgainst(type);
   if (!verifiedAgainst) return false;
   for (const [name, id] of verifiedAgainst) {
     const found = loader.classes.get(name) ?? (yield* loadClass(vm, loader, name));

@@ -1,6 +1,7 @@
 /** Sleeping, parking and interrupts. The interrupt status is a field of the `Thread`, which Java code sets. */
+
+import { JavaException } from '../../errors/java-exception.ts';
 import { uptimeMillis } from '../../host/clock.ts';
-import { JavaException } from '../java-exception.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { type JavaThread, ThreadStatus } from './java-thread.ts';

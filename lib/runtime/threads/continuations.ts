@@ -2,11 +2,12 @@
  * Continuations, on which the library builds virtual threads. Each has a `ThreadStack` of its own, so entering and
  * yielding only change which stack the carrier runs. No frame is copied, and none can pin.
  */
+
+import { JavaException } from '../../errors/java-exception.ts';
 import { uptimeMillis } from '../../host/clock.ts';
 import { ThreadSlot } from '../../memory/layout.ts';
 import { Registry } from '../classes/registry.ts';
 import { throwableOf } from '../exceptions/throwables.ts';
-import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import { hasRoomForStack, noRoomForThread } from '../limits.ts';
 import { type Task, UNWIND } from '../task.ts';

@@ -1,11 +1,11 @@
 /** A thread's life as Java sees it, from `start` to the last `join`. */
 
+import { JavaException } from '../../errors/java-exception.ts';
 import { STDERR, writeFully } from '../../host/write-fully.ts';
 import { type Address, KB } from '../../memory/address-map.ts';
 import { ThreadSlot } from '../../memory/layout.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
 import { throwableOf } from '../exceptions/throwables.ts';
-import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import { requireRoomForThread } from '../limits.ts';
 import type { Task } from '../task.ts';

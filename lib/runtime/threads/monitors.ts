@@ -1,8 +1,9 @@
-/** Monitors that threads contend for or wait in. The uncontended case is in `core/locks.ts`. */
+/** Monitors that threads contend for or wait in. The uncontended case is in `stubs/locks.ts`. */
+
+import { JavaException } from '../../errors/java-exception.ts';
 import { uptimeMillis } from '../../host/clock.ts';
 import type { Ref } from '../../memory/address-map.ts';
 import { Mark, ObjectHeader, ThreadSlot } from '../../memory/layout.ts';
-import { JavaException } from '../java-exception.ts';
 import type { JavaObject } from '../java-object.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';

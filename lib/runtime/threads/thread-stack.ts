@@ -1,12 +1,12 @@
 /** One thread's record in linear memory, with its three stacks, and the runtime's tasks that lie among its frames. */
 import { type Kind, slotsOf } from '../../classfile/descriptors.ts';
+import type { JavaException } from '../../errors/java-exception.ts';
 import { CELL_BYTES } from '../../interpreter/cells.ts';
 import { type Address, KB, type Ref } from '../../memory/address-map.ts';
 import { FrameRecord, Slot, SlotStack, ThreadRecord, ThreadSlot, WORD_BYTES } from '../../memory/layout.ts';
 import type { Memory } from '../../memory/memory.ts';
 import { Spare } from '../../memory/native-allocator.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
-import type { JavaException } from '../java-exception.ts';
 import { JavaObject } from '../java-object.ts';
 import { noRoomForThread } from '../limits.ts';
 import type { Value } from '../native-interface.ts';

@@ -6,9 +6,10 @@
  * newest first, with a boundary wherever the interpreter called them. So each entry frame is replaced by one stretch of
  * the buffer, and a last stretch, if compiled code was running, goes on top.
  */
-import { ARGUMENT_BYTES, UNWIND_BOUNDARY } from '../../core/calling-convention.ts';
+
 import { type Address, UNWIND_BUFFER } from '../../memory/address-map.ts';
 import { Control, FrameRecord, MethodRecord, Slot, WORD_BYTES } from '../../memory/layout.ts';
+import { ARGUMENT_BYTES, UNWIND_BOUNDARY } from '../../stubs/calling-convention.ts';
 import { FRAME_SLACK_BYTES } from '../classes/class-layout.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaMethod } from '../classes/java-method.ts';

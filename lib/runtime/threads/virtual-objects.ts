@@ -4,10 +4,12 @@
  * Making them may need a collection, which must wait until all frames are on the stack, and frames move meanwhile. So
  * each slot that is to hold one gets a *placeholder*: a slot with both halves in use, as no other has.
  */
+
+import { JavaException } from '../../errors/java-exception.ts';
 import type { Address } from '../../memory/address-map.ts';
 import { Slot, ThreadSlot, WORD_BYTES } from '../../memory/layout.ts';
 import type { JavaClass } from '../classes/java-class.ts';
-import { JavaException } from '../java-exception.ts';
+import { thrownObject } from '../exceptions/throwables.ts';
 import type { JavaObject } from '../java-object.ts';
 import type { Vm } from '../vm.ts';
 
@@ -59,7 +61,7 @@ export class VirtualObjects {
       for (const each of this.pending) this.fill(each);
     } catch (error) {
       if (!(error instanceof JavaException)) throw error;
-      stack.setSlot(ThreadSlot.exception, error.details.object ?? null);
+      stack.setSlot(ThreadSlot.exception, thrownObject(error) ?? null);
     }
     this.replacePlaceholders();
     this.pending = [];

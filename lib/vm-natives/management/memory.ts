@@ -3,9 +3,9 @@
 import type { CollectionTotals, HeapUsage } from '../../gc/collector.ts';
 import { uptimeMillis } from '../../host/clock.ts';
 import type { JavaObject } from '../../runtime/java-object.ts';
+import { type Nullable, unsupported, type VmNatives } from '../../runtime/native-arguments.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Vm } from '../../runtime/vm.ts';
-import { type Nullable, unsupported, type VmNatives } from '../arguments.ts';
 
 const PACKAGE = 'java/lang/management';
 const USAGE = `L${PACKAGE}/MemoryUsage;`;

@@ -1,14 +1,19 @@
 /** The runtime, class-loading and compilation beans, and the diagnostic bean's view of flags. */
 
 import type { Flag } from '../../flags/flag.ts';
-import { VM_FLAGS } from '../../flags/vm-flags.ts';
 import { uptimeMillis } from '../../host/clock.ts';
 import type { JavaObject } from '../../runtime/java-object.ts';
+import {
+  illegalArgument,
+  type Nullable,
+  nonNull,
+  unsupported,
+  type VmNatives,
+} from '../../runtime/native-arguments.ts';
 import type { Argument } from '../../runtime/native-interface.ts';
 import type { Task } from '../../runtime/task.ts';
 import { liveThreads } from '../../runtime/threads/inspection.ts';
 import type { Vm } from '../../runtime/vm.ts';
-import { illegalArgument, type Nullable, nonNull, unsupported, type VmNatives } from '../arguments.ts';
 import { availableProcessors } from '../system.ts';
 import { ThreadSettings } from './threads.ts';
 
@@ -43,7 +48,7 @@ function flagValues({ options }: Vm): Record<string, boolean | number | string> 
 }
 
 function* newFlag(vm: Vm, name: string): Task<JavaObject> {
-  const row: Flag | undefined = (VM_FLAGS as Record<string, Flag>)[name];
+  const row: Flag | undefined = (vm.options.flagSettings.table as Record<string, Flag>)[name];
   const value = flagValues(vm)[name];
   const isGiven = vm.options.inputArguments.some((word) => new RegExp(`^-XX:[-+]?${name}(=|$)`).test(word));
   const originName = isGiven ? 'VM_CREATION' : !row || value === row.initial ? 'DEFAULT' : 'ERGONOMIC';

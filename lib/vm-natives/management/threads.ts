@@ -2,6 +2,7 @@
 import { ThreadSlot } from '../../memory/layout.ts';
 import { newElements } from '../../runtime/exceptions/backtrace.ts';
 import type { JavaObject } from '../../runtime/java-object.ts';
+import { type Nullable, unsupported, type VmNatives } from '../../runtime/native-arguments.ts';
 import type { Task } from '../../runtime/task.ts';
 import {
   blockerOf,
@@ -13,7 +14,6 @@ import {
   ownedSynchronizers,
 } from '../../runtime/threads/inspection.ts';
 import type { Vm } from '../../runtime/vm.ts';
-import { type Nullable, unsupported, type VmNatives } from '../arguments.ts';
 import { threadObjects } from '../threads.ts';
 
 const THREAD_INFO = 'java/lang/management/ThreadInfo';

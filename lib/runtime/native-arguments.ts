@@ -1,7 +1,7 @@
-import { JavaException } from '../runtime/java-exception.ts';
-import type { JavaObject } from '../runtime/java-object.ts';
-import type { NativeTable } from '../runtime/native-interface.ts';
-import type { Vm } from '../runtime/vm.ts';
+import { JavaException } from '../errors/java-exception.ts';
+import type { JavaObject } from './java-object.ts';
+import type { NativeTable } from './native-interface.ts';
+import type { Vm } from './vm.ts';
 
 /** The natives that HotSpot itself supplies. They are part of the VM and see all of it, unlike those in `native-sim`. */
 export type VmNatives = NativeTable<Vm>;

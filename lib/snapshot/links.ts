@@ -3,34 +3,25 @@
  * again, but pointing at its `Link`. If the class that it names has been loaded, and is the same one, the interpreter
  * takes the link as it stands. If not, the instruction is resolved as ever, which is also what loads that class.
  */
-import type { Instruction } from '../../bytecode/instruction.ts';
-import { Access } from '../../classfile/access-flags.ts';
-import { Tag } from '../../classfile/constant-pool.ts';
-import { Cell, Op, packCell } from '../../interpreter/cells.ts';
-import { type Address, LINKS, NATIVE_BASE } from '../../memory/address-map.ts';
-import { ClassRecord, Link } from '../../memory/layout.ts';
-import type { Memory } from '../../memory/memory.ts';
-import type { WordWriter } from '../archive-interface.ts';
-import type { JavaClass } from '../classes/java-class.ts';
-import type { JavaField } from '../classes/java-field.ts';
-import type { JavaMethod } from '../classes/java-method.ts';
-import type { Vm } from '../vm.ts';
-import type { QuickForm } from './quickening.ts';
-import { known } from './resolution.ts';
+import type { Instruction } from '../bytecode/instruction.ts';
+import { Access } from '../classfile/access-flags.ts';
+import { Tag } from '../classfile/constant-pool.ts';
+import { Cell, Op, packCell } from '../interpreter/cells.ts';
+import { type Address, LINKS, NATIVE_BASE } from '../memory/address-map.ts';
+import { ClassRecord, Link } from '../memory/layout.ts';
+import type { Archive, WordWriter } from '../runtime/archive-interface.ts';
+import type { JavaClass } from '../runtime/classes/java-class.ts';
+import type { JavaField } from '../runtime/classes/java-field.ts';
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
+import type { QuickForm } from '../runtime/linking/quickening.ts';
+import { known } from '../runtime/linking/resolution.ts';
+import type { Vm } from '../runtime/vm.ts';
 
 type Guard = readonly [address: Address, mask: number];
 
 /** The first word of memory is always 0. */
 const NEVER: Guard = [0, 0];
 const ANY_BIT = -1;
-
-/** Does to an unresolved instruction what the interpreter would, if its link holds. */
-export function followLink(memory: Memory, cell: Address): void {
-  const link = memory.word(cell + Cell.first);
-  if ((memory.word(memory.word(link + Link.guard)) & memory.word(link + Link.mask)) === 0) return;
-  memory.setWord(cell, memory.word(link + Link.head));
-  memory.setWord(cell + Cell.first, memory.word(link + Link.first));
-}
 
 export class Links {
   private readonly restoredEnd: Address;
@@ -67,7 +58,7 @@ export class Links {
     const { memory } = this.vm;
     const link = memory.word(cell + Cell.first) || this.add();
     if (link === 0) return;
-    const [guard, mask] = guardFor(user, instruction, form);
+    const [guard, mask] = guardFor(this.vm.archive, user, instruction, form);
     memory.setWord(link + Link.cell, cell);
     memory.setWord(link + Link.guard, guard);
     memory.setWord(link + Link.mask, mask);
@@ -76,8 +67,8 @@ export class Links {
   }
 
   /** For what is resolved outside an instruction's cells, and is not worth a link. */
-  undoAtExit(address: Address, value: number): void {
-    this.undone.push([address, value]);
+  undoAtExit(address: Address): void {
+    this.undone.push([address, this.vm.memory.word(address)]);
   }
 
   /** Makes every instruction unresolved in a copy of the class space. */
@@ -104,30 +95,30 @@ export class Links {
   }
 }
 
-function guardFor(user: JavaClass, { row, index }: Instruction, form: QuickForm): Guard {
-  if (row.form === 'loadConstant') return constantGuard(user, index, form);
+function guardFor(archive: Archive, user: JavaClass, { row, index }: Instruction, form: QuickForm): Guard {
+  if (row.form === 'loadConstant') return constantGuard(archive, user, index, form);
   if (row.form === 'newArray') return loadedBy(user, user);
   if (form.op === Op.InvokeLinked) return NEVER;
-  if (row.form !== 'field' && row.form !== 'invoke') return classGuard(user, known(user, index) as JavaClass);
+  if (row.form !== 'field' && row.form !== 'invoke') return classGuard(archive, user, known(user, index) as JavaClass);
   const member = known(user, index) as JavaField | JavaMethod;
   const named = known(user, user.pool.operand(index, 0)) as JavaClass;
-  return dependsOnNestHost(user, member) ? NEVER : classGuard(user, named);
+  return dependsOnNestHost(user, member) ? NEVER : classGuard(archive, user, named);
 }
 
-function constantGuard(user: JavaClass, index: number, { op, first = 0 }: QuickForm): Guard {
+function constantGuard(archive: Archive, user: JavaClass, index: number, { op, first = 0 }: QuickForm): Guard {
   const tag = user.pool.tag(index);
   if (tag === Tag.String) return [first, ANY_BIT];
   if (tag !== Tag.Class)
     return tag === Tag.Dynamic || op === Op.Constant || op === Op.ConstantWide ? NEVER : loadedBy(user, user);
   // A mirror shows that its class has been loaded, but only by the loader that defined it.
   const type = known(user, index) as JavaClass;
-  return type.loader === user.loader && classGuard(user, type) !== NEVER ? [first, ANY_BIT] : NEVER;
+  return type.loader === user.loader && classGuard(archive, user, type) !== NEVER ? [first, ANY_BIT] : NEVER;
 }
 
-function classGuard(user: JavaClass, named: JavaClass): Guard {
+function classGuard(archive: Archive, user: JavaClass, named: JavaClass): Guard {
   const { element } = named;
   if (element.primitive) return loadedBy(user, user);
-  return named.isArchived && isAlwaysInReach(user, element) ? loadedBy(user, element) : NEVER;
+  return archive.holds(named) && isAlwaysInReach(user, element) ? loadedBy(user, element) : NEVER;
 }
 
 function loadedBy({ loader }: JavaClass, { record }: JavaClass): Guard {

@@ -1,10 +1,10 @@
 import { BARRIER_ROUTINES } from '../gc/barriers.ts';
 import { CALL_METHOD, callInterpreted, leaveCompiled, SPILL } from '../interpreter/transitions.ts';
+import { copyBytes, findMismatch } from '../stubs/bytes.ts';
+import { findMethod } from '../stubs/dispatch.ts';
+import { holdsLock, tryLock, unlockNewest } from '../stubs/locks.ts';
+import { allocateArray, allocateMultiArray, identityHash, isSubtype } from '../stubs/objects.ts';
 import type { Routine } from '../wasm/module-builder.ts';
-import { copyBytes, findMismatch } from './bytes.ts';
-import { findMethod } from './dispatch.ts';
-import { holdsLock, tryLock, unlockNewest } from './locks.ts';
-import { allocateArray, allocateMultiArray, identityHash, isSubtype } from './objects.ts';
 
 /** What the core instance exports for compiled code and the runtime to call. */
 export const SUPPORT_ROUTINES: readonly Routine[] = [

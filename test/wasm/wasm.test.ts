@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import t from 'tap';
 import { BYTECODES, opcodeNamed, WASM_TYPES } from '../../lib/bytecode/table.ts';
-import { copyBytes, findMismatch } from '../../lib/core/bytes.ts';
 import { Memory } from '../../lib/memory/memory.ts';
+import { copyBytes, findMismatch } from '../../lib/stubs/bytes.ts';
 import { i32, i64 } from '../../lib/wasm/expression.ts';
 import { IMPORT_NAMESPACE, ModuleBuilder, routine } from '../../lib/wasm/module-builder.ts';
 import { holds } from '../support/properties.ts';

@@ -2,8 +2,8 @@
 import { BARRIER_IMPORTS } from '../gc/barriers.ts';
 import { interpret } from '../interpreter/interpreter.ts';
 import { intrinsicRoutines } from '../intrinsics/index.ts';
+import { FORWARDED_IMPORTS, RUNTIME_IMPORTS } from '../stubs/runtime-calls.ts';
 import { ModuleBuilder, type Routine, routine } from '../wasm/module-builder.ts';
-import { FORWARDED_IMPORTS, RUNTIME_IMPORTS } from './runtime-calls.ts';
 import { SUPPORT_ROUTINES } from './support-routines.ts';
 
 function forwarder(target: Routine): Routine {

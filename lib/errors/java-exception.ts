@@ -1,13 +1,17 @@
-import type { JavaObject } from './java-object.ts';
-import type { Argument } from './native-interface.ts';
+/** A handle on a Java object. It is opaque in this layer; the runtime knows it as a `JavaObject`. */
+export interface ObjectHandle {
+  readonly type: { readonly name: string };
+}
+
+type ConstructorArgument = ObjectHandle | string | number | bigint | boolean | null;
 
 interface Details {
   /** Set with `initCause`. */
   readonly cause?: JavaException;
   /** A constructor to use in place of the one that takes the message. */
-  readonly construct?: { readonly descriptor: string; readonly args: readonly Argument[] };
+  readonly construct?: { readonly descriptor: string; readonly args: readonly ConstructorArgument[] };
   /** The throwable, if Java code has made it already. */
-  readonly object?: JavaObject;
+  readonly object?: ObjectHandle;
 }
 
 /**
@@ -23,12 +27,12 @@ export class JavaException {
   ) {}
 
   /** Throws an existing throwable. */
-  static of(object: JavaObject): JavaException {
+  static of(object: ObjectHandle): JavaException {
     return new JavaException(object.type.name, undefined, { object });
   }
 
   /** An exception of the boot loader, made with a constructor of the caller's choice. */
-  static constructed(className: string, descriptor: string, ...args: Argument[]): JavaException {
+  static constructed(className: string, descriptor: string, ...args: ConstructorArgument[]): JavaException {
     return new JavaException(className, undefined, { construct: { descriptor, args } });
   }
 }

@@ -2,13 +2,14 @@
  * `System.loadLibrary`. The JDK's libraries whose natives are in native-sim count as linked into the VM, so their
  * files need not exist. Any other library is loaded through JNI.
  */
+
+import { JavaException } from '../errors/java-exception.ts';
 import { BUILT_IN_HANDLE, STANDARD_HANDLE } from '../foreign/libraries.ts';
-import { loadLibrary, unloadLibrary } from '../jni/libraries.ts';
-import { JavaException } from '../runtime/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import { type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { type Nullable, nonNull, type VmNatives } from './arguments.ts';
+import { loadLibrary, unloadLibrary } from './libraries.ts';
 
 const BUILT_IN = [
   'java',
