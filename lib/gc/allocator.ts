@@ -1,12 +1,13 @@
 /**
- * Allocation for Java code. The allocation buffer is a window that slides over one region, and is zeroed a piece at a
- * time, so that the lines are still in the cache when objects are put in them.
+ * Allocates objects for Java code. Java code bumps a pointer through the allocation buffer, and comes here when that is
+ * used up. The buffer is a small window that slides over one region. Each new piece is zeroed just before it is used,
+ * so that its lines are still in the cache when objects are put in them.
  */
 import { askForHugePages } from '../host/huge-pages.ts';
 import { type Address, HEAP_BASE, KB, MB, type Ref } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import type { CollectorHost } from './collector.ts';
-import { type Heap, NO_REGION } from './heap.ts';
+import { NO_REGION, type RegionHeap } from './region-heap.ts';
 import { Gc } from './shared-state.ts';
 
 const BUFFER_BYTES = 64 * KB;
@@ -25,7 +26,7 @@ export class Allocator {
   private hasGrown = false;
 
   constructor(
-    private readonly heap: Heap,
+    private readonly heap: RegionHeap,
     private readonly host: CollectorHost,
   ) {}
 

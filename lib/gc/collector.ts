@@ -1,8 +1,10 @@
 /**
- * What the rest of the VM knows of the collector. All of it runs on Java's thread.
+ * The contract between the collector and the rest of the VM. Every method here runs on Java's thread, which is the one
+ * system thread that runs all Java threads.
  *
- * A *safepoint* is a moment when no WebAssembly frame is on that thread's stack, so that every reference outside the
- * heap is in a thread's slot stacks or in a root block. Phases change and objects are compacted only at safepoints.
+ * A *safepoint* is a moment when no WebAssembly frame is on that thread's stack. Every reference outside the heap is
+ * then in a thread's slot stacks or in a root block, where the collector can find it. Marking starts and ends, and the
+ * heap is compacted, only at safepoints.
  */
 
 import type { VmFlags } from '../flags/vm-flags.ts';

@@ -1,17 +1,20 @@
 /// <reference lib="es2024.sharedmemory" />
 /**
- * Decides what happens next: starts cycles, paces allocation, and when that is not enough escalates to a degenerated
- * cycle and then to a full one. It has no thread of its own. While Java code runs, that code's polls and allocations
- * drive it; while all Java threads are blocked, the workers wake it through the event loop.
+ * The controller decides what the collector does next. It starts cycles, and slows allocation down while one runs. If
+ * the heap fills up all the same, it finishes the cycle in a pause (a degenerated cycle), and as a last resort compacts
+ * the whole heap (a full collection). controller-state.ts draws its states.
+ *
+ * The controller has no thread of its own. While Java code runs, it is called from that code's polls and allocations.
+ * While all Java threads are blocked, the workers wake it through the event loop.
  */
 import { uptimeMillis } from '../host/clock.ts';
 import type { Ref } from '../memory/address-map.ts';
 import type { Allocator } from './allocator.ts';
 import type { CollectorHost } from './collector.ts';
+import { State, transition } from './controller-state.ts';
 import type { CopySpace } from './copy-space.ts';
 import { CycleRunner } from './cycle-runner.ts';
 import { describeSize } from './flags.ts';
-import type { Heap } from './heap.ts';
 import { createHeuristics } from './heuristics/create-heuristics.ts';
 import { type Conditions, type Heuristics, type Outcome, percentOf } from './heuristics/heuristics.ts';
 import type { Journal } from './journal.ts';
@@ -24,19 +27,30 @@ import { traversalCycle } from './modes/traversal.ts';
 import { Pacer } from './pacer.ts';
 import { Phases } from './phases.ts';
 import type { References } from './references.ts';
+import type { RegionHeap } from './region-heap.ts';
 import { RegionSurvey } from './region-survey.ts';
+import { Requests } from './requests.ts';
 import type { Roots } from './roots.ts';
 import { Gc } from './shared-state.ts';
 import type { WorkerPool } from './worker-pool.ts';
 
-const ALLOCATION_FAILURE = 'Handle Allocation Failure';
+/** Why a cycle runs. */
+interface Trigger {
+  /** As the log gives it. */
+  readonly reason: string;
+  /** A caller is waiting for the memory, as `System.gc()` does. */
+  readonly isRequest?: boolean;
+}
+
+const ALLOCATION_FAILURE: Trigger = { reason: 'Handle Allocation Failure' };
+const UPGRADE: Trigger = { reason: 'Upgrade To Full GC' };
 
 /** While Java is idle, the workers are looked in on this often even if they say nothing. */
 const WATCH_MILLIS = 250;
 
 export interface ControllerParts {
   readonly host: CollectorHost;
-  readonly heap: Heap;
+  readonly heap: RegionHeap;
   readonly roots: Roots;
   readonly allocator: Allocator;
   readonly references: References;
@@ -45,7 +59,7 @@ export interface ControllerParts {
   readonly copySpace: CopySpace;
 }
 
-/** All that only a cycle needs. It is made for the first one, so a short program never pays for it. */
+/** The parts that only a cycle needs. They are made for the first one, so a short program never pays for them. */
 interface Machinery {
   readonly laborer: Laborer;
   readonly pacer: Pacer;
@@ -58,23 +72,15 @@ export class Controller {
   machinery: Machinery | undefined;
   /** False in passive mode, and once it is clear that no worker will start. */
   private isConcurrent: boolean;
-  /** The reason for a collection in a pause that is to come at the next safepoint. */
-  private pendingTrigger: string | undefined;
-  /** The cycle in progress has to free its memory before it ends. */
-  private isUrgent = false;
+  private state: State = State.IDLE;
+  /** What started the cycle that is running or awaiting its pause. */
+  private trigger = ALLOCATION_FAILURE;
   /** Full collections in a row that left the heap critically full. */
   private futileCollections = 0;
   private hasEndedCycle = false;
   private isWatching = false;
   private isStopped = false;
-  /** The reason that the latest caller gave. */
-  private request = '';
-  /** Callers of `requestCycle`: those that need a cycle to start, those whose cycle runs, and those whose has ended. */
-  private readonly callers: Record<'waiting' | 'served' | 'done', (() => void)[]> = {
-    waiting: [],
-    served: [],
-    done: [],
-  };
+  private readonly requests = new Requests();
 
   constructor(private readonly parts: ControllerParts) {
     this.isConcurrent = parts.host.flags.ShenandoahGCMode !== 'passive';
@@ -82,10 +88,9 @@ export class Controller {
   }
 
   get isPauseDue(): boolean {
-    const runner = this.machinery?.runner;
-    if (!runner) return false;
-    if (runner.duePause || runner.hasFailed || this.pendingTrigger !== undefined) return true;
-    return runner.isRunning && !this.isConcurrent;
+    if (this.state !== State.CONCURRENT) return this.state === State.AWAITING_PAUSE;
+    const { runner } = this.assemble();
+    return runner.duePause !== undefined || runner.hasFailed || !this.isConcurrent;
   }
 
   get needsSafepoint(): boolean {
@@ -93,7 +98,7 @@ export class Controller {
     return phases !== undefined && (this.isPauseDue || this.hasEndedCycle || phases.hasEnqueued);
   }
 
-  /** Does all that needs no safepoint. `wantedBytes` are about to be allocated. */
+  /** Moves the cycle on, or starts one, as far as that needs no safepoint. `wantedBytes` are about to be allocated. */
   advance(wantedBytes = 0): void {
     const runner = this.machinery?.runner;
     if (runner?.isRunning) {
@@ -103,12 +108,13 @@ export class Controller {
     }
     const conditions = this.conditions(wantedBytes);
     this.heuristics.observe(conditions);
-    if (runner?.isRunning || this.isPauseDue) return;
-    const trigger = this.callers.waiting.length > 0 ? this.request : this.heuristics.trigger(conditions);
-    if (trigger === undefined) return;
+    if (this.state !== State.IDLE) return;
+    const trigger = this.findTrigger(conditions);
+    if (!trigger) return;
     this.assemble();
+    this.trigger = trigger;
     if (this.isConcurrent) this.startConcurrently(trigger);
-    else this.pendingTrigger = trigger;
+    else this.enter(State.AWAITING_PAUSE);
   }
 
   /** Makes Java's thread work for the collector while its allocation is ahead. */
@@ -136,14 +142,14 @@ export class Controller {
   runDuePause(sinceMillis: number, resume: () => void): void {
     if (!this.isPauseDue) return;
     const { runner } = this.assemble();
-    const trigger = this.pendingTrigger ?? ALLOCATION_FAILURE;
+    const trigger = this.state === State.AWAITING_PAUSE ? this.trigger : ALLOCATION_FAILURE;
     if (runner.hasFailed) {
       this.parts.journal.note('Cancelling GC: Allocation Failure During Evacuation');
       this.collectFully(trigger, false, sinceMillis);
     } else if (runner.duePause && this.isConcurrent) {
       runner.runPause(runner.duePause, sinceMillis, resume);
       this.noticeEnd();
-    } else if (trigger === this.request || !this.heuristics.shouldDegenerate) {
+    } else if (trigger.isRequest || !this.heuristics.shouldDegenerate) {
       this.collectFully(trigger, false, sinceMillis);
     } else {
       this.degenerate(trigger, sinceMillis);
@@ -175,12 +181,11 @@ export class Controller {
   }
 
   /** At a safepoint. `done` is called after a whole cycle that starts later than now. */
-  requestCycle(trigger: string, done: () => void): void {
-    this.request = trigger;
-    this.callers.waiting.push(done);
+  requestCycle(reason: string, done: () => void): void {
+    this.requests.add(reason, done);
     this.assemble();
     if (this.isConcurrent && this.parts.host.flags.ExplicitGCInvokesConcurrent) this.advance();
-    else this.collectFully(trigger, false);
+    else this.collectFully({ reason, isRequest: true }, false);
   }
 
   /** At a safepoint: tells the VM what collection has found. */
@@ -199,8 +204,8 @@ export class Controller {
     }
     if (!this.hasEndedCycle) return;
     this.hasEndedCycle = false;
-    for (const done of this.callers.done.splice(0)) done();
-    if (this.callers.waiting.length > 0) this.advance();
+    this.requests.answer();
+    if (this.requests.pendingReason !== undefined) this.advance();
   }
 
   /** For callers on the event loop. */
@@ -210,7 +215,7 @@ export class Controller {
     this.watch();
   };
 
-  /** Sees to it that the cycle goes on even if no Java code runs. */
+  /** Arranges for the event loop to move the cycle on, in case no Java code runs. */
   watch(): void {
     const runner = this.machinery?.runner;
     if (this.needsSafepoint) this.parts.host.requestSafepoint();
@@ -267,19 +272,30 @@ export class Controller {
     };
   }
 
-  private beginCycle(trigger: string, clearsSoftReferences = false): void {
-    this.pendingTrigger = undefined;
-    this.isUrgent = trigger === this.request && this.parts.host.flags.ShenandoahUpdateRefsEarly !== 'off';
-    this.callers.served.push(...this.callers.waiting.splice(0));
+  private enter(state: State): void {
+    this.state = transition(this.state, state);
+  }
+
+  private findTrigger(conditions: Conditions): Trigger | undefined {
+    const { pendingReason } = this.requests;
+    if (pendingReason !== undefined) return { reason: pendingReason, isRequest: true };
+    const reason = this.heuristics.trigger(conditions);
+    return reason === undefined ? undefined : { reason };
+  }
+
+  private beginCycle(trigger: Trigger, clearsSoftReferences = false): void {
+    this.trigger = trigger;
+    this.requests.cycleStarted();
     this.parts.references.setSoftPolicy(clearsSoftReferences);
-    this.parts.journal.cycleStarted(trigger);
+    this.parts.journal.cycleStarted(trigger.reason);
     this.heuristics.cycleStarted(this.conditions());
   }
 
   private endCycle(outcome: Outcome): void {
+    this.enter(State.IDLE);
     this.parts.journal.cycleEnded();
     this.heuristics.cycleEnded(this.conditions(), outcome);
-    this.callers.done.push(...this.callers.served.splice(0));
+    this.requests.cycleEnded();
     this.hasEndedCycle = true;
     if (!this.isCriticallyFull) this.futileCollections = 0;
     else if (outcome === 'full') this.futileCollections++;
@@ -287,7 +303,7 @@ export class Controller {
 
   private noticeEnd(): void {
     const { runner } = this.assemble();
-    if (!runner.isRunning && !runner.hasFailed && this.parts.journal.isInCycle) this.endCycle('concurrent');
+    if (this.state === State.CONCURRENT && !runner.isRunning && !runner.hasFailed) this.endCycle('concurrent');
   }
 
   private stepsOfMode(): Steps {
@@ -296,35 +312,43 @@ export class Controller {
     return satbCycle(phases, () => this.isUrgent || this.heuristics.updatesReferencesEarly);
   }
 
-  private startConcurrently(trigger: string): void {
+  /** Whether the cycle in progress has to free its memory before it ends, and may not leave that to the next one. */
+  private get isUrgent(): boolean {
+    if (this.state === State.DEGENERATED) return true;
+    return this.trigger.isRequest === true && this.parts.host.flags.ShenandoahUpdateRefsEarly !== 'off';
+  }
+
+  private startConcurrently(trigger: Trigger): void {
+    this.enter(State.CONCURRENT);
     this.beginCycle(trigger);
     this.assemble().runner.start(this.stepsOfMode());
     this.watch();
   }
 
   /** Finishes the cycle in progress, or runs a whole one, in a pause. A full one follows if it frees too little. */
-  private degenerate(trigger: string, sinceMillis: number): Outcome {
+  private degenerate(trigger: Trigger, sinceMillis: number): Outcome {
     const { journal } = this.parts;
     const { runner } = this.assemble();
-    const isNewCycle = !journal.isInCycle;
+    const isNewCycle = this.state !== State.CONCURRENT;
+    this.enter(State.DEGENERATED);
     if (isNewCycle) this.beginCycle(trigger);
-    this.isUrgent = true;
     journal.longPause(`Pause Degenerated GC (${runner.stage})`, sinceMillis, () => {
       if (isNewCycle) runner.start(this.stepsOfMode());
       runner.finish();
     });
     const hasSucceeded = !runner.hasFailed && !this.isCriticallyFull;
     if (!runner.hasFailed) this.endCycle('degenerated');
-    return hasSucceeded ? 'degenerated' : this.collectFully('Upgrade To Full GC', false);
+    return hasSucceeded ? 'degenerated' : this.collectFully(UPGRADE, false);
   }
 
-  private collectFully(trigger: string, clearsSoftReferences: boolean, sinceMillis = uptimeMillis()): Outcome {
+  private collectFully(trigger: Trigger, clearsSoftReferences: boolean, sinceMillis = uptimeMillis()): Outcome {
     const { journal } = this.parts;
     const { runner, phases } = this.assemble();
-    if (journal.isInCycle) {
+    if (this.state === State.CONCURRENT || this.state === State.DEGENERATED) {
       journal.quietly(() => runner.abandon());
       journal.cycleEnded();
     }
+    this.enter(State.FULL);
     this.beginCycle(trigger, clearsSoftReferences);
     journal.longPause('Pause Full', sinceMillis, () => runner.runFull(fullCycle(phases)));
     this.endCycle('full');

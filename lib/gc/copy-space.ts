@@ -1,13 +1,13 @@
 /**
- * One thread's buffer for copies, and the protocol for when no space is left for one.
+ * The space that one thread copies objects into during evacuation, and the protocol for when there is none left.
  *
- * A thread that cannot copy an object must not simply use the original: another, with room left in its own buffer,
- * might copy it a moment later, and the two would write to different objects. So it first forbids copying, and then
- * waits for every thread that might not have noticed yet. From then on no header changes, and each object is for good
- * either forwarded or not. A full collection follows and tidies up.
+ * A thread that cannot copy an object must not simply go on with the original. Another thread, with room left in its
+ * own buffer, might copy it a moment later, and the two would then write to different objects. So the thread first
+ * forbids all copying, and then waits for every thread that might not have noticed yet. After that no header changes,
+ * so all threads agree on which objects have moved. A full collection follows and tidies up.
  */
 import { type Address, KB } from '../memory/address-map.ts';
-import { type Heap, NO_REGION } from './heap.ts';
+import { NO_REGION, type RegionHeap } from './region-heap.ts';
 import { Context, Copying, Gc } from './shared-state.ts';
 
 /** `ShenandoahOOMDuringEvacALot` hands space out in small pieces, so that it can run out anywhere. */
@@ -17,7 +17,7 @@ const STRESS_FAILURE_CHANCE = 1 / 500;
 /** Sleeps briefly if the word still holds the value. On Java's thread it also watches for a worker's death. */
 export type Nap = (address: Address, value: number) => void;
 
-export function retireCopyBuffer(heap: Heap, context: Address): void {
+export function retireCopyBuffer(heap: RegionHeap, context: Address): void {
   const start = heap.get(context + Context.copyRegion);
   if (start !== 0) heap.retire(heap.regionAt(start), heap.get(context + Context.copyTop));
   for (const field of [Context.copyRegion, Context.copyTop, Context.copyEnd]) heap.set(context + field, 0);
@@ -25,7 +25,7 @@ export function retireCopyBuffer(heap: Heap, context: Address): void {
 
 export class CopySpace {
   constructor(
-    private readonly heap: Heap,
+    private readonly heap: RegionHeap,
     private readonly context: Address,
     private readonly failsOften: boolean,
     private readonly nap: Nap,

@@ -1,10 +1,14 @@
-/** Takes a cycle through its steps, on Java's thread: beside Java code for as long as it can, or all in a pause. */
+/**
+ * Runs the steps that a mode (see modes/) lays down for a cycle. It posts the jobs of each concurrent phase for the
+ * workers, and runs each pause. It belongs to Java's thread, which calls it now and then during a concurrent cycle, or
+ * in a loop when the whole cycle has to run in one pause.
+ */
 import { uptimeMillis } from '../host/clock.ts';
-import type { Heap } from './heap.ts';
 import { JobBoard } from './job-board.ts';
 import type { Journal } from './journal.ts';
 import type { Laborer } from './laborer.ts';
 import type { Pause, Stage, Step, Steps } from './modes/steps.ts';
+import type { RegionHeap } from './region-heap.ts';
 import type { Roots } from './roots.ts';
 import { Copying, Gc } from './shared-state.ts';
 import type { WorkerPool } from './worker-pool.ts';
@@ -17,7 +21,7 @@ export class CycleRunner {
   private needsCopying = true;
 
   constructor(
-    private readonly heap: Heap,
+    private readonly heap: RegionHeap,
     private readonly roots: Roots,
     private readonly laborer: Laborer,
     private readonly workers: WorkerPool,

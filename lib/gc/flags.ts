@@ -1,3 +1,4 @@
+/** The collector's command-line flags, and the checks and defaults that depend on more than one of them. */
 import { LaunchError } from '../errors/launch-error.ts';
 import { booleanFlag, type FlagTable, numberFlag, stringFlag, type ValuesOf } from '../flags/flag.ts';
 import type { FlagDraft, VmFlags } from '../flags/vm-flags.ts';

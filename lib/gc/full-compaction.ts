@@ -1,8 +1,8 @@
 /** The second half of a full collection: sliding all that was marked to the bottom of the heap. */
 import type { Address } from '../memory/address-map.ts';
 import type { Allocator } from './allocator.ts';
-import { type Heap, NO_REGION } from './heap.ts';
 import type { Laborer } from './laborer.ts';
+import { NO_REGION, type RegionHeap } from './region-heap.ts';
 import type { Roots } from './roots.ts';
 import { Context, Gc, RegionState } from './shared-state.ts';
 
@@ -21,7 +21,7 @@ export class FullCompaction {
 
   /** The regions with nothing marked have been freed. */
   constructor(
-    private readonly heap: Heap,
+    private readonly heap: RegionHeap,
     private readonly laborer: Laborer,
   ) {}
 

@@ -1,11 +1,14 @@
-/** A collector thread. It never returns to its event loop: all that it is told and tells goes through the memory. */
+/**
+ * The program of a worker thread. It takes slices of whatever job is posted, and sleeps when there is none. It never
+ * returns to its event loop, since it talks to Java's thread only through the shared memory.
+ */
 import { workerData } from 'node:worker_threads';
 import { Memory } from '../memory/memory.ts';
 import { CopySpace } from './copy-space.ts';
-import { Heap } from './heap.ts';
 import { JobBoard } from './job-board.ts';
 import { instantiateKernel } from './kernel/kernel.ts';
 import { Laborer } from './laborer.ts';
+import { RegionHeap } from './region-heap.ts';
 import { RegionSurvey } from './region-survey.ts';
 import { Roots } from './roots.ts';
 import { FAILURE_TEXT, FAILURE_TEXT_BYTES, Gc } from './shared-state.ts';
@@ -13,14 +16,14 @@ import type { WorkerSetup } from './worker-pool.ts';
 
 const NAP_MILLIS = 0.1;
 
-function hire(heap: Heap, { kernelModule, context, flags }: WorkerSetup): Laborer {
+function hire(heap: RegionHeap, { kernelModule, context, flags }: WorkerSetup): Laborer {
   const nap = (address: number, value: number): void => void heap.await(address, value, NAP_MILLIS);
   const copySpace = new CopySpace(heap, context, flags.ShenandoahOOMDuringEvacALot, nap);
   const kernel = instantiateKernel(kernelModule, heap.memory, copySpace);
   return new Laborer(heap, new Roots(heap), new RegionSurvey(heap, flags), kernel, context);
 }
 
-function work(heap: Heap, laborer: Laborer): never {
+function work(heap: RegionHeap, laborer: Laborer): never {
   const board = new JobBoard(heap);
   heap.add(Gc.readyWorkers, 1);
   for (;;) {
@@ -29,7 +32,7 @@ function work(heap: Heap, laborer: Laborer): never {
   }
 }
 
-function reportDeath(heap: Heap, reason: string): void {
+function reportDeath(heap: RegionHeap, reason: string): void {
   if (heap.get(Gc.failureBytes) !== 0) return;
   heap.set(Gc.failureBytes, heap.memory.view(FAILURE_TEXT, FAILURE_TEXT_BYTES).write(reason));
   heap.add(Gc.idleSignal, 1);
@@ -37,7 +40,7 @@ function reportDeath(heap: Heap, reason: string): void {
 }
 
 const setup = workerData as WorkerSetup;
-const heap = new Heap(new Memory(setup.memory));
+const heap = new RegionHeap(new Memory(setup.memory));
 const laborer = hire(heap, setup);
 process.on('exit', (status) => reportDeath(heap, `it exited with status ${status}`));
 try {

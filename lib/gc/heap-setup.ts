@@ -1,10 +1,11 @@
+/** Divides the heap into regions when the VM starts, and allocates the collector's tables. */
 import type { VmFlags } from '../flags/vm-flags.ts';
 import { type Address, alignUp, GRANULE_SHIFT, HEAP_BASE, MB, MEMORY_BYTES } from '../memory/address-map.ts';
 import { WORD_BYTES } from '../memory/layout.ts';
 import type { CollectorHost } from './collector.ts';
 import { regionBytesFor } from './flags.ts';
-import { Heap } from './heap.ts';
 import { DIRECTORY_BYTES } from './record-table.ts';
+import { RegionHeap } from './region-heap.ts';
 import { Chunk, Context, Gc, HEAP_BYTES_PER_MARK_BYTE, Region } from './shared-state.ts';
 
 export const COLLECTION_SET_MAP_BYTES = MEMORY_BYTES / 2 ** GRANULE_SHIFT;
@@ -24,7 +25,7 @@ function chunkPoolBytes(flags: VmFlags): number {
 }
 
 /** Lays the collector's tables out. All start as zeros, so none costs time or memory until a cycle uses it. */
-export function createHeap(host: CollectorHost): Heap {
+export function createHeap(host: CollectorHost): RegionHeap {
   const { memory, flags } = host;
   const regionBytes = regionBytesFor(flags);
   const regionCount = Math.ceil(flags.MaxHeapSize / regionBytes);
@@ -41,7 +42,7 @@ export function createHeap(host: CollectorHost): Heap {
   memory.setWord(Gc.ownerTable, allocateTable(host, DIRECTORY_BYTES));
   memory.setWord(Gc.contextCount, flags.ConcGCThreads + 1);
   memory.setWord(Gc.contexts, allocateTable(host, (flags.ConcGCThreads + 1) * Context.SIZE));
-  const heap = new Heap(memory);
+  const heap = new RegionHeap(memory);
   if (flags.UseEpsilonGC) return heap;
 
   for (const context of heap.contexts()) memory.setWord(context + Context.liveBytes, regionTable(WORD_BYTES));

@@ -1,14 +1,16 @@
 /**
- * Where work is shared out. Java's thread posts one job at a time, and any thread may take slices of it: the workers
- * always, and Java's thread when it is being paced or is in a pause. So concurrent, degenerated and stop-the-world
- * collection are one piece of code, and a job ends even if no worker ever starts.
+ * The job board shares the collector's work out among threads. Java's thread posts one job at a time, and any thread
+ * may take slices of it. The workers always do, and Java's thread does when it is being paced or is in a pause. So
+ * concurrent, degenerated and full collections run the same code, and a job gets done even if no worker ever starts.
  *
- * A job is a number of items, and for some jobs a work list that grows as it is worked on. The *gate* is one word that
- * counts the threads inside a slice and all entries so far. The job is over when nobody is inside and no work is left;
- * closing the gate by compare-and-swap proves that nobody came in and made more while that was being checked.
+ * A job consists of numbered items, such as regions. Some jobs also have a work list, which can grow while it is worked
+ * on, so an empty list does not prove that the job is over. The *gate* settles that. It is one word that counts both
+ * the threads that are inside a slice and all entries so far. Java's thread reads it, sees that nobody is inside and
+ * that no work is left, and closes it by compare-and-swap. The swap fails if a thread came in meanwhile and may have
+ * made more work.
  */
 import type { Address } from '../memory/address-map.ts';
-import type { Heap } from './heap.ts';
+import type { RegionHeap } from './region-heap.ts';
 import type { Roots } from './roots.ts';
 import { Gc } from './shared-state.ts';
 
@@ -69,7 +71,7 @@ const DOZES = 40;
 const DOZE_MILLIS = 0.1;
 
 export class JobBoard {
-  constructor(private readonly heap: Heap) {}
+  constructor(private readonly heap: RegionHeap) {}
 
   get job(): JobKind {
     return this.heap.get(Gc.job) as JobKind;

@@ -1,12 +1,15 @@
-/** What the collector tells of itself: the log, in HotSpot's words, the management statistics and the report. */
+/**
+ * Records what the collector does, for three readers: the log (in HotSpot's words), the management beans and the HTML
+ * report.
+ */
 import { uptimeMillis } from '../host/clock.ts';
 import type { LogChannel } from '../logging/log.ts';
 import { KB, MB } from '../memory/address-map.ts';
 import type { Allocator } from './allocator.ts';
 import type { CollectorHost, CollectorStatistics, HeapUsage } from './collector.ts';
 import { describeSize } from './flags.ts';
-import type { Heap } from './heap.ts';
 import type { Step } from './modes/steps.ts';
+import type { RegionHeap } from './region-heap.ts';
 import { Recording } from './report/recording.ts';
 import { Gc } from './shared-state.ts';
 
@@ -34,7 +37,7 @@ export class Journal {
 
   constructor(
     private readonly host: CollectorHost,
-    private readonly heap: Heap,
+    private readonly heap: RegionHeap,
     private readonly allocator: Allocator,
   ) {
     this.gc = host.log.channel('gc');
@@ -81,10 +84,6 @@ export class Journal {
     this.cycleStart = { millis: uptimeMillis(), usage: this.usage() };
     this.pacedMillis = 0;
     this.recording?.cycleStarted(this.cycles.count, trigger);
-  }
-
-  get isInCycle(): boolean {
-    return this.cycleStart !== undefined;
   }
 
   cycleEnded(): void {

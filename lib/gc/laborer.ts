@@ -1,4 +1,7 @@
-/** What the jobs consist of. Each thread that takes part in collection has one `Laborer`. */
+/**
+ * Carries out the jobs that are posted on the job board, one short slice at a time. Each thread that takes part in
+ * collection has one `Laborer`. It works out which roots or region a slice stands for, and calls the kernel on them.
+ */
 import type { Address } from '../memory/address-map.ts';
 import {
   ArrayHeader,
@@ -9,9 +12,9 @@ import {
   SlotStack,
   ThreadRecord,
 } from '../memory/layout.ts';
-import type { Heap } from './heap.ts';
 import { type ItemKind, JOB_SHAPES, Job, JobBoard, type JobKind } from './job-board.ts';
 import type { Kernel } from './kernel/kernel.ts';
+import type { RegionHeap } from './region-heap.ts';
 import type { RegionSurvey } from './region-survey.ts';
 import { OwnerKind, type RangeVisitor, type Roots } from './roots.ts';
 import { Context, Gc, HEAP_BYTES_PER_MARK_BYTE, OwnerState, RegionState } from './shared-state.ts';
@@ -23,7 +26,7 @@ export class Laborer {
   private readonly board: JobBoard;
 
   constructor(
-    private readonly heap: Heap,
+    private readonly heap: RegionHeap,
     private readonly roots: Roots,
     private readonly survey: RegionSurvey,
     readonly kernel: Kernel,

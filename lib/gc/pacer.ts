@@ -1,11 +1,12 @@
 /**
- * Keeps allocation from outrunning a cycle. Each phase may see a share of the free space allocated, which is released
- * in step with the phase's progress. When Java code is ahead of that, its thread does collector work until it is not.
+ * The pacer keeps Java code from filling the heap before a cycle has ended. Each phase gives Java code an allowance,
+ * which is a share of the free space, and releases it bit by bit as the phase makes progress. When Java code has
+ * allocated more than has been released, its thread does collector work until it has caught up.
  */
 import { OBJECT_ALIGNMENT } from '../memory/layout.ts';
 import type { Allocator } from './allocator.ts';
-import type { Heap } from './heap.ts';
 import { WORKING_SIZE_TOLERANCE } from './heuristics/working-size.ts';
+import type { RegionHeap } from './region-heap.ts';
 import { Gc } from './shared-state.ts';
 
 /** The part of a phase's allowance that is there from its start. */
@@ -23,7 +24,7 @@ export class Pacer {
   private limitBytes = Number.POSITIVE_INFINITY;
 
   constructor(
-    private readonly heap: Heap,
+    private readonly heap: RegionHeap,
     private readonly allocator: Pick<Allocator, 'allocatedBytes'>,
   ) {}
 

@@ -1,6 +1,7 @@
 /**
- * The parts that the modes make their cycles of, all run by Java's thread. A generator gives the jobs of a concurrent
- * phase. The methods that are marked as pauses take a time that depends on neither the heap nor the number of threads.
+ * The building blocks of a cycle, which the modes put in order. They all run on Java's thread. A generator method
+ * stands for a concurrent phase, and yields the jobs that the workers are to do. A method that is described as a pause
+ * runs while Java code stands still, and its time depends on neither the size of the heap nor the number of threads.
  */
 import { uptimeMillis } from '../host/clock.ts';
 import { type Address, COLLECTION_SET_MAP } from '../memory/address-map.ts';
@@ -9,7 +10,6 @@ import type { Allocator } from './allocator.ts';
 import type { CollectorHost } from './collector.ts';
 import { retireCopyBuffer } from './copy-space.ts';
 import { FullCompaction } from './full-compaction.ts';
-import type { Heap } from './heap.ts';
 import { COLLECTION_SET_MAP_BYTES } from './heap-setup.ts';
 import { percentOf } from './heuristics/heuristics.ts';
 import { workingSize } from './heuristics/working-size.ts';
@@ -19,6 +19,7 @@ import type { Laborer } from './laborer.ts';
 import type { Jobs } from './modes/steps.ts';
 import type { Pacer } from './pacer.ts';
 import type { References } from './references.ts';
+import type { RegionHeap } from './region-heap.ts';
 import type { Roots } from './roots.ts';
 import { Chunk, ChunkCursor, Context, Copying, Gc, StoreBarrier } from './shared-state.ts';
 import { Verifier } from './verifier.ts';
@@ -33,7 +34,7 @@ const MOST_CONCURRENT_REVISITS = 3;
 
 export interface PhaseParts {
   readonly host: CollectorHost;
-  readonly heap: Heap;
+  readonly heap: RegionHeap;
   readonly roots: Roots;
   readonly allocator: Allocator;
   readonly references: References;
@@ -49,7 +50,7 @@ export class Phases {
   readonly deadOwners: Address[] = [];
   hasEnqueued = false;
   private concurrentRevisits = 0;
-  private readonly heap: Heap;
+  private readonly heap: RegionHeap;
   private readonly contexts: readonly Address[];
 
   constructor(private readonly parts: PhaseParts) {
@@ -163,8 +164,9 @@ export class Phases {
   }
 
   /**
-   * That Java's thread posts this job proves it not to be in the middle of a load barrier, where it could hold a stale
-   * reference while its region left the collection-set map.
+   * Frees the regions in which nothing was marked, which takes them out of the collection-set map. That would be unsafe
+   * while a load barrier held a stale reference into one of them. None can: only Java's thread runs barriers, and it
+   * is busy posting this job, at a time when no slot names those regions any more.
    */
   *sweep(): Jobs {
     const { heap } = this;
@@ -263,7 +265,7 @@ export class Phases {
 }
 
 /** Sets the usual share of the heap aside for copies, unless the live data leaves Java code no room without it. */
-export function restoreReserve(heap: Heap, { flags }: CollectorHost): void {
+export function restoreReserve(heap: RegionHeap, { flags }: CollectorHost): void {
   const usual = Math.ceil(percentOf(heap.regionCount, flags.ShenandoahEvacReserve));
   heap.set(Gc.reservedRegions, Math.min(usual, heap.get(Gc.freeRegions) >>> 1));
 }

@@ -4,7 +4,7 @@
  */
 import type { Address } from '../memory/address-map.ts';
 import { WORD_BYTES, wordSequence } from '../memory/layout.ts';
-import type { Heap } from './heap.ts';
+import type { RegionHeap } from './region-heap.ts';
 
 const entry = wordSequence();
 export const TableEntry = {
@@ -27,7 +27,7 @@ export class RecordTable {
 
   /** `root` is the word of `Gc` that holds the table's address. */
   constructor(
-    private readonly heap: Heap,
+    private readonly heap: RegionHeap,
     root: Address,
   ) {
     this.directory = heap.get(root);

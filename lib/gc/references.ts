@@ -1,9 +1,12 @@
-/** Java's side of reference processing: the pending list, and how long soft references last. */
+/**
+ * The part of reference processing that runs on Java's thread. It keeps the list of cleared references that wait for
+ * the reference handler, and decides how long soft references last.
+ */
 import { uptimeMillis } from '../host/clock.ts';
 import { type Address, MB, type Ref } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import type { CollectorHost } from './collector.ts';
-import type { Heap } from './heap.ts';
+import type { RegionHeap } from './region-heap.ts';
 import { Gc } from './shared-state.ts';
 
 const END_OF_TIME = 2n ** 63n - 1n;
@@ -13,7 +16,7 @@ export class References {
   private clockMillis = 0;
 
   constructor(
-    private readonly heap: Heap,
+    private readonly heap: RegionHeap,
     private readonly host: CollectorHost,
   ) {}
 

@@ -1,8 +1,11 @@
-/** The passes over the region table: choosing the collection set and freeing regions. They run outside pauses. */
+/**
+ * The jobs that go through the whole table of regions: choosing the collection set (the regions to evacuate), and
+ * freeing regions. They run on any thread, and never in a short pause.
+ */
 import type { VmFlags } from '../flags/vm-flags.ts';
 import { type Address, MB } from '../memory/address-map.ts';
-import type { Heap } from './heap.ts';
 import { type Candidate, chooseCollectionSet, wantedCopyBytes } from './heuristics/collection-set.ts';
+import type { RegionHeap } from './region-heap.ts';
 import { Gc, RegionState } from './shared-state.ts';
 
 const { FREE, ALLOCATING, REGULAR, HUMONGOUS, HUMONGOUS_TAIL, CHOSEN, EVACUATED } = RegionState;
@@ -14,7 +17,7 @@ export class RegionSurvey {
   private readonly contexts: readonly Address[];
 
   constructor(
-    private readonly heap: Heap,
+    private readonly heap: RegionHeap,
     private readonly flags: VmFlags,
   ) {
     this.contexts = heap.contexts();

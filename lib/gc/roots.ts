@@ -1,13 +1,15 @@
 /**
- * The roots: threads' stacks, owners' blocks and the list of pending references.
+ * The roots are the references from outside the heap: those on the threads' stacks, those in the root blocks of owners
+ * (static fields and constants), and the list of pending references.
  *
- * No pause walks them. It only raises `Gc.threadEpoch`, which leaves every stack unvisited. Whoever gets to a stack
- * first then claims and visits it: a worker, or Java's thread when it is about to run that thread.
+ * No pause walks the stacks. A pause only raises `Gc.threadEpoch`, which makes every stack count as unvisited. Each
+ * stack is then claimed and visited by whichever comes first: a worker, or Java's thread when it is about to run that
+ * Java thread.
  */
 import type { Address } from '../memory/address-map.ts';
 import { OwnerRecord, RootBlock, Slot, SlotStack, ThreadRecord, WORD_BYTES } from '../memory/layout.ts';
-import type { Heap } from './heap.ts';
 import { RecordTable, TableEntry } from './record-table.ts';
+import type { RegionHeap } from './region-heap.ts';
 import { Gc, OwnerState, PERMANENT_MARK, ThreadState } from './shared-state.ts';
 
 /** The state of an entry in the owner table. */
@@ -24,7 +26,7 @@ export class Roots {
   readonly threads: RecordTable;
   readonly owners: RecordTable;
 
-  constructor(private readonly heap: Heap) {
+  constructor(private readonly heap: RegionHeap) {
     this.threads = new RecordTable(heap, Gc.threadTable);
     this.owners = new RecordTable(heap, Gc.ownerTable);
   }

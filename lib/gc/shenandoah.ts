@@ -6,13 +6,13 @@ import { Allocator } from './allocator.ts';
 import type { Collector, CollectorHost, CollectorStatistics, HeapUsage } from './collector.ts';
 import { Controller } from './controller.ts';
 import { CopySpace } from './copy-space.ts';
-import type { Heap } from './heap.ts';
 import { allocateTable, createHeap } from './heap-setup.ts';
 import { workingSize } from './heuristics/working-size.ts';
 import { Journal } from './journal.ts';
 import { restoreReserve } from './phases.ts';
 import { PAGE_BYTES, TableEntry } from './record-table.ts';
 import { References } from './references.ts';
+import type { RegionHeap } from './region-heap.ts';
 import { BEING_VISITED, OwnerKind, Roots } from './roots.ts';
 import { Context, Gc, StoreBarrier } from './shared-state.ts';
 import { WorkerPool } from './worker-pool.ts';
@@ -36,7 +36,7 @@ const IDLE_CHECKS_PER_INTERVAL = 10;
 const LONGEST_TIMER_MILLIS = 2 ** 31 - 1;
 
 export class Shenandoah implements Collector {
-  private readonly heap: Heap;
+  private readonly heap: RegionHeap;
   private readonly allocator: Allocator;
   private readonly roots: Roots;
   private readonly references: References;

@@ -19,7 +19,7 @@ import {
   WORD_BYTES,
 } from '../memory/layout.ts';
 import type { Memory } from '../memory/memory.ts';
-import type { Heap } from './heap.ts';
+import type { RegionHeap } from './region-heap.ts';
 import { OwnerKind, type RangeVisitor, type Roots } from './roots.ts';
 import { BLOCK_SHIFT, Gc, RegionState } from './shared-state.ts';
 
@@ -38,7 +38,7 @@ export class Verifier {
   private occasion: Occasion = 'after marking';
 
   constructor(
-    private readonly heap: Heap,
+    private readonly heap: RegionHeap,
     private readonly roots: Roots,
     private readonly fail: (reason: string) => never,
   ) {

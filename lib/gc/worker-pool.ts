@@ -1,6 +1,7 @@
 /**
- * The worker threads, as Java's thread sees them. That thread may not reach its event loop for minutes, so it cannot
- * count on a worker's events: it learns of starts and deaths from the shared memory, and from silence.
+ * Starts and watches the worker threads, on behalf of Java's thread. That thread may not reach its event loop for
+ * minutes, so it cannot rely on a worker's events. It reads from the shared memory that a worker has started or failed,
+ * and takes a worker that makes no progress for a long time to be dead.
  */
 
 import type { Worker } from 'node:worker_threads';
@@ -10,7 +11,7 @@ import { uptimeMillis } from '../host/clock.ts';
 import { lazy } from '../host/lazy.ts';
 import type { Address } from '../memory/address-map.ts';
 import type { CollectorHost } from './collector.ts';
-import type { Heap } from './heap.ts';
+import type { RegionHeap } from './region-heap.ts';
 import { FAILURE_TEXT, Gc } from './shared-state.ts';
 
 const workerThreads = lazy<typeof import('node:worker_threads')>('node:worker_threads');
@@ -36,7 +37,7 @@ export class WorkerPool {
 
   /** `onChange` is called from the event loop when a worker turns out not to start. */
   constructor(
-    private readonly heap: Heap,
+    private readonly heap: RegionHeap,
     private readonly host: CollectorHost,
     private readonly onChange: () => void,
   ) {}

@@ -1,4 +1,4 @@
-/** Policy: which regions to evacuate. It runs on whichever thread takes the planning job. */
+/** The policy for which regions to evacuate. It runs on whichever thread takes the planning job. */
 import type { VmFlags } from '../../flags/vm-flags.ts';
 import { percentOf } from './heuristics.ts';
 import { WORKING_SIZE_TOLERANCE } from './working-size.ts';

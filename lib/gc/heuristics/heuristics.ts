@@ -1,4 +1,7 @@
-/** Policy: when a cycle starts, and which kind. Heuristics see the heap only as `Conditions`, and have no clock. */
+/**
+ * Heuristics are the policy for when a cycle starts. They see the heap and the time only through `Conditions`, so they
+ * can be tested without either.
+ */
 import type { VmFlags } from '../../flags/vm-flags.ts';
 import { describeSize } from '../flags.ts';
 

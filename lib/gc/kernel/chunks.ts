@@ -1,6 +1,7 @@
 /**
- * Work lists. A thread fills and empties one chunk at a time, and trades whole chunks through lock-free stacks, so a
- * worker that the system has put to sleep can never hold up Java's barriers.
+ * The work lists of marking, which are made of chunks. A thread fills and empties one private chunk at a time, and
+ * trades whole chunks with other threads through shared stacks. The stacks are lock-free, so a worker that the system
+ * has put to sleep can never hold up Java's barriers.
  */
 import { atomicUpdate, type Expr, load, word } from '../../wasm/expression.ts';
 import type { FunctionBuilder } from '../../wasm/function-builder.ts';

@@ -1,8 +1,11 @@
 /**
- * Sliding compaction with no forwarding pointers, so that headers stay whole and one pass can both move an object and
- * correct its slots. Planning rewrites the two words that the bitmaps have for each block: the strong word comes to
- * cover every live part of the objects that start in the block, and the finalizable word holds where the first of them
- * goes. An object's new address is then that address plus the live bytes before it in its block.
+ * The inner loops of a full collection's sliding compaction. It uses no forwarding pointers, so headers stay whole, and
+ * one pass can both move an object and correct its slots.
+ *
+ * New addresses are computed from the two mark bitmaps instead, which have one word each for every block of 256 bytes.
+ * Planning rewrites both words. The strong word gets a bit for every 8 bytes of the live objects that start in the
+ * block, and the finalizable word gets the new address of the first of them. An object's new address is then that
+ * address plus the live bytes before it in its block.
  */
 import { ObjectHeader } from '../../memory/layout.ts';
 import { type Expr, i32, select, word } from '../../wasm/expression.ts';

@@ -1,10 +1,13 @@
 /**
- * The trace. An object is marked when it is first met, and scanned when its entry comes off the work list. Each slot
- * is brought up to date before it is followed, so the same walk serves every mode: it only marks while the collection
- * set is empty, updates references when the set has been evacuated, and copies as well when it has not.
+ * Marking finds the live objects. An object gets its bit in the mark bitmap when it is first met, and goes on a work
+ * list. Its slots are scanned when it comes off the list.
  *
- * The `weak` parameters are `ONLY_FINALIZABLE` or 0. What only a finalizer can reach goes in a second bitmap, and is
- * scanned again if a strong path to it turns up.
+ * Each slot is pointed at its object's current copy before it is followed, so the same walk serves every mode. While
+ * the collection set is empty, it only marks. If the set has been evacuated, it also updates references. If the set has
+ * not been evacuated, it makes the copies too.
+ *
+ * The `weak` parameters are `ONLY_FINALIZABLE` or 0. An object that only a finalizer can reach is marked in a second
+ * bitmap, and is scanned again if a strong path to it turns up.
  */
 import {
   ArrayHeader,

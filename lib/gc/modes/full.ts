@@ -1,6 +1,7 @@
 /**
- * The last resort, all in one pause: mark, then slide everything down. It needs no free space, and can start from any
- * point of another cycle, since its marking follows the forwarding pointers that it finds.
+ * A full collection is the last resort, and runs in one pause. It marks all live objects and then slides them to the
+ * bottom of the heap, which needs no free space. It can take over at any point of another cycle, because its marking
+ * follows the forwarding pointers that the other cycle left.
  */
 import type { Phases } from '../phases.ts';
 import { StoreBarrier } from '../shared-state.ts';

@@ -1,6 +1,6 @@
 /**
- * A mode is a generator of steps, and only says what comes in which order. The same steps run beside Java code or, if
- * the cycle degenerates, all in one pause.
+ * The steps that cycles are made of: pauses and concurrent phases. A mode is a generator of steps, and says only what
+ * comes in which order. The same steps run beside Java code or, if the cycle degenerates, all in one pause.
  */
 import type { JobKind } from '../job-board.ts';
 

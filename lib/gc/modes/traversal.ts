@@ -1,6 +1,7 @@
 /**
- * Traversal: the collection set is chosen first, and one walk then marks, evacuates and updates. Only copies are ever
- * marked, so at the end the regions of the set are as empty as those in which everything died.
+ * In traversal mode the collection set is chosen first. A single walk over the live objects then marks them, copies
+ * those in the set and updates the references to them. Only copies are ever marked, so at the end the regions of the
+ * set have no marks, and are freed like any region in which everything died.
  */
 import { Job } from '../job-board.ts';
 import type { Phases } from '../phases.ts';

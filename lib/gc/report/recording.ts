@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import type { VmFlags } from '../../flags/vm-flags.ts';
 import { uptimeMillis } from '../../host/clock.ts';
 import type { LogChannel } from '../../logging/log.ts';
-import type { Heap } from '../heap.ts';
+import type { RegionHeap } from '../region-heap.ts';
 import { Gc, Region, RegionState } from '../shared-state.ts';
 import { renderReport } from './page.ts';
 
@@ -85,7 +85,7 @@ export class Recording {
   private trigger = '';
 
   constructor(
-    readonly heap: Heap,
+    readonly heap: RegionHeap,
     readonly flags: VmFlags,
   ) {}
 

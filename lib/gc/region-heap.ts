@@ -1,7 +1,9 @@
 /**
- * The heap as an array of equal regions, and the set of free ones. A `Heap` is only a view of the shared memory, so each
- * thread makes its own. Regions are taken by compare-and-swap, lowest first, because a page that has been touched cannot
- * be given back to the system.
+ * The collector's view of the heap: an array of regions of equal size, each with a record of its state. All the data is
+ * in the shared memory, so each thread makes a `RegionHeap` of its own.
+ *
+ * A thread takes a free region by compare-and-swap. It takes the lowest one, because a page that has been touched
+ * cannot be given back to the system.
  */
 import { type Address, COLLECTION_SET_MAP, GRANULE_SHIFT, HEAP_BASE } from '../memory/address-map.ts';
 import { WORD_BYTES } from '../memory/layout.ts';
@@ -22,7 +24,7 @@ const SUCCESSORS: Readonly<Record<number, readonly number[]>> = {
 
 export const NO_REGION = -1;
 
-export class Heap {
+export class RegionHeap {
   readonly regionShift: number;
   readonly regionBytes: number;
   readonly regionCount: number;
