@@ -5,6 +5,9 @@
  * The load barrier keeps one rule: Java code only ever holds an object's current copy. So reads and writes of primitive
  * fields, locks, hashes and `==` need no barrier at all.
  *
+ * A store of a reference also marks the slot's card (see remembered-set.ts). It does so in every mode and whatever the
+ * generations are, since the one instruction costs less than finding out whether it is needed.
+ *
  * A store that initialises a fresh object may NOT skip the store barrier. A new object is never scanned, so in
  * traversal mode that barrier is all that marks the value. Only a store of null into a fresh object can be left out.
  */
@@ -16,8 +19,16 @@ import { type Routine, routine } from '../wasm/module-builder.ts';
 import { shapeOf, strengthNeededBy } from './kernel/clearing.ts';
 import { COPYING_IMPORTS, evacuate } from './kernel/evacuation.ts';
 import { shade } from './kernel/marking.ts';
-import { emitForEachSlot, emitResolve, mayHaveMoved, strengthOf, WORD_SHIFT, zeroMemory } from './kernel/objects.ts';
-import { Context, Gc, StoreBarrier, Strength } from './shared-state.ts';
+import {
+  emitForEachSlot,
+  emitMarkCard,
+  emitResolve,
+  mayHaveMoved,
+  strengthOf,
+  WORD_SHIFT,
+  zeroMemory,
+} from './kernel/objects.ts';
+import { CARD_BYTES, Context, Gc, StoreBarrier, Strength } from './shared-state.ts';
 
 export { mayHaveMoved };
 
@@ -37,13 +48,16 @@ export const healReference = routine('healReference', ['i32'], 'i32', (f, slot) 
   f.returnIf(mayHaveMoved(stale).isZero(), stale);
   const current = f.let(stale);
   emitResolve(f, current);
-  f.if(current.eq(stale), () => {
-    f.store('atomic32', javaContext(), Context.isCopying, 1);
-    current.set(f.call(evacuate, javaContext(), stale));
-    f.store('atomic32', javaContext(), Context.isCopying, 0);
+  f.if(current.ne(stale), () => {
+    // A plain store will do: all that a worker could write here is the same copy.
+    f.setWord(slot, 0, current);
+    f.return(current);
   });
-  // A plain store will do: all that a worker could write here is the same copy.
-  f.setWord(slot, 0, current);
+  f.store('atomic32', javaContext(), Context.isCopying, 1);
+  current.set(f.call(evacuate, javaContext(), stale));
+  // A worker that follows the slot must see the whole copy, and a plain store could overtake those that made it.
+  f.store('atomic32', slot, 0, current);
+  f.store('atomic32', javaContext(), Context.isCopying, 0);
   f.return(current);
 });
 
@@ -51,6 +65,7 @@ export const healReference = routine('healReference', ['i32'], 'i32', (f, slot) 
 export const storeReference = routine('storeReference', ['i32', 'i32'], undefined, (f, slot, value) => {
   const kept = f.let(word(slot));
   f.setWord(slot, 0, value);
+  emitMarkCard(f, slot);
   f.returnIf(word(Control.storeBarrier).isZero());
   f.if(isIncremental(), () => kept.set(value));
   f.returnIf(kept.isZero());
@@ -64,12 +79,25 @@ export function emitLoadReference(f: FunctionBuilder, target: Local, base: Opera
   f.rarely(mayHaveMoved(target), () => target.set(f.call(healReference, i32(base).add(offset))));
 }
 
-/** Stores a reference at `base + offset`. Only one of two copies of each operand is evaluated. */
-export function emitStoreReference(f: FunctionBuilder, base: Operand, offset: number, value: Operand): void {
+/**
+ * Stores a reference at `base + offset`. `base` may be evaluated twice. The card may be left unmarked if the slot is
+ * known to be outside the old generation, or the value to be null.
+ */
+export function emitStoreReference(
+  f: FunctionBuilder,
+  base: Operand,
+  offset: number,
+  value: Operand,
+  marksCard = true,
+): void {
+  const slot = i32(base).add(offset);
   f.rarely(
     word(Control.storeBarrier),
-    () => f.run(storeReference, i32(base).add(offset), value),
-    () => f.setWord(base, offset, value),
+    () => f.run(storeReference, slot, value),
+    () => {
+      f.setWord(base, offset, value);
+      if (marksCard) emitMarkCard(f, slot);
+    },
   );
 }
 
@@ -86,6 +114,10 @@ export const exchangeReference = routine(
   },
 );
 
+function emitMarkCards(f: FunctionBuilder, start: Expr, end: Expr): void {
+  f.forRange(start.and(-CARD_BYTES), end, CARD_BYTES, (card) => emitMarkCard(f, card));
+}
+
 /** `(targetSlot, sourceSlot, count)`: copies references, which may overlap, without checking their types. */
 export const copyReferences = routine(
   'copyReferences',
@@ -95,6 +127,7 @@ export const copyReferences = routine(
     const bytes = f.let(count.shl(WORD_SHIFT));
     f.if(count.gtU(LONGEST_LOOP_COPY).and(isCollecting().isZero()), () => {
       f.copy(target, source, bytes);
+      emitMarkCards(f, target, target.add(bytes));
       f.return();
     });
     const step = f.let(WORD_BYTES);
@@ -114,7 +147,7 @@ export const copyReferences = routine(
   },
 );
 
-/** `(copy)`: called after the fields of another object were copied bit for bit into this new one. */
+/** `(copy)`: called after the fields of another object were copied bit for bit into this new one. It is young, so it needs no cards. */
 export const afterClone = routine('afterClone', ['i32'], undefined, (f, copy) => {
   f.returnIf(isIncremental().or(word(Gc.isMoving)).isZero());
   const value = f.local('i32');

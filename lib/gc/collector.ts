@@ -38,6 +38,17 @@ export interface HeapUsage {
   readonly maxBytes: number;
 }
 
+/** A part of the heap that has a management bean of its own: a generation, or the whole heap if it has none. */
+export interface HeapPool {
+  readonly name: string;
+  /** Its usage at the start and the end of the latest cycle. */
+  readonly lastCycle?: { readonly before: HeapUsage; readonly after: HeapUsage };
+  usage(): HeapUsage;
+  /** Since the VM started, or since `resetPeakUsage`. */
+  peakUsage(): HeapUsage;
+  resetPeakUsage(): void;
+}
+
 /** Counts and times for one of the two collector beans, "Shenandoah Cycles" and "Shenandoah Pauses". */
 export interface CollectionTotals {
   readonly count: number;
@@ -49,15 +60,8 @@ export interface CollectorStatistics {
   readonly pauses: CollectionTotals;
   /** Since the VM started. */
   readonly allocatedBytes: number;
-  /** Since the VM started, or since `resetPeakUsage`. */
-  readonly peakUsage: HeapUsage;
   /** The latest cycle, with its times as milliseconds of uptime. */
-  readonly lastCycle?: {
-    readonly startMillis: number;
-    readonly endMillis: number;
-    readonly before: HeapUsage;
-    readonly after: HeapUsage;
-  };
+  readonly lastCycle?: { readonly startMillis: number; readonly endMillis: number };
 }
 
 /**
@@ -108,10 +112,10 @@ export interface Collector {
   /** `Runtime.totalMemory` is the committed size, and `freeMemory` is that less the used. */
   usage(): HeapUsage;
   statistics(): CollectorStatistics;
-  resetPeakUsage(): void;
+  pools(): readonly HeapPool[];
 
   /** `BARRIER_IMPORTS`. Only the barriers call these. */
-  renewCopyBuffer(bytes: number): boolean;
+  renewCopyBuffer(destination: number, bytes: number): boolean;
   stopCopying(): void;
 
   /** Stops the workers and finishes any report. */

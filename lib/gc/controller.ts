@@ -14,13 +14,14 @@ import type { CollectorHost } from './collector.ts';
 import { State, transition } from './controller-state.ts';
 import type { CopySpace } from './copy-space.ts';
 import { CycleRunner } from './cycle-runner.ts';
-import { describeSize } from './flags.ts';
-import { createHeuristics } from './heuristics/create-heuristics.ts';
-import { type Conditions, type Heuristics, type Outcome, percentOf } from './heuristics/heuristics.ts';
+import { describeSize, hasGenerations } from './flags.ts';
+import { GenerationalSchedule } from './generational-schedule.ts';
+import { type Conditions, type Outcome, percentOf } from './heuristics/heuristics.ts';
 import type { Journal } from './journal.ts';
 import { compileKernel, instantiateKernel } from './kernel/kernel.ts';
 import { Laborer } from './laborer.ts';
 import { fullCycle } from './modes/full.ts';
+import { generationalCycle, oldCycle } from './modes/generational.ts';
 import { satbCycle } from './modes/satb.ts';
 import type { Steps } from './modes/steps.ts';
 import { traversalCycle } from './modes/traversal.ts';
@@ -28,22 +29,15 @@ import { Pacer } from './pacer.ts';
 import { Phases } from './phases.ts';
 import type { References } from './references.ts';
 import type { RegionHeap } from './region-heap.ts';
-import { RegionSurvey } from './region-survey.ts';
 import { Requests } from './requests.ts';
 import type { Roots } from './roots.ts';
-import { Gc } from './shared-state.ts';
+import { Schedule, type Trigger } from './schedule.ts';
+import { CycleKind, Gc } from './shared-state.ts';
 import type { WorkerPool } from './worker-pool.ts';
 
-/** Why a cycle runs. */
-interface Trigger {
-  /** As the log gives it. */
-  readonly reason: string;
-  /** A caller is waiting for the memory, as `System.gc()` does. */
-  readonly isRequest?: boolean;
-}
+const ALLOCATION_FAILURE = 'Handle Allocation Failure';
 
-const ALLOCATION_FAILURE: Trigger = { reason: 'Handle Allocation Failure' };
-const UPGRADE: Trigger = { reason: 'Upgrade To Full GC' };
+const requestFor = (reason: string): Trigger => ({ kind: CycleKind.GLOBAL, reason, isRequest: true });
 
 /** While Java is idle, the workers are looked in on this often even if they say nothing. */
 const WATCH_MILLIS = 250;
@@ -68,13 +62,11 @@ interface Machinery {
 }
 
 export class Controller {
-  heuristics: Heuristics;
+  readonly schedule: Schedule;
   machinery: Machinery | undefined;
-  /** False in passive mode, and once it is clear that no worker will start. */
-  private isConcurrent: boolean;
   private state: State = State.IDLE;
   /** What started the cycle that is running or awaiting its pause. */
-  private trigger = ALLOCATION_FAILURE;
+  private trigger: Trigger = { kind: CycleKind.GLOBAL, reason: '' };
   /** Full collections in a row that left the heap critically full. */
   private futileCollections = 0;
   private hasEndedCycle = false;
@@ -83,8 +75,11 @@ export class Controller {
   private readonly requests = new Requests();
 
   constructor(private readonly parts: ControllerParts) {
-    this.isConcurrent = parts.host.flags.ShenandoahGCMode !== 'passive';
-    this.heuristics = createHeuristics(parts.host.flags, this.isConcurrent, uptimeMillis());
+    const { heap, allocator, roots } = parts;
+    const { flags } = parts.host;
+    this.schedule = hasGenerations(flags)
+      ? new GenerationalSchedule(heap, allocator, roots, flags)
+      : new Schedule(heap, allocator, flags, flags.ShenandoahGCMode !== 'passive');
   }
 
   get isPauseDue(): boolean {
@@ -106,8 +101,9 @@ export class Controller {
       runner.advance();
       this.noticeEnd();
     }
-    const conditions = this.conditions(wantedBytes);
-    this.heuristics.observe(conditions);
+    const conditions = this.schedule.conditions(wantedBytes);
+    this.schedule.observe(conditions);
+    if (this.isInOldCycle) this.preemptIfNeeded(conditions);
     if (this.state !== State.IDLE) return;
     const trigger = this.findTrigger(conditions);
     if (!trigger) return;
@@ -142,15 +138,15 @@ export class Controller {
   runDuePause(sinceMillis: number, resume: () => void): void {
     if (!this.isPauseDue) return;
     const { runner } = this.assemble();
-    const trigger = this.state === State.AWAITING_PAUSE ? this.trigger : ALLOCATION_FAILURE;
+    const trigger = this.state === State.AWAITING_PAUSE ? this.trigger : this.schedule.cycleFor(ALLOCATION_FAILURE);
     if (runner.hasFailed) {
       this.parts.journal.note('Cancelling GC: Allocation Failure During Evacuation');
-      this.collectFully(trigger, false, sinceMillis);
+      this.collectFully(trigger.reason, false, sinceMillis);
     } else if (runner.duePause && this.isConcurrent) {
       runner.runPause(runner.duePause, sinceMillis, resume);
       this.noticeEnd();
-    } else if (trigger.isRequest || !this.heuristics.shouldDegenerate) {
-      this.collectFully(trigger, false, sinceMillis);
+    } else if (trigger.isRequest || !this.schedule.heuristics.shouldDegenerate) {
+      this.collectFully(trigger.reason, false, sinceMillis);
     } else {
       this.degenerate(trigger, sinceMillis);
     }
@@ -163,9 +159,10 @@ export class Controller {
     journal.note(`Failed to allocate ${describeSize(bytes)}`);
     if (runner.isRunning) journal.note('Cancelling GC: Allocation Failure');
     let outcome: Outcome | undefined = bytes > heap.capacityBytes ? 'full' : undefined;
+    const failure = this.schedule.cycleFor(ALLOCATION_FAILURE);
     while (outcome !== 'full') {
       const since = outcome ? uptimeMillis() : sinceMillis;
-      if (!outcome && this.heuristics.shouldDegenerate) outcome = this.degenerate(ALLOCATION_FAILURE, since);
+      if (!outcome && this.schedule.heuristics.shouldDegenerate) outcome = this.degenerate(failure, since);
       else outcome = this.collectFully(ALLOCATION_FAILURE, false, since);
       const object = this.isThrashing ? 0 : allocator.allocate(bytes);
       if (object !== 0) return object;
@@ -185,7 +182,7 @@ export class Controller {
     this.requests.add(reason, done);
     this.assemble();
     if (this.isConcurrent && this.parts.host.flags.ExplicitGCInvokesConcurrent) this.advance();
-    else this.collectFully({ reason, isRequest: true }, false);
+    else this.collectFully(reason, false);
   }
 
   /** At a safepoint: tells the VM what collection has found. */
@@ -242,7 +239,7 @@ export class Controller {
     const { host, heap, roots, allocator, journal, workers, copySpace } = this.parts;
     const module = compileKernel();
     const kernel = instantiateKernel(module, heap.memory, copySpace);
-    const laborer = new Laborer(heap, roots, new RegionSurvey(heap, host.flags), kernel, heap.get(Gc.contexts));
+    const laborer = new Laborer(heap, roots, host.flags, kernel, heap.get(Gc.contexts));
     const pacer = new Pacer(heap, allocator);
     const phases = new Phases({ ...this.parts, pacer, laborer });
     this.machinery = { laborer, pacer, phases, runner: new CycleRunner(heap, roots, laborer, workers, journal) };
@@ -252,24 +249,13 @@ export class Controller {
   }
 
   private checkWorkers(): void {
-    const { workers, host } = this.parts;
+    const { workers } = this.parts;
     workers.checkHealth();
-    if (!this.isConcurrent || workers.isAvailable) return;
-    this.isConcurrent = false;
-    this.heuristics = createHeuristics(host.flags, false, uptimeMillis());
+    if (this.isConcurrent && !workers.isAvailable) this.schedule.collectInPauses();
   }
 
-  private conditions(wantedBytes = 0): Conditions {
-    const { heap, allocator } = this.parts;
-    const capacityBytes = heap.get(Gc.workingRegions) * heap.regionBytes;
-    const roomBytes = Math.min(capacityBytes - heap.occupiedBytes, heap.unreservedBytes);
-    return {
-      nowMillis: uptimeMillis(),
-      capacityBytes,
-      freeBytes: Math.max(0, roomBytes - wantedBytes),
-      copyBytes: heap.get(Gc.wantedCopyBytes),
-      allocatedBytes: allocator.allocatedBytes,
-    };
+  private get isConcurrent(): boolean {
+    return this.schedule.isConcurrent;
   }
 
   private enter(state: State): void {
@@ -278,23 +264,47 @@ export class Controller {
 
   private findTrigger(conditions: Conditions): Trigger | undefined {
     const { pendingReason } = this.requests;
-    if (pendingReason !== undefined) return { reason: pendingReason, isRequest: true };
-    const reason = this.heuristics.trigger(conditions);
-    return reason === undefined ? undefined : { reason };
+    return pendingReason === undefined ? this.schedule.next(conditions) : requestFor(pendingReason);
+  }
+
+  private get isInOldCycle(): boolean {
+    return this.state === State.CONCURRENT && this.trigger.kind === CycleKind.OLD;
+  }
+
+  /** Old marking gives way to a request at once, and to a young cycle once it has done its share of the work. */
+  private preemptIfNeeded(conditions: Conditions): void {
+    const { oldMarking } = this.assemble().phases;
+    const { host, journal } = this.parts;
+    if (!oldMarking.isUnderWay || oldMarking.isPreempted) return;
+    const isRequested = this.requests.pendingReason !== undefined;
+    const mayGiveWay = host.flags.ShenandoahAllowOldMarkingPreemption && oldMarking.hasDoneItsShare;
+    if (!isRequested && !(mayGiveWay && this.schedule.heuristics.trigger(conditions) !== undefined)) return;
+    journal.note(`Preempting old generation mark to allow ${isRequested ? 'Global' : 'Young'} GC`);
+    oldMarking.preempt();
+  }
+
+  /** In a pause: ends an old cycle, if one is running, since finishing its marking could take long. */
+  private leaveOldCycle(): void {
+    if (!this.isInOldCycle) return;
+    const { runner, phases } = this.assemble();
+    phases.oldMarking.preempt();
+    this.parts.journal.quietly(() => runner.finish());
+    this.endCycle('concurrent');
   }
 
   private beginCycle(trigger: Trigger, clearsSoftReferences = false): void {
     this.trigger = trigger;
     this.requests.cycleStarted();
     this.parts.references.setSoftPolicy(clearsSoftReferences);
-    this.parts.journal.cycleStarted(trigger.reason);
-    this.heuristics.cycleStarted(this.conditions());
+    this.parts.journal.cycleStarted(trigger);
+    this.schedule.cycleStarted(trigger);
+    this.assemble().phases.begin(trigger);
   }
 
   private endCycle(outcome: Outcome): void {
     this.enter(State.IDLE);
     this.parts.journal.cycleEnded();
-    this.heuristics.cycleEnded(this.conditions(), outcome);
+    this.schedule.cycleEnded(this.trigger, outcome);
     this.requests.cycleEnded();
     this.hasEndedCycle = true;
     if (!this.isCriticallyFull) this.futileCollections = 0;
@@ -308,8 +318,10 @@ export class Controller {
 
   private stepsOfMode(): Steps {
     const { phases } = this.assemble();
-    if (this.parts.host.flags.ShenandoahGCMode === 'traversal') return traversalCycle(phases);
-    return satbCycle(phases, () => this.isUrgent || this.heuristics.updatesReferencesEarly);
+    const mode = this.parts.host.flags.ShenandoahGCMode;
+    if (mode === 'generational') return phases.kind === CycleKind.OLD ? oldCycle(phases) : generationalCycle(phases);
+    if (mode === 'traversal' || mode === 'partial') return traversalCycle(phases);
+    return satbCycle(phases, () => this.isUrgent || this.schedule.heuristics.updatesReferencesEarly);
   }
 
   /** Whether the cycle in progress has to free its memory before it ends, and may not leave that to the next one. */
@@ -329,27 +341,29 @@ export class Controller {
   private degenerate(trigger: Trigger, sinceMillis: number): Outcome {
     const { journal } = this.parts;
     const { runner } = this.assemble();
+    this.leaveOldCycle();
     const isNewCycle = this.state !== State.CONCURRENT;
     this.enter(State.DEGENERATED);
     if (isNewCycle) this.beginCycle(trigger);
-    journal.longPause(`Pause Degenerated GC (${runner.stage})`, sinceMillis, () => {
+    journal.longPause(`Pause Degenerated GC${journal.label} (${runner.stage})`, sinceMillis, () => {
       if (isNewCycle) runner.start(this.stepsOfMode());
       runner.finish();
     });
     const hasSucceeded = !runner.hasFailed && !this.isCriticallyFull;
     if (!runner.hasFailed) this.endCycle('degenerated');
-    return hasSucceeded ? 'degenerated' : this.collectFully(UPGRADE, false);
+    return hasSucceeded ? 'degenerated' : this.collectFully('Upgrade To Full GC', false);
   }
 
-  private collectFully(trigger: Trigger, clearsSoftReferences: boolean, sinceMillis = uptimeMillis()): Outcome {
+  private collectFully(reason: string, clearsSoftReferences: boolean, sinceMillis = uptimeMillis()): Outcome {
     const { journal } = this.parts;
     const { runner, phases } = this.assemble();
+    this.leaveOldCycle();
     if (this.state === State.CONCURRENT || this.state === State.DEGENERATED) {
       journal.quietly(() => runner.abandon());
       journal.cycleEnded();
     }
     this.enter(State.FULL);
-    this.beginCycle(trigger, clearsSoftReferences);
+    this.beginCycle({ kind: CycleKind.GLOBAL, reason }, clearsSoftReferences);
     journal.longPause('Pause Full', sinceMillis, () => runner.runFull(fullCycle(phases)));
     this.endCycle('full');
     return 'full';

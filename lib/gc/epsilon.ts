@@ -1,6 +1,6 @@
 import type { Address, Ref } from '../memory/address-map.ts';
 import { Allocator } from './allocator.ts';
-import type { Collector, CollectorHost, CollectorStatistics, HeapUsage } from './collector.ts';
+import type { Collector, CollectorHost, CollectorStatistics, HeapPool, HeapUsage } from './collector.ts';
 import { createHeap } from './heap-setup.ts';
 import { Journal } from './journal.ts';
 
@@ -64,8 +64,8 @@ export class Epsilon implements Collector {
     return this.journal.statistics();
   }
 
-  resetPeakUsage(): void {
-    this.journal.resetPeakUsage();
+  pools(): readonly HeapPool[] {
+    return this.journal.pools;
   }
 
   renewCopyBuffer(): never {

@@ -3,10 +3,12 @@ import { LaunchError } from '../errors/launch-error.ts';
 import { booleanFlag, type FlagTable, numberFlag, stringFlag, type ValuesOf } from '../flags/flag.ts';
 import type { FlagDraft, VmFlags } from '../flags/vm-flags.ts';
 import { alignUp, GRANULE_SHIFT, KB, MB } from '../memory/address-map.ts';
+import { GREATEST_AGE } from './shared-state.ts';
 
 const EXPERIMENTAL = { kind: 'experimental' } as const;
 const DIAGNOSTIC = { kind: 'diagnostic' } as const;
 const PERCENT = { kind: 'experimental', range: [0, 100] } as const;
+const AGE = { kind: 'experimental', range: [0, GREATEST_AGE] } as const;
 const atLeast = (least: number) => ({ kind: 'experimental', range: [least, 2 ** 32] }) as const;
 
 const MIN_REGION_BYTES = 2 ** GRANULE_SHIFT;
@@ -19,10 +21,10 @@ export const GC_FLAGS = {
   UseShenandoahGC: booleanFlag(true, 'Use the Shenandoah collector.'),
   UseShenandoahHeap: booleanFlag(false, 'The same as UseShenandoahGC.'),
   UseEpsilonGC: booleanFlag(false, 'Never collect; end the VM when the heap is full.', EXPERIMENTAL),
-  ShenandoahGCMode: stringFlag('satb', 'How a cycle runs: satb, traversal or passive.'),
+  ShenandoahGCMode: stringFlag('satb', 'How a cycle runs: generational, satb, traversal, partial or passive.'),
   ShenandoahGCHeuristics: stringFlag(
     'adaptive',
-    'When to collect: adaptive, static, compact, aggressive or traversal.',
+    'When to collect: adaptive, static, compact or aggressive. Traversal and partial choose those modes.',
   ),
   ShenandoahUpdateRefsEarly: stringFlag(
     'adaptive',
@@ -30,6 +32,9 @@ export const GC_FLAGS = {
   ),
   ConcGCThreads: numberFlag('uint', 1, 'Number of collector threads.'),
   SoftMaxHeapSize: numberFlag('size_t', 0, 'Size that the heap tries to stay within, in bytes.'),
+  NewSize: numberFlag('size_t', 0, 'Smallest size of the young generation, in bytes.'),
+  MaxNewSize: numberFlag('size_t', 2 ** 64, 'Size that the young generation tries to stay within, in bytes.'),
+  NewRatio: numberFlag('uintx', 2, 'If given, keeps the young generation within 1/(NewRatio + 1) of the largest heap.'),
   UseTransparentHugePages: booleanFlag(true, 'Ask Linux for huge pages once the heap has grown.'),
   DisableExplicitGC: booleanFlag(false, 'Make System.gc() do nothing.'),
   ExplicitGCInvokesConcurrent: booleanFlag(true, 'Make System.gc() run a concurrent cycle, not a full collection.'),
@@ -121,6 +126,59 @@ export const GC_FLAGS = {
   ShenandoahPacing: booleanFlag(true, 'Make Java code help the collector when it allocates too fast.', EXPERIMENTAL),
   ShenandoahPacingMaxDelay: numberFlag('uintx', 10, 'Longest that pacing delays an allocation, in ms.', EXPERIMENTAL),
 
+  ShenandoahMinYoungPercentage: numberFlag('uintx', 20, 'Least percentage of the working size that is young.', PERCENT),
+  ShenandoahMaxYoungPercentage: numberFlag('uintx', 100, 'Greatest percentage of the heap that is young.', PERCENT),
+  ShenandoahGenerationalMinTenuringAge: numberFlag('uintx', 1, 'Least age at which objects are promoted.', AGE),
+  ShenandoahGenerationalMaxTenuringAge: numberFlag('uintx', 15, 'Age at which objects are always promoted.', AGE),
+  ShenandoahGenerationalAdaptiveTenuring: booleanFlag(
+    true,
+    'Promote objects as soon as few of their age die, and not only at the greatest age.',
+    EXPERIMENTAL,
+  ),
+  ShenandoahGenerationalTenuringMortalityRateThreshold: numberFlag(
+    'double',
+    0.1,
+    'Objects stay young while more than this share of those of their age die in a cycle.',
+    { kind: 'experimental', range: [0, 1] },
+  ),
+  ShenandoahGenerationalTenuringCohortPopulationThreshold: numberFlag(
+    'size_t',
+    4096,
+    'Deaths are ignored at an age whose objects take fewer 8-byte words than this.',
+    EXPERIMENTAL,
+  ),
+  ShenandoahOldGarbageThreshold: numberFlag(
+    'uintx',
+    15,
+    'Percentage of garbage that gets an old region evacuated, and keeps a young one from promotion in place.',
+    PERCENT,
+  ),
+  ShenandoahOldEvacRatioPercent: numberFlag(
+    'uintx',
+    75,
+    "Percentage of a mixed cycle's copies that may be of old objects.",
+    PERCENT,
+  ),
+  ShenandoahMinOldGenGrowthPercent: numberFlag(
+    'double',
+    12.5,
+    'Least percentage that the old generation may grow by between two markings.',
+    PERCENT,
+  ),
+  ShenandoahGuaranteedYoungGCInterval: numberFlag(
+    'uintx',
+    300_000,
+    'Longest time between young cycles in milliseconds; 0 for no limit.',
+    EXPERIMENTAL,
+  ),
+  ShenandoahGuaranteedOldGCInterval: numberFlag(
+    'uintx',
+    600_000,
+    'Longest time between markings of the old generation in milliseconds; 0 for no limit.',
+    EXPERIMENTAL,
+  ),
+
+  ShenandoahAllowOldMarkingPreemption: booleanFlag(true, 'Let young cycles interrupt old marking.', DIAGNOSTIC),
   ShenandoahDegeneratedGC: booleanFlag(true, 'Finish a cycle in a pause before trying a full one.', DIAGNOSTIC),
   ShenandoahVerify: booleanFlag(false, 'Check the whole heap after marking, updating and compacting.', DIAGNOSTIC),
   ShenandoahAllocFailureALot: booleanFlag(false, 'Make allocations fail at random.', DIAGNOSTIC),
@@ -131,7 +189,9 @@ declare module '../flags/vm-flags.ts' {
   interface VmFlags extends ValuesOf<typeof GC_FLAGS> {}
 }
 
-const MODES = ['satb', 'traversal', 'passive'];
+const MODES = ['generational', 'satb', 'traversal', 'partial', 'passive'];
+/** Older releases of Shenandoah chose these modes as heuristics. */
+const MODES_AS_HEURISTICS = ['traversal', 'partial'];
 const HEURISTICS = ['adaptive', 'static', 'compact', 'aggressive'];
 const OTHER_COLLECTORS = ['UseSerialGC', 'UseParallelGC', 'UseG1GC', 'UseZGC'];
 
@@ -146,6 +206,10 @@ const HEURISTIC_DEFAULTS: Readonly<Record<string, Partial<VmFlags>>> = {
   },
   aggressive: { ShenandoahImmediateThreshold: 100 },
 };
+
+export function hasGenerations({ ShenandoahGCMode: mode, UseEpsilonGC }: VmFlags): boolean {
+  return !UseEpsilonGC && (mode === 'generational' || mode === 'partial');
+}
 
 export function regionBytesFor(flags: VmFlags): number {
   const wanted = flags.ShenandoahRegionSize || flags.MaxHeapSize / flags.ShenandoahTargetNumRegions;
@@ -166,6 +230,7 @@ export function settleCollectorFlags(draft: FlagDraft): void {
   if (draft.wasSet('ShenandoahAdaptiveSpikeThreshold')) {
     draft.derive('ShenandoahAdaptiveInitialSpikeThreshold', values.ShenandoahAdaptiveSpikeThreshold);
   }
+  settleGenerations(draft);
   checkRegionSize(values);
   const wholeRegions = alignUp(values.MaxHeapSize, regionBytesFor(values));
   if (wholeRegions !== values.MaxHeapSize) draft.derive('MaxHeapSize', wholeRegions);
@@ -197,13 +262,14 @@ function settleModeAndHeuristics(draft: FlagDraft): void {
     refuse(`${subject} is diagnostic, and must be enabled via -XX:+UnlockDiagnosticVMOptions.`);
   };
   if (!MODES.includes(values.ShenandoahGCMode)) refuse('Unknown -XX:ShenandoahGCMode option');
-  if (values.ShenandoahGCHeuristics === 'traversal') {
-    if (draft.wasSet('ShenandoahGCMode') && values.ShenandoahGCMode !== 'traversal') {
+  const heuristics = values.ShenandoahGCHeuristics;
+  if (MODES_AS_HEURISTICS.includes(heuristics)) {
+    if (draft.wasSet('ShenandoahGCMode') && values.ShenandoahGCMode !== heuristics) {
       refuse(
-        `-XX:ShenandoahGCHeuristics=traversal cannot be used with -XX:ShenandoahGCMode=${values.ShenandoahGCMode}`,
+        `-XX:ShenandoahGCHeuristics=${heuristics} cannot be used with -XX:ShenandoahGCMode=${values.ShenandoahGCMode}`,
       );
     }
-    draft.derive('ShenandoahGCMode', 'traversal');
+    draft.derive('ShenandoahGCMode', heuristics);
     draft.derive('ShenandoahGCHeuristics', 'adaptive');
   }
   if (!HEURISTICS.includes(values.ShenandoahGCHeuristics)) refuse('Unknown -XX:ShenandoahGCHeuristics option');
@@ -213,6 +279,28 @@ function settleModeAndHeuristics(draft: FlagDraft): void {
   if (values.ShenandoahGCMode === 'passive') requireUnlock('GC mode "Passive"');
   else if (values.ShenandoahGCHeuristics === 'aggressive') requireUnlock('Heuristics "Aggressive"');
   deriveDefaults(draft, HEURISTIC_DEFAULTS[values.ShenandoahGCHeuristics] ?? {});
+}
+
+function settleGenerations(draft: FlagDraft): void {
+  const { values } = draft;
+  if (values.ShenandoahGenerationalMinTenuringAge > values.ShenandoahGenerationalMaxTenuringAge) {
+    if (draft.wasSet('ShenandoahGenerationalMinTenuringAge')) {
+      refuse('ShenandoahGenerationalMinTenuringAge must not be greater than ShenandoahGenerationalMaxTenuringAge');
+    }
+    draft.derive('ShenandoahGenerationalMinTenuringAge', values.ShenandoahGenerationalMaxTenuringAge);
+  }
+  if (draft.wasSet('NewRatio')) {
+    deriveDefaults(draft, { MaxNewSize: Math.floor(values.MaxHeapSize / (values.NewRatio + 1)) });
+  }
+  if (values.NewSize > values.MaxNewSize) draft.derive('MaxNewSize', values.NewSize);
+  // A limit on the time between cycles is meant for all objects, whichever generation they are in.
+  const interval = values.ShenandoahGuaranteedGCInterval;
+  if (interval !== GC_FLAGS.ShenandoahGuaranteedGCInterval.initial) {
+    deriveDefaults(draft, {
+      ShenandoahGuaranteedYoungGCInterval: interval,
+      ShenandoahGuaranteedOldGCInterval: interval,
+    });
+  }
 }
 
 function checkRegionSize({ ShenandoahRegionSize: bytes, MaxHeapSize }: VmFlags): void {

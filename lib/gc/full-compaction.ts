@@ -1,10 +1,12 @@
 /** The second half of a full collection: sliding all that was marked to the bottom of the heap. */
 import type { Address } from '../memory/address-map.ts';
 import type { Allocator } from './allocator.ts';
+import { copyBufferOf } from './copy-space.ts';
 import type { Laborer } from './laborer.ts';
 import { NO_REGION, type RegionHeap } from './region-heap.ts';
+import { openOldRegion, rememberCards } from './remembered-set.ts';
 import type { Roots } from './roots.ts';
-import { Context, Gc, RegionState } from './shared-state.ts';
+import { CopyBuffer, Gc, RegionState } from './shared-state.ts';
 
 /** What a run of regions will hold: small objects if it is one region, and otherwise one humongous object. */
 interface Destination {
@@ -19,11 +21,16 @@ export class FullCompaction {
   /** Never above the region being planned, so nothing is overwritten before it has moved. */
   private nextRegion = 0;
 
-  /** The regions with nothing marked have been freed. */
+  private readonly buffer: Address;
+
+  /** The regions with nothing marked have been freed. With `promotes`, all but the last region come out old. */
   constructor(
     private readonly heap: RegionHeap,
     private readonly laborer: Laborer,
-  ) {}
+    private readonly promotes: boolean,
+  ) {
+    this.buffer = copyBufferOf(laborer.context, 0);
+  }
 
   run(roots: Roots, allocator: Allocator): void {
     const { heap } = this;
@@ -52,11 +59,11 @@ export class FullCompaction {
 
   private planSmallObjects(region: number): void {
     const { heap } = this;
-    const { kernel, context } = this.laborer;
+    const { kernel } = this.laborer;
     const end = heap.bottom(region + 1);
     for (let at = heap.bottom(region); ; ) {
-      at = kernel.planSlide(context, at, end) >>> 0;
-      if (this.filling) this.filling.bytes = heap.get(context + Context.copyTop) - heap.bottom(this.filling.first);
+      at = kernel.planSlide(this.buffer, at, end) >>> 0;
+      if (this.filling) this.filling.bytes = heap.get(this.buffer + CopyBuffer.top) - heap.bottom(this.filling.first);
       if (at === end) return;
       this.filling = this.addDestination(0, 1);
       this.setBuffer(heap.bottom(this.filling.first), heap.bottom(this.filling.first + 1));
@@ -78,16 +85,28 @@ export class FullCompaction {
     return destination;
   }
 
-  private occupy({ first, bytes }: Destination): void {
+  private occupy(destination: Destination): void {
     const { heap } = this;
+    const { first, bytes } = destination;
     const length = heap.regionsFor(bytes);
     if (heap.take(length, 0, first) === NO_REGION) throw new Error(`region ${first} is not free after compaction`);
+    // Java code goes on allocating in the region that is partly filled, so that one has to be young.
+    if (this.promotes && destination !== this.filling) this.makeOld(first, length, bytes);
     if (length > 1) heap.retireHumongous(first, bytes);
     else heap.retire(first, heap.bottom(first) + bytes);
   }
 
+  private makeOld(first: number, length: number, bytes: number): void {
+    const { heap } = this;
+    for (let region = first; region < first + length; region++) {
+      openOldRegion(heap, region);
+      rememberCards(heap, region);
+    }
+    this.laborer.kernel.recordAllObjects(heap.bottom(first), heap.bottom(first) + bytes);
+  }
+
   private setBuffer(top: Address, end: Address): void {
-    this.heap.set(this.laborer.context + Context.copyTop, top);
-    this.heap.set(this.laborer.context + Context.copyEnd, end);
+    this.heap.set(this.buffer + CopyBuffer.top, top);
+    this.heap.set(this.buffer + CopyBuffer.end, end);
   }
 }

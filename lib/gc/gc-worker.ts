@@ -9,7 +9,6 @@ import { JobBoard } from './job-board.ts';
 import { instantiateKernel } from './kernel/kernel.ts';
 import { Laborer } from './laborer.ts';
 import { RegionHeap } from './region-heap.ts';
-import { RegionSurvey } from './region-survey.ts';
 import { Roots } from './roots.ts';
 import { FAILURE_TEXT, FAILURE_TEXT_BYTES, Gc } from './shared-state.ts';
 import type { WorkerSetup } from './worker-pool.ts';
@@ -20,7 +19,7 @@ function hire(heap: RegionHeap, { kernelModule, context, flags }: WorkerSetup): 
   const nap = (address: number, value: number): void => void heap.await(address, value, NAP_MILLIS);
   const copySpace = new CopySpace(heap, context, flags.ShenandoahOOMDuringEvacALot, nap);
   const kernel = instantiateKernel(kernelModule, heap.memory, copySpace);
-  return new Laborer(heap, new Roots(heap), new RegionSurvey(heap, flags), kernel, context);
+  return new Laborer(heap, new Roots(heap), flags, kernel, context);
 }
 
 function work(heap: RegionHeap, laborer: Laborer): never {

@@ -1,12 +1,14 @@
-/** Divides the heap into regions when the VM starts, and allocates the collector's tables. */
+/** Divides the heap into regions when the VM starts, allocates the collector's tables, and sets its sizes. */
 import type { VmFlags } from '../flags/vm-flags.ts';
 import { type Address, alignUp, GRANULE_SHIFT, HEAP_BASE, MB, MEMORY_BYTES } from '../memory/address-map.ts';
 import { WORD_BYTES } from '../memory/layout.ts';
 import type { CollectorHost } from './collector.ts';
-import { regionBytesFor } from './flags.ts';
+import { hasGenerations, regionBytesFor } from './flags.ts';
+import { percentOf } from './heuristics/heuristics.ts';
+import { generationalWorkingSize, workingSize } from './heuristics/working-size.ts';
 import { DIRECTORY_BYTES } from './record-table.ts';
 import { RegionHeap } from './region-heap.ts';
-import { Chunk, Context, Gc, HEAP_BYTES_PER_MARK_BYTE, Region } from './shared-state.ts';
+import { CARD_BYTES, Chunk, Context, Gc, Generation, HEAP_BYTES_PER_MARK_BYTE, Region } from './shared-state.ts';
 
 export const COLLECTION_SET_MAP_BYTES = MEMORY_BYTES / 2 ** GRANULE_SHIFT;
 
@@ -31,8 +33,9 @@ export function createHeap(host: CollectorHost): RegionHeap {
   const regionCount = Math.ceil(flags.MaxHeapSize / regionBytes);
   const regionTable = (entryBytes: number): Address =>
     allocateTable(host, regionCount * entryBytes) - (HEAP_BASE / regionBytes) * entryBytes;
-  const bitmap = (): Address =>
-    allocateTable(host, (regionCount * regionBytes) / HEAP_BYTES_PER_MARK_BYTE) - HEAP_BASE / HEAP_BYTES_PER_MARK_BYTE;
+  const sideTable = (heapBytesPerByte: number): Address =>
+    allocateTable(host, (regionCount * regionBytes) / heapBytesPerByte) - HEAP_BASE / heapBytesPerByte;
+  const bitmap = (): Address => sideTable(HEAP_BYTES_PER_MARK_BYTE);
 
   memory.setWord(Gc.regionShift, Math.log2(regionBytes));
   memory.setWord(Gc.regionCount, regionCount);
@@ -51,5 +54,24 @@ export function createHeap(host: CollectorHost): RegionHeap {
   memory.setWord(Gc.finalizableMarks, bitmap());
   memory.setWord(Gc.chunkPoolBytes, chunkPoolBytes(flags));
   memory.setWord(Gc.chunkPool, allocateTable(host, chunkPoolBytes(flags)));
+  if (!hasGenerations(flags)) return heap;
+
+  memory.setWord(Gc.oldObjects, bitmap());
+  memory.setWord(Gc.rememberedCards, sideTable(CARD_BYTES));
   return heap;
+}
+
+/** Sets the working size from what the latest marking found, and sets regions aside for the next evacuation. */
+export function resize(heap: RegionHeap, { flags }: CollectorHost): void {
+  const youngLiveBytes = heap.markedBytes(Generation.YOUNG);
+  const sizes = {
+    youngLiveBytes,
+    scannedCardBytes: heap.get(Gc.scannedCardBytes),
+    oldOccupiedBytes: heap.oldOccupiedBytes,
+  };
+  const bytes = hasGenerations(flags) ? generationalWorkingSize(flags, sizes) : workingSize(flags, youngLiveBytes);
+  heap.set(Gc.workingRegions, heap.regionsFor(bytes));
+  // The reserve gives way if the live data would leave Java code no room.
+  const usualReserve = Math.ceil(percentOf(heap.regionCount, flags.ShenandoahEvacReserve));
+  heap.set(Gc.reservedRegions, Math.min(usualReserve, heap.get(Gc.freeRegions) >>> 1));
 }

@@ -15,7 +15,7 @@ import type { Roots } from './roots.ts';
 import { Gc } from './shared-state.ts';
 
 export const Job = {
-  /** Clears the bitmaps and the counts of live bytes. */
+  /** Clears the bitmaps and the counts of live bytes. For a young cycle, it also takes the dirty cards. */
   RESET: 0,
   /** Marks from all the roots. */
   MARK: 1,
@@ -35,6 +35,10 @@ export const Job = {
   UPDATE: 9,
   /** Frees the evacuated regions. */
   RECYCLE: 10,
+  /** Marks the young objects that the remembered set names. */
+  SCAN_CARDS: 11,
+  /** Ages or promotes the young regions that stay in place, and forgets the dead objects of old ones. */
+  AGE: 12,
 } as const;
 
 export type JobKind = (typeof Job)[keyof typeof Job];
@@ -60,6 +64,8 @@ export const JOB_SHAPES: Readonly<Record<JobKind, JobShape>> = {
   [Job.EVACUATE]: { items: ['regions', 'threads'] },
   [Job.UPDATE]: { items: ['owners', 'once', 'regions'] },
   [Job.RECYCLE]: { items: ['once'] },
+  [Job.SCAN_CARDS]: { items: ['regions'], list: Gc.greyChunks },
+  [Job.AGE]: { items: ['regions'] },
 };
 
 const OPEN = 1;
@@ -92,7 +98,8 @@ export class JobBoard {
 
   get hasListedWork(): boolean {
     const { list } = JOB_SHAPES[this.job];
-    return list !== undefined && this.heap.get(list) !== 0;
+    if (list === undefined || this.heap.get(this.heap.ofTrace(list)) === 0) return false;
+    return list !== Gc.greyChunks || this.heap.get(Gc.isPreempted) === 0;
   }
 
   /** How many items of a kind the job has. */

@@ -7,14 +7,23 @@ import type { LogChannel } from '../logging/log.ts';
 import { KB, MB } from '../memory/address-map.ts';
 import type { Allocator } from './allocator.ts';
 import type { CollectorHost, CollectorStatistics, HeapUsage } from './collector.ts';
-import { describeSize } from './flags.ts';
+import { describeSize, hasGenerations } from './flags.ts';
 import type { Step } from './modes/steps.ts';
+import { createPools, type Pool } from './pools.ts';
 import type { RegionHeap } from './region-heap.ts';
 import { Recording } from './report/recording.ts';
-import { Gc } from './shared-state.ts';
+import type { Trigger } from './schedule.ts';
+import { CycleKind, Gc } from './shared-state.ts';
 
 const megabytes = (bytes: number): string => `${Math.floor(bytes / MB)}M`;
 const milliseconds = (millis: number): string => `${millis.toFixed(3)}ms`;
+
+const CYCLE_LABELS: Readonly<Record<CycleKind, string>> = {
+  [CycleKind.GLOBAL]: ' (Global)',
+  [CycleKind.YOUNG]: ' (Young)',
+  [CycleKind.BOOTSTRAP]: ' (Young)',
+  [CycleKind.OLD]: ' (Old)',
+};
 
 interface Start {
   readonly millis: number;
@@ -23,13 +32,15 @@ interface Start {
 
 export class Journal {
   readonly recording: Recording | undefined;
+  readonly pools: readonly Pool[];
+  /** The generation that the current cycle collects, as the log adds it to a name. Empty without generations. */
+  label = '';
   private readonly cycles = { count: 0, millis: 0 };
   private readonly pauses = { count: 0, millis: 0 };
   private readonly gc: LogChannel;
   private readonly starts: LogChannel;
-  private peakUsedBytes = 0;
   private lastCycle: CollectorStatistics['lastCycle'];
-  private cycleStart: { readonly millis: number; readonly usage: HeapUsage } | undefined;
+  private cycleStartMillis = 0;
   private stepStart: Start = { millis: 0, usedBytes: 0 };
   /** The steps of a degenerated or full collection are only details of its one pause. */
   private isInLongPause = false;
@@ -42,29 +53,25 @@ export class Journal {
   ) {
     this.gc = host.log.channel('gc');
     this.starts = host.log.channel('gc', 'start');
+    this.pools = createPools(heap, host.flags, () => this.usage());
     if (host.flags.GCReport !== '') this.recording = new Recording(heap, host.flags);
   }
 
-  usage(usedBytes = this.allocator.usedBytes): HeapUsage {
+  usage(): HeapUsage {
     const { heap } = this;
+    const { usedBytes } = this.allocator;
     const initialBytes = Math.min(this.host.flags.InitialHeapSize, heap.capacityBytes);
     const committedBytes = Math.max(initialBytes, Math.max(heap.get(Gc.touchedRegions), 1) * heap.regionBytes);
     return { initialBytes, usedBytes, committedBytes, maxBytes: heap.capacityBytes };
   }
 
   statistics(): CollectorStatistics {
-    this.now();
     return {
       cycles: { ...this.cycles },
       pauses: { ...this.pauses },
       allocatedBytes: this.allocator.allocatedBytes,
-      peakUsage: this.usage(this.peakUsedBytes),
       lastCycle: this.lastCycle,
     };
-  }
-
-  resetPeakUsage(): void {
-    this.peakUsedBytes = 0;
   }
 
   initialized(collector: string, details: readonly string[]): void {
@@ -79,30 +86,37 @@ export class Journal {
     for (const line of details) init.info(line);
   }
 
-  cycleStarted(trigger: string): void {
-    this.gc.info(`Trigger: ${trigger}`);
-    this.cycleStart = { millis: uptimeMillis(), usage: this.usage() };
+  cycleStarted({ kind, reason, oldReason }: Trigger): void {
+    this.label = hasGenerations(this.host.flags) ? CYCLE_LABELS[kind] : '';
+    if (oldReason !== undefined) this.gc.info(`Trigger${CYCLE_LABELS[CycleKind.OLD]}: ${oldReason}`);
+    this.gc.info(`Trigger${this.label}: ${reason}`);
+    this.cycleStartMillis = uptimeMillis();
+    for (const pool of this.pools) pool.cycleStarted();
     this.pacedMillis = 0;
-    this.recording?.cycleStarted(this.cycles.count, trigger);
+    this.recording?.cycleStarted(this.cycles.count, reason);
   }
 
   cycleEnded(): void {
-    const { heap, cycleStart } = this;
-    if (!cycleStart) return;
-    const endMillis = uptimeMillis();
-    const after = this.usage();
-    const sizes = `Live: ${describeSize(heap.get(Gc.markedBytes))}, Used: ${describeSize(after.usedBytes)}`;
-    const working = describeSize(heap.get(Gc.workingRegions) * heap.regionBytes);
-    this.detail('heap', `${sizes}, Working Size: ${working}, Committed: ${describeSize(after.committedBytes)}`);
+    const { heap } = this;
+    const { usedBytes, committedBytes } = this.usage();
+    const [live, used, working, committed] = [
+      heap.estimatedLiveBytes,
+      usedBytes,
+      heap.workingBytes,
+      committedBytes,
+    ].map(describeSize);
+    this.detail('heap', `Live: ${live}, Used: ${used}, Working Size: ${working}, Committed: ${committed}`);
+    if (hasGenerations(this.host.flags)) this.describeGenerations(usedBytes);
     if (this.pacedMillis > 0) this.detail('ergo', `Allocation paced for ${milliseconds(this.pacedMillis)}`);
     this.recording?.snapshot('at its end');
-    this.lastCycle = { startMillis: cycleStart.millis, endMillis, before: cycleStart.usage, after };
+    for (const pool of this.pools) pool.cycleEnded();
+    this.lastCycle = { startMillis: this.cycleStartMillis, endMillis: uptimeMillis() };
     this.cycles.count++;
-    this.cycles.millis += endMillis - cycleStart.millis;
-    this.cycleStart = undefined;
+    this.cycles.millis += this.lastCycle.endMillis - this.cycleStartMillis;
   }
 
   stepStarted(step: Step, millis: number): void {
+    if (step.kind === 'concurrent' && step.freesMemory) this.notePeaks();
     this.stepStart = this.now(millis);
     if (!this.isInLongPause && this.starts.isEnabled()) this.starts.info(`${this.prefix}${step.name}`);
   }
@@ -119,6 +133,7 @@ export class Journal {
 
   /** Runs a degenerated or full collection. */
   longPause(name: string, sinceMillis: number, collect: () => void): void {
+    this.notePeaks();
     const start = this.now(sinceMillis);
     this.starts.info(`${this.prefix}${name}`);
     this.quietly(collect);
@@ -143,6 +158,10 @@ export class Journal {
   planned(): void {
     const { heap } = this;
     if (!this.host.log.channel('gc', 'ergo').isEnabled() || heap.get(Gc.copying) !== 0) return;
+    if (heap.get(Gc.cycleKind) === CycleKind.OLD) return;
+    if (heap.get(Gc.isMixed) !== 0 && heap.get(Gc.movesOld) !== 0) {
+      this.detail('ergo', `Mixed collection, Old Garbage Left: ${describeSize(heap.get(Gc.oldGarbageBytes))}`);
+    }
     const [total, immediate, chosen] = [Gc.totalGarbageBytes, Gc.immediateGarbageBytes, Gc.chosenGarbageBytes].map(
       (word) => heap.get(word),
     );
@@ -183,11 +202,21 @@ export class Journal {
     this.host.log.channel('gc', tag).info(`${this.prefix}${text}`);
   }
 
-  /** Use only falls within a step, so looking at the start of each finds its peak. */
+  private describeGenerations(usedBytes: number): void {
+    const { heap } = this;
+    const young = `${describeSize(usedBytes - heap.oldBytes)} of ${describeSize(heap.youngCapacityBytes)}`;
+    const promoted = `Promoted: ${describeSize(heap.get(Gc.promotedBytes))}, Tenuring Age: ${heap.get(Gc.tenuringAge)}`;
+    const cards = `Scanned Cards: ${describeSize(heap.get(Gc.scannedCardBytes))}`;
+    this.detail('heap', `Young: ${young}, Old: ${describeSize(heap.oldBytes)}, ${promoted}, ${cards}`);
+  }
+
+  /** Use only falls in a step that frees memory, so looking at the start of each finds its peak. */
+  private notePeaks(): void {
+    for (const pool of this.pools) pool.notePeak();
+  }
+
   private now(millis = uptimeMillis()): Start {
-    const { usedBytes } = this.allocator;
-    this.peakUsedBytes = Math.max(this.peakUsedBytes, usedBytes);
-    return { millis, usedBytes };
+    return { millis, usedBytes: this.allocator.usedBytes };
   }
 
   private timed(name: string, start: Start, isPause: boolean, showsHeap: boolean): void {

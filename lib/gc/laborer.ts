@@ -2,6 +2,7 @@
  * Carries out the jobs that are posted on the job board, one short slice at a time. Each thread that takes part in
  * collection has one `Laborer`. It works out which roots or region a slice stands for, and calls the kernel on them.
  */
+import type { VmFlags } from '../flags/vm-flags.ts';
 import type { Address } from '../memory/address-map.ts';
 import {
   ArrayHeader,
@@ -12,27 +13,30 @@ import {
   SlotStack,
   ThreadRecord,
 } from '../memory/layout.ts';
+import { ageRegion } from './ageing.ts';
 import { type ItemKind, JOB_SHAPES, Job, JobBoard, type JobKind } from './job-board.ts';
 import type { Kernel } from './kernel/kernel.ts';
 import type { RegionHeap } from './region-heap.ts';
-import type { RegionSurvey } from './region-survey.ts';
+import { RegionSurvey } from './region-survey.ts';
 import { OwnerKind, type RangeVisitor, type Roots } from './roots.ts';
-import { Context, Gc, HEAP_BYTES_PER_MARK_BYTE, OwnerState, RegionState } from './shared-state.ts';
+import { Context, CycleKind, Gc, HEAP_BYTES_PER_MARK_BYTE, OwnerState, RegionState } from './shared-state.ts';
 
 /** Entries in a slice of marking: about a tenth of a millisecond. */
 const MARK_SLICE = 2048;
 
 export class Laborer {
   private readonly board: JobBoard;
+  private readonly survey: RegionSurvey;
 
   constructor(
     private readonly heap: RegionHeap,
     private readonly roots: Roots,
-    private readonly survey: RegionSurvey,
+    private readonly flags: VmFlags,
     readonly kernel: Kernel,
     readonly context: Address,
   ) {
     this.board = new JobBoard(heap);
+    this.survey = new RegionSurvey(heap, flags);
   }
 
   /** Does a little of the posted job. False if there was nothing to do. */
@@ -105,6 +109,8 @@ export class Laborer {
     const kind = roots.kindOfOwner(entry);
     if (job === Job.MARK) {
       if (kind === OwnerKind.PERMANENT) kernel.pushBlocks(context, owner, 0);
+      // Only a global cycle sees every instance, so for any other all classes are roots.
+      else if (kind === OwnerKind.UNLOADABLE && !this.isGlobal) kernel.markOwner(context, owner, 0);
     } else if (job === Job.RESCAN) {
       if (kind === OwnerKind.WEAK || !roots.isOwnerMarked(owner)) return;
       const weak = (this.heap.get(owner + OwnerState.mark) & 1) ^ 1;
@@ -117,20 +123,47 @@ export class Laborer {
     }
   }
 
+  private get isGlobal(): boolean {
+    return this.heap.get(Gc.cycleKind) === CycleKind.GLOBAL;
+  }
+
   private doRegion(job: JobKind, region: number): void {
-    const { heap } = this;
     if (job === Job.RESET) this.resetRegion(region);
-    else if (job === Job.RESCAN) this.kernel.rescanRange(this.context, heap.bottom(region), heap.bottom(region + 1));
+    else if (job === Job.SCAN_CARDS) this.markFromCards(region);
+    else if (job === Job.RESCAN) this.rescanRegion(region);
+    else if (job === Job.AGE) ageRegion(this.heap, this.kernel, this.flags, region);
     else if (job === Job.EVACUATE) this.evacuateRegion(region);
     else this.updateRegion(region);
   }
 
   private resetRegion(region: number): void {
     const { heap, kernel } = this;
+    if (!this.isGlobal) {
+      if (heap.isOld(region)) kernel.takeDirtyCards(heap.bottom(region), heap.top(region));
+      if (heap.isOld(region) && heap.get(Gc.cycleKind) !== CycleKind.BOOTSTRAP) return;
+      // Most young regions died whole and have no marks. A marking that was cut short is followed by a global cycle.
+      if (this.survey.countedBytes(region) === 0) return;
+    }
     const bytes = heap.regionBytes / HEAP_BYTES_PER_MARK_BYTE;
     kernel.zeroMemory(heap.marksOf(Gc.strongMarks, region), bytes);
     if (heap.get(Gc.hasFinalizableMarks) !== 0) kernel.zeroMemory(heap.marksOf(Gc.finalizableMarks, region), bytes);
     this.survey.forgetCounts(region);
+  }
+
+  private markFromCards(region: number): void {
+    if (this.heap.isOld(region)) this.heap.add(Gc.scannedCardBytes, this.scanCards(this.kernel.markFromCards, region));
+  }
+
+  private scanCards(scan: Kernel['markFromCards'], region: number): number {
+    const { heap } = this;
+    const bytes = scan(this.context, heap.bottom(region), heap.top(region), heap.humongousObject(region));
+    this.reportProgress(bytes);
+    return bytes;
+  }
+
+  private rescanRegion(region: number): void {
+    const { heap } = this;
+    if (!heap.isNew(region)) this.kernel.rescanRange(this.context, heap.bottom(region), heap.bottom(region + 1));
   }
 
   private evacuateRegion(region: number): void {
@@ -145,6 +178,10 @@ export class Laborer {
     const { heap, kernel } = this;
     const state = heap.state(region);
     if (state === RegionState.FREE || state === RegionState.ALLOCATING || state === RegionState.EVACUATED) return;
+    if (heap.isOld(region)) {
+      this.scanCards(kernel.updateCards, region);
+      return;
+    }
     // Objects born after marking ended have only ever been given current references.
     if (heap.birth(region) > heap.get(Gc.markStamp)) return;
     if (state !== RegionState.REGULAR) this.updateHumongousPart(region);
@@ -155,13 +192,11 @@ export class Laborer {
 
   private updateHumongousPart(region: number): void {
     const { heap, kernel } = this;
-    let head = region;
-    while (heap.state(head) === RegionState.HUMONGOUS_TAIL) head--;
-    const object = heap.bottom(head);
+    const object = heap.humongousObject(region);
     const type = heap.get(object + ObjectHeader.type);
     if (type !== 0 && heap.get(type + ClassRecord.shape) === Shape.REFERENCE_ARRAY) {
       kernel.updateSlots(Math.max(heap.bottom(region), object + ArrayHeader.elements), heap.top(region));
-    } else if (head === region) {
+    } else if (object === heap.bottom(region)) {
       kernel.updateAll(object, object + OBJECT_ALIGNMENT);
     }
   }

@@ -31,7 +31,7 @@ export class Pacer {
   /** `copyBytes` of the free space will be wanted for copies, and are left for them if they can be spared. */
   beginPhase(expectedWorkBytes: number, share: number, copyBytes = 0): void {
     const { heap } = this;
-    const workingBytes = heap.get(Gc.workingRegions) * heap.regionBytes;
+    const { workingBytes } = heap;
     const room = Math.max(workingBytes * WORKING_SIZE_TOLERANCE - heap.occupiedBytes, workingBytes * LEAST_ROOM);
     this.startBytes = this.allocator.allocatedBytes;
     this.startProgress = heap.get(Gc.progress);
@@ -41,10 +41,17 @@ export class Pacer {
     this.limitBytes = heap.unreservedBytes * GREATEST_SHARE;
   }
 
+  get hasDoneExpectedWork(): boolean {
+    return this.doneBytes >= this.expectedWorkBytes;
+  }
+
+  private get doneBytes(): number {
+    return ((this.heap.get(Gc.progress) - this.startProgress) >>> 0) * OBJECT_ALIGNMENT;
+  }
+
   /** Whether allocating this much more would be ahead of the collector. */
   isAhead(bytes: number): boolean {
-    const doneBytes = ((this.heap.get(Gc.progress) - this.startProgress) >>> 0) * OBJECT_ALIGNMENT;
-    const released = this.allowanceBytes * (ADVANCE + ((1 - ADVANCE) * doneBytes) / this.expectedWorkBytes);
+    const released = this.allowanceBytes * (ADVANCE + ((1 - ADVANCE) * this.doneBytes) / this.expectedWorkBytes);
     return this.allocator.allocatedBytes + bytes - this.startBytes > Math.min(released, this.limitBytes);
   }
 }

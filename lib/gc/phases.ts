@@ -8,21 +8,35 @@ import { type Address, COLLECTION_SET_MAP } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import type { Allocator } from './allocator.ts';
 import type { CollectorHost } from './collector.ts';
-import { retireCopyBuffer } from './copy-space.ts';
+import { retireCopyBuffers } from './copy-space.ts';
+import { hasGenerations } from './flags.ts';
 import { FullCompaction } from './full-compaction.ts';
-import { COLLECTION_SET_MAP_BYTES } from './heap-setup.ts';
-import { percentOf } from './heuristics/heuristics.ts';
-import { workingSize } from './heuristics/working-size.ts';
+import { COLLECTION_SET_MAP_BYTES, resize } from './heap-setup.ts';
 import { Job } from './job-board.ts';
 import type { Journal } from './journal.ts';
 import type { Laborer } from './laborer.ts';
 import type { Jobs } from './modes/steps.ts';
+import { OldMarking } from './old-marking.ts';
 import type { Pacer } from './pacer.ts';
 import type { References } from './references.ts';
 import type { RegionHeap } from './region-heap.ts';
 import type { Roots } from './roots.ts';
-import { Chunk, ChunkCursor, Context, Copying, Gc, StoreBarrier } from './shared-state.ts';
+import type { Trigger } from './schedule.ts';
+import {
+  Chunk,
+  ChunkCursor,
+  Context,
+  Copying,
+  CycleKind,
+  Gc,
+  Generation,
+  ofGeneration,
+  StoreBarrier,
+  Trace,
+} from './shared-state.ts';
 import { Verifier } from './verifier.ts';
+
+const { YOUNG, OLD } = Generation;
 
 /** How often marking takes up what Java's barriers have marked meanwhile, before a pause does the rest. */
 const CATCH_UP_ROUNDS = 4;
@@ -49,6 +63,9 @@ export class Phases {
   /** What the VM has yet to be told. */
   readonly deadOwners: Address[] = [];
   hasEnqueued = false;
+  readonly oldMarking: OldMarking;
+  /** What the current cycle collects. */
+  kind: CycleKind = CycleKind.GLOBAL;
   private concurrentRevisits = 0;
   private readonly heap: RegionHeap;
   private readonly contexts: readonly Address[];
@@ -56,6 +73,12 @@ export class Phases {
   constructor(private readonly parts: PhaseParts) {
     this.heap = parts.heap;
     this.contexts = parts.heap.contexts();
+    this.oldMarking = new OldMarking(parts.heap, parts.pacer);
+  }
+
+  /** What the log adds to the names of the current cycle's steps, to tell the generation. */
+  get label(): string {
+    return this.parts.journal.label;
   }
 
   get isMoving(): boolean {
@@ -70,16 +93,33 @@ export class Phases {
     return this.parts.host.flags.ShenandoahVerify;
   }
 
+  /** Comes before the first step of every cycle, while no job is posted. */
+  begin({ kind, isMixed }: Trigger): void {
+    const { heap } = this;
+    this.kind = kind;
+    heap.set(Gc.cycleKind, kind);
+    heap.set(Gc.trace, kind === CycleKind.OLD ? Trace.OLD : Trace.MAIN);
+    heap.set(Gc.isMixed, Number(isMixed === true));
+    for (const word of [Gc.isPreempted, Gc.chosenRegions, Gc.movesOld]) heap.set(word, 0);
+    if (kind === CycleKind.GLOBAL && this.oldMarking.isUnderWay) this.oldMarking.stop();
+    if (kind !== CycleKind.OLD) return;
+    // Workers still hold what they marked of the old generation during young cycles.
+    for (const context of this.contexts) this.parts.laborer.kernel.publishGrey(context);
+    this.oldMarking.resume();
+  }
+
   paceMarking(share: number): void {
     const { heap } = this;
     // Once there is a collection set, the space for its copies is reserved.
     const copyBytes = heap.get(Gc.isMarking) === 0 ? heap.get(Gc.wantedCopyBytes) : 0;
-    this.parts.pacer.beginPhase(heap.get(Gc.markedBytes) || heap.occupiedBytes, share, copyBytes);
+    const youngBytes = heap.markedBytes(YOUNG) || heap.occupiedBytes - heap.oldOccupiedBytes;
+    const oldBytes = this.kind === CycleKind.GLOBAL ? heap.oldBytes : heap.get(Gc.scannedCardBytes);
+    this.parts.pacer.beginPhase(youngBytes + oldBytes, share, copyBytes);
   }
 
   *reset(): Jobs {
     yield Job.RESET;
-    this.heap.set(Gc.hasFinalizableMarks, 0);
+    if (this.kind === CycleKind.GLOBAL) this.heap.set(Gc.hasFinalizableMarks, 0);
   }
 
   /** A pause. */
@@ -87,10 +127,17 @@ export class Phases {
     const { heap } = this;
     this.parts.allocator.retire();
     this.retireCopyBuffers();
-    this.emptyWorkLists();
+    if (!this.oldMarking.isUnderWay) this.emptyWorkLists();
     const stamp = heap.add(Gc.stamp, 1) + 1;
     heap.set(Gc.markStamp, stamp);
-    // Traversal must mark and scan its copies, so it puts them in regions that pass for old.
+    heap.cover(stamp, this.kind === CycleKind.GLOBAL ? stamp : 0);
+    heap.set(ofGeneration(Gc.markableBefore, YOUNG), stamp);
+    if (this.kind === CycleKind.GLOBAL) heap.set(ofGeneration(Gc.markableBefore, OLD), stamp);
+    if (this.kind === CycleKind.BOOTSTRAP) this.oldMarking.start(stamp);
+    // An old region that is being marked must take no more objects, since they would have no marks.
+    if (this.kind !== CycleKind.YOUNG)
+      for (const context of this.contexts) heap.set(context + Context.lastOldRegion, 0);
+    // Traversal must mark and scan its copies, so it puts them in regions that pass for having been there before.
     heap.set(Gc.copyBirth, barrier === StoreBarrier.INCREMENTAL ? 0 : stamp);
     heap.set(Gc.isMarking, 1);
     heap.set(Control.storeBarrier, barrier);
@@ -98,14 +145,19 @@ export class Phases {
     this.concurrentRevisits = 0;
   }
 
+  *markFromCards(): Jobs {
+    this.heap.set(Gc.scannedCardBytes, 0);
+    yield Job.SCAN_CARDS;
+  }
+
   *mark(isFirst: boolean): Jobs {
     const { heap } = this;
     const { kernel, context } = this.parts.laborer;
     yield isFirst ? Job.MARK : Job.MARK_MORE;
-    for (let round = 0; ; round++) {
+    for (let round = 0; !this.oldMarking.isPreempted; round++) {
       kernel.publishGrey(context);
-      if (heap.exchange(Gc.hasOverflowed, 0) !== 0) yield Job.RESCAN;
-      else if (heap.get(Gc.greyChunks) !== 0 && round < CATCH_UP_ROUNDS) yield Job.MARK_MORE;
+      if (heap.exchange(heap.ofTrace(Gc.hasOverflowed), 0) !== 0) yield Job.RESCAN;
+      else if (heap.get(heap.ofTrace(Gc.greyChunks)) !== 0 && round < CATCH_UP_ROUNDS) yield Job.MARK_MORE;
       else return;
     }
   }
@@ -124,20 +176,18 @@ export class Phases {
   /** A pause. False if there was more marking left than a short one can do. */
   tryToFinishMarking(): boolean {
     const { heap } = this;
-    const { laborer, allocator } = this.parts;
+    const { laborer } = this.parts;
     const deadline = uptimeMillis() + FINAL_MARKING_MILLIS;
     laborer.kernel.publishGrey(laborer.context);
-    while (heap.get(Gc.greyChunks) !== 0) {
+    while (heap.get(heap.ofTrace(Gc.greyChunks)) !== 0) {
       if (uptimeMillis() > deadline) return false;
       laborer.drainSlice();
     }
-    if (heap.get(Gc.hasOverflowed) !== 0) return false;
+    if (heap.get(heap.ofTrace(Gc.hasOverflowed)) !== 0) return false;
 
     for (const context of this.contexts) laborer.kernel.publishDiscovered(context);
-    allocator.retire();
-    heap.add(Gc.stamp, 1);
-    heap.set(Control.storeBarrier, StoreBarrier.NONE);
-    heap.set(Gc.isMarking, 0);
+    if (this.kind === CycleKind.OLD) this.oldMarking.stop();
+    else this.stopMarking();
     heap.set(Gc.isClearing, 1);
     if (heap.get(Gc.copying) === Copying.ALLOWED) this.verifier()?.verify('after marking');
     return true;
@@ -170,9 +220,11 @@ export class Phases {
    */
   *sweep(): Jobs {
     const { heap } = this;
+    const { host } = this.parts;
     yield Job.SWEEP;
-    heap.set(Gc.workingRegions, heap.regionsFor(workingSize(this.parts.host.flags, heap.get(Gc.markedBytes))));
-    restoreReserve(heap, this.parts.host);
+    // A full collection has forbidden copying, and sorts the generations out itself.
+    if (hasGenerations(host.flags) && heap.get(Gc.copying) === Copying.ALLOWED) yield Job.AGE;
+    resize(heap, host);
     this.parts.journal.counted();
   }
 
@@ -180,13 +232,14 @@ export class Phases {
   reserveForCopies(): void {
     const { heap } = this;
     const bytes = heap.get(Gc.chosenLiveBytes) * this.parts.host.flags.ShenandoahEvacWaste;
-    heap.set(Gc.reservedRegions, heap.regionsFor(bytes) + this.contexts.length);
+    heap.set(Gc.reservedRegions, heap.regionsFor(bytes) + heap.get(Gc.copyBuffers));
   }
 
   *evacuate(share: number): Jobs {
     this.reserveForCopies();
     this.parts.pacer.beginPhase(this.heap.get(Gc.chosenLiveBytes), share);
     yield Job.EVACUATE;
+    this.heap.add(Gc.promotedBytes, this.heap.get(Gc.chosenTenuredBytes));
   }
 
   /** A pause. The reserve has done its work, but for the few copies that come before the next sweep. */
@@ -198,7 +251,9 @@ export class Phases {
   *updateReferences(share: number): Jobs {
     const { heap } = this;
     const evacuatedBytes = heap.get(Gc.chosenLiveBytes) + heap.get(Gc.chosenGarbageBytes);
-    this.parts.pacer.beginPhase(Math.max(heap.occupiedBytes - evacuatedBytes, heap.get(Gc.markedBytes)), share);
+    const youngBytes = Math.max(heap.occupiedBytes - heap.oldOccupiedBytes - evacuatedBytes, heap.markedBytes(YOUNG));
+    const oldBytes = heap.get(Gc.movesOld) !== 0 ? heap.oldBytes : heap.get(Gc.scannedCardBytes);
+    this.parts.pacer.beginPhase(youngBytes + oldBytes, share);
     yield Job.UPDATE;
   }
 
@@ -211,7 +266,7 @@ export class Phases {
 
   *recycle(): Jobs {
     yield Job.RECYCLE;
-    restoreReserve(this.heap, this.parts.host);
+    resize(this.heap, this.parts.host);
   }
 
   /** The collection set is empty. */
@@ -222,17 +277,32 @@ export class Phases {
   /** In a pause, before a full collection. */
   forbidCopying(): void {
     this.heap.set(Gc.copying, Copying.STOPPED);
-    this.heap.set(Gc.chosenRegions, 0);
   }
 
   /** Ends a full collection. */
   compact(): void {
     const { heap, laborer, roots, allocator, host } = this.parts;
-    new FullCompaction(heap, laborer).run(roots, allocator);
+    const promotes = hasGenerations(host.flags);
+    new FullCompaction(heap, laborer, promotes).run(roots, allocator);
+    if (promotes) {
+      heap.set(ofGeneration(Gc.markedBytes, YOUNG), allocator.usedBytes - heap.oldBytes);
+      heap.set(ofGeneration(Gc.markedBytes, OLD), heap.oldBytes);
+    }
     this.stopMoving();
     heap.set(Gc.copying, Copying.ALLOWED);
-    restoreReserve(heap, host);
+    resize(heap, host);
     this.verifier()?.verify('after compaction');
+  }
+
+  private stopMarking(): void {
+    const { heap } = this;
+    this.parts.allocator.retire();
+    heap.add(Gc.stamp, 1);
+    heap.set(Gc.isMarking, 0);
+    heap.set(ofGeneration(Gc.markableBefore, YOUNG), 0);
+    if (this.oldMarking.isUnderWay) return;
+    heap.set(ofGeneration(Gc.markableBefore, OLD), 0);
+    heap.set(Control.storeBarrier, StoreBarrier.NONE);
   }
 
   private leaveThreadsUnvisited(): void {
@@ -241,19 +311,22 @@ export class Phases {
   }
 
   private retireCopyBuffers(): void {
-    for (const context of this.contexts) retireCopyBuffer(this.heap, context);
+    for (const context of this.contexts) retireCopyBuffers(this.heap, context);
   }
 
   /** A cycle that was given up may have left work on them. */
   private emptyWorkLists(): void {
     const { heap } = this;
-    for (const word of [Gc.greyChunks, Gc.discoveredChunks, Gc.freeChunks, Gc.chunkPoolUsed]) heap.set(word, 0);
-    heap.set(Gc.hasOverflowed, 0);
+    heap.set(Gc.freeChunks, 0);
+    heap.set(Gc.chunkPoolUsed, 0);
     heap.set(Gc.discoveryChunksLeft, Math.floor(heap.get(Gc.chunkPoolBytes) / Chunk.SIZE / 2));
-    for (const context of this.contexts) {
-      for (const cursor of [context + Context.grey, context + Context.discovered]) {
-        heap.set(cursor + ChunkCursor.top, 0);
-        heap.set(cursor + ChunkCursor.limit, 0);
+    for (const trace of [Trace.MAIN, Trace.OLD]) {
+      for (const word of [Gc.greyChunks, Gc.discoveredChunks, Gc.hasOverflowed]) heap.set(word + trace, 0);
+      for (const context of this.contexts) {
+        for (const cursor of [context + trace + Context.grey, context + trace + Context.discovered]) {
+          heap.set(cursor + ChunkCursor.top, 0);
+          heap.set(cursor + ChunkCursor.limit, 0);
+        }
       }
     }
   }
@@ -262,10 +335,4 @@ export class Phases {
     const { host, heap, roots } = this.parts;
     return this.isVerifying ? new Verifier(heap, roots, (reason) => host.fail(reason)) : undefined;
   }
-}
-
-/** Sets the usual share of the heap aside for copies, unless the live data leaves Java code no room without it. */
-export function restoreReserve(heap: RegionHeap, { flags }: CollectorHost): void {
-  const usual = Math.ceil(percentOf(heap.regionCount, flags.ShenandoahEvacReserve));
-  heap.set(Gc.reservedRegions, Math.min(usual, heap.get(Gc.freeRegions) >>> 1));
 }

@@ -36,7 +36,7 @@ export class References {
   setSoftPolicy(clearsAll: boolean): void {
     const { heap } = this;
     const { flags } = this.host;
-    const freeMegabytes = Math.floor((heap.capacityBytes - heap.get(Gc.markedBytes)) / MB);
+    const freeMegabytes = Math.floor((heap.capacityBytes - heap.estimatedLiveBytes) / MB);
     const deadline = Math.max(this.clockMillis - freeMegabytes * flags.SoftRefLRUPolicyMSPerMB, 0);
     const isUnconditional = clearsAll || flags.ShenandoahAlwaysClearSoftRefs;
     heap.memory.data.setBigInt64(Gc.softDeadline, isUnconditional ? END_OF_TIME : BigInt(deadline), true);

@@ -8,7 +8,16 @@
 import { type Address, COLLECTION_SET_MAP, GRANULE_SHIFT, HEAP_BASE } from '../memory/address-map.ts';
 import { WORD_BYTES } from '../memory/layout.ts';
 import type { Memory } from '../memory/memory.ts';
-import { Context, Gc, HEAP_BYTES_PER_MARK_BYTE, Region, RegionState } from './shared-state.ts';
+import {
+  Context,
+  Gc,
+  Generation,
+  HEAP_BYTES_PER_MARK_BYTE,
+  ofGeneration,
+  Region,
+  RegionState,
+  Trace,
+} from './shared-state.ts';
 
 const { FREE, ALLOCATING, REGULAR, HUMONGOUS, HUMONGOUS_TAIL, CHOSEN, EVACUATED } = RegionState;
 
@@ -109,9 +118,56 @@ export class RegionHeap {
     return this.memory.word(this.field(region, Region.birth));
   }
 
-  /** Whether it was taken after the latest marking began, so that nothing in it has been marked or counted. */
+  /** Whether the latest marking left it out, because it was taken later or is of the other generation. */
   isNew(region: number): boolean {
-    return this.birth(region) >= this.memory.word(Gc.markStamp);
+    return this.birth(region) >= this.memory.word(ofGeneration(Gc.coveredBefore, this.generation(region)));
+  }
+
+  /** Sets the stamps before which the regions of each generation are not new. */
+  cover(youngStamp: number, oldStamp: number): void {
+    this.set(ofGeneration(Gc.coveredBefore, Generation.YOUNG), youngStamp);
+    this.set(ofGeneration(Gc.coveredBefore, Generation.OLD), oldStamp);
+  }
+
+  generation(region: number): number {
+    return this.get(this.field(region, Region.generation));
+  }
+
+  isOld(region: number): boolean {
+    return this.generation(region) === Generation.OLD;
+  }
+
+  age(region: number): number {
+    return this.memory.word(this.field(region, Region.age));
+  }
+
+  setAge(region: number, age: number): void {
+    this.memory.setWord(this.field(region, Region.age), age);
+  }
+
+  setDestination(region: number, destination: number): void {
+    this.memory.setWord(this.field(region, Region.destination), destination);
+  }
+
+  /** The humongous object that a region holds a part of, or 0. */
+  humongousObject(region: number): Address {
+    const state = this.state(region);
+    const isPart = state === HUMONGOUS || state === HUMONGOUS_TAIL;
+    return isPart ? this.memory.word(this.field(region, Region.humongousObject)) : 0;
+  }
+
+  /** Puts a region that has just been taken in the old generation. */
+  makeOld(region: number): void {
+    this.set(this.field(region, Region.generation), Generation.OLD);
+    this.add(Gc.oldRegions, 1);
+  }
+
+  /** Moves a retired region to the old generation. It is born again, so that an old marking under way leaves it out. */
+  promote(region: number): void {
+    this.set(this.field(region, Region.birth), this.get(Gc.stamp));
+    this.makeOld(region);
+    this.add(Gc.oldBytes, this.usedBytes(region));
+    this.add(Gc.promotedBytes, this.usedBytes(region));
   }
 
   liveBytes(region: number): number {
@@ -149,6 +205,45 @@ export class RegionHeap {
     return (this.regionCount - this.get(Gc.freeRegions)) * this.regionBytes;
   }
 
+  /** The size that the heap tries to stay within. */
+  get workingBytes(): number {
+    return this.get(Gc.workingRegions) * this.regionBytes;
+  }
+
+  /** The size of the old regions, and of the objects in them. */
+  get oldOccupiedBytes(): number {
+    return this.get(Gc.oldRegions) * this.regionBytes;
+  }
+
+  get oldBytes(): number {
+    return this.get(Gc.oldBytes);
+  }
+
+  /** What the old generation leaves of the working size. */
+  get youngCapacityBytes(): number {
+    return Math.max(this.workingBytes - this.oldOccupiedBytes, this.regionBytes);
+  }
+
+  /** What the latest marking of a generation found to be live. */
+  markedBytes(generation: number): number {
+    return this.get(ofGeneration(Gc.markedBytes, generation));
+  }
+
+  /** An estimate of all the live data, which takes old objects to be live. */
+  get estimatedLiveBytes(): number {
+    return Math.min(this.markedBytes(Generation.YOUNG) + this.oldBytes, this.capacityBytes);
+  }
+
+  /** Whether a marking of the old generation alone has started and not ended. */
+  get isMarkingOld(): boolean {
+    return this.get(ofGeneration(Gc.traceOf, Generation.OLD)) === Trace.OLD;
+  }
+
+  /** The address of the current cycle's word, for a field of `Gc` that has one for each trace. */
+  ofTrace(field: Address): Address {
+    return field + this.get(Gc.trace);
+  }
+
   /** Takes the lowest run of free regions of this length. Gives its first region, or `NO_REGION`. */
   take(length: number, birth: number, lowest = 0): number {
     const { words } = this.memory;
@@ -176,7 +271,7 @@ export class RegionHeap {
     const bytes = top - this.bottom(region);
     this.memory.setWord(this.field(region, Region.top), top);
     this.setLiveBytes(region, bytes);
-    this.add(Gc.retiredBytes, bytes);
+    this.countRetired(region, bytes);
     this.changeState(region, state);
   }
 
@@ -185,19 +280,23 @@ export class RegionHeap {
     const end = this.bottom(first) + bytes;
     // The head goes last, since a thread that sees it looks for the tail.
     for (let region = this.regionAt(end - 1); region >= first; region--) {
+      this.memory.setWord(this.field(region, Region.humongousObject), this.bottom(first));
       this.retire(region, Math.min(end, this.bottom(region + 1)), region === first ? HUMONGOUS : HUMONGOUS_TAIL);
     }
   }
 
-  /** Lets allocation go on in a retired region. Only in a pause. */
+  /** Lets allocation go on in a retired region. The caller knows that no job is reading its objects. */
   reopen(region: number): void {
-    this.add(Gc.retiredBytes, -this.usedBytes(region));
+    this.countRetired(region, -this.usedBytes(region));
     this.changeState(region, ALLOCATING);
   }
 
   release(region: number): void {
     this.setMapped(COLLECTION_SET_MAP, region, false);
-    this.add(Gc.retiredBytes, -this.usedBytes(region));
+    this.countRetired(region, -this.usedBytes(region));
+    if (this.isOld(region)) this.add(Gc.oldRegions, -1);
+    this.set(this.field(region, Region.generation), Generation.YOUNG);
+    this.setAge(region, 0);
     this.changeState(region, FREE);
     this.add(Gc.freeRegions, 1);
   }
@@ -216,6 +315,11 @@ export class RegionHeap {
     this.memory.bytes.fill(Number(isMapped), start, start + (this.regionBytes >>> GRANULE_SHIFT));
   }
 
+  private countRetired(region: number, bytes: number): void {
+    this.add(Gc.retiredBytes, bytes);
+    if (this.isOld(region)) this.add(Gc.oldBytes, bytes);
+  }
+
   private claimRun(first: number, length: number, birth: number): boolean {
     for (let region = first; region < first + length; region++) {
       if (this.swap(this.field(region, Region.state), FREE, ALLOCATING)) {
@@ -225,6 +329,7 @@ export class RegionHeap {
       while (--region >= first) this.set(this.field(region, Region.state), FREE);
       return false;
     }
+    // This also orders the births before the plain stores that will publish objects in these regions.
     this.add(Gc.freeRegions, -length);
     return true;
   }

@@ -25,6 +25,8 @@ export type RangeVisitor = (start: Address, end: Address, step: number) => void;
 export class Roots {
   readonly threads: RecordTable;
   readonly owners: RecordTable;
+  /** Only Java's thread keeps this count. */
+  unloadableOwners = 0;
 
   constructor(private readonly heap: RegionHeap) {
     this.threads = new RecordTable(heap, Gc.threadTable);
@@ -74,6 +76,7 @@ export class Roots {
     const stronglyMarked = memory.word(Gc.markStamp) * 2 + 1;
     memory.setWord(record + OwnerState.mark, kind === OwnerKind.UNLOADABLE ? stronglyMarked : PERMANENT_MARK);
     memory.setWord(record + OwnerState.entry, this.owners.add(record, kind, newPage));
+    if (kind === OwnerKind.UNLOADABLE) this.unloadableOwners++;
   }
 
   kindOfOwner(entry: Address): number {
@@ -97,6 +100,7 @@ export class Roots {
       this.owners.recycle(heap.get(owner + OwnerState.entry));
       dead.push(owner);
     }
+    this.unloadableOwners -= dead.length;
     return dead;
   }
 

@@ -1,8 +1,27 @@
 /** The collector's own records in the shared memory, as byte offsets. Java's thread, workers and Wasm all use them. */
-import { COLLECTOR_CONTROL, KB } from '../memory/address-map.ts';
+import { CARD_SHIFT, COLLECTOR_CONTROL, KB } from '../memory/address-map.ts';
 import { OwnerRecord, ThreadRecord, WORD_BYTES, wordSequence } from '../memory/layout.ts';
 
 const CACHE_LINE_WORDS = 16;
+
+/** Without generations, every region is young. */
+export const Generation = { YOUNG: 0, OLD: 1 } as const;
+const GENERATIONS = 2;
+
+/** Some fields of `Gc` have a word for each generation. */
+export const ofGeneration = (field: number, generation: number): number => field + generation * WORD_BYTES;
+
+/** What a cycle collects: see modes/generational.ts. Without generations, every cycle is global. */
+export const CycleKind = { GLOBAL: 0, YOUNG: 1, BOOTSTRAP: 2, OLD: 3 } as const;
+export type CycleKind = (typeof CycleKind)[keyof typeof CycleKind];
+
+const TRACE_WORDS = 8;
+
+/**
+ * A trace is one set of marking's work lists. Old marking has a set of its own, which waits while young cycles use the
+ * main one. The values are offsets to add to the fields of `Gc` and `Context` that are said to be "for each trace".
+ */
+export const Trace = { MAIN: 0, OLD: TRACE_WORDS * WORD_BYTES } as const;
 
 const settled = wordSequence(COLLECTOR_CONTROL);
 const contended = wordSequence(COLLECTOR_CONTROL + 0x100);
@@ -11,10 +30,12 @@ const contended = wordSequence(COLLECTOR_CONTROL + 0x100);
 export const Gc = {
   regionShift: settled(),
   regionCount: settled(),
-  /** These three tables are biased, so that an address indexes them without first subtracting the heap's base. */
+  /** These five tables are biased, so that an address indexes them without first subtracting the heap's base. */
   regions: settled(),
   strongMarks: settled(),
   finalizableMarks: settled(),
+  oldObjects: settled(),
+  rememberedCards: settled(),
   /** One `Context` for Java's thread, followed by one for each worker. */
   contexts: settled(),
   contextCount: settled(),
@@ -27,12 +48,30 @@ export const Gc = {
 
   /** Goes up when marking starts and when it ends. A region records it when it is taken. */
   stamp: settled(),
-  /** The stamp of the latest marking. Regions born since then are *new*: all their objects count as marked. */
+  /** The stamp of the latest young or global marking, and that of the latest marking of the old generation alone. */
   markStamp: settled(),
+  oldMarkStamp: settled(),
+  /**
+   * For each generation: the current cycle's marking covers the regions born before this stamp. The others are *new*,
+   * and all their objects count as marked. It is 0 for a generation that the cycle leaves out.
+   */
+  coveredBefore: settled(GENERATIONS),
+  /** For each generation: objects take marks if their region was born before this stamp, which is 0 unless marking. */
+  markableBefore: settled(GENERATIONS),
+  /** For each generation: the `Trace` that its objects join when they are marked. */
+  traceOf: settled(GENERATIONS),
+  /** The current cycle's `CycleKind`, and the `Trace` that it works on. */
+  cycleKind: settled(),
+  trace: settled(),
+  /** The current cycle may evacuate old regions that it has not marked itself. */
+  isMixed: settled(),
+  /** Old marking is to make way for a young cycle. */
+  isPreempted: settled(),
   /** The birth that regions taken for copies are given. */
   copyBirth: settled(),
   /** Goes up whenever all stacks must be visited again. */
   threadEpoch: settled(),
+  /** A young or global marking is under way, so stacks are roots for it. */
   isMarking: settled(),
   /** Some region is in the collection set. */
   isMoving: settled(),
@@ -41,19 +80,20 @@ export const Gc = {
   /** A `Copying` value. */
   copying: settled(),
   hasFinalizableMarks: settled(),
-  /** Work was dropped because the chunk pool ran dry. */
-  hasOverflowed: settled(),
   /** 64 bits. A soft reference that was last used before this time is treated as a weak one. */
   softDeadline: settled(2),
   /** The size that the heap tries to stay within. */
   workingRegions: settled(),
 
-  /** Lock-free stacks of chunks: the top chunk, then a count of changes that defeats ABA. */
+  /** For each trace: two lock-free stacks of chunks. Each is its top chunk, then a count of changes that defeats ABA. */
   greyChunks: contended(2),
   discoveredChunks: contended(2),
+  /** For each trace: work was dropped because the chunk pool ran dry. */
+  hasOverflowed: contended(TRACE_WORDS - 4),
+  oldTrace: contended(TRACE_WORDS),
   freeChunks: contended(2),
   chunkPoolUsed: contended(),
-  discoveryChunksLeft: contended(CACHE_LINE_WORDS - 7),
+  discoveryChunksLeft: contended(CACHE_LINE_WORDS - 3),
 
   /** See job-board.ts. */
   gate: contended(),
@@ -81,6 +121,13 @@ export const Gc = {
   touchedRegions: contended(),
   /** Bytes in regions that are not being allocated in. */
   retiredBytes: contended(),
+  /** The old generation's share of the occupied regions, and of the retired bytes. */
+  oldRegions: contended(),
+  oldBytes: contended(),
+  /** Counts what is promoted, until Java's thread takes note of it. */
+  promotedBytes: contended(),
+  /** The size of the cards that the latest young marking scanned. */
+  scannedCardBytes: contended(),
 
   /** A root: references that wait for the reference handler, linked through `discovered`. */
   pendingReferences: contended(),
@@ -99,7 +146,18 @@ export const Gc = {
   wantedCopyBytes: contended(),
   immediateGarbageBytes: contended(),
   totalGarbageBytes: contended(),
-  markedBytes: contended(),
+  /** For each generation. */
+  markedBytes: contended(GENERATIONS),
+  /** How many copy buffers the evacuation may open, each of which takes a region. */
+  copyBuffers: contended(),
+  /** The live bytes of the chosen regions that will be copied from the young generation to the old. */
+  chosenTenuredBytes: contended(),
+  /** Young regions of this age or more are promoted. */
+  tenuringAge: contended(),
+  /** The collection set has an old region. */
+  movesOld: contended(),
+  /** The garbage in the old regions that are left for mixed cycles to evacuate. */
+  oldGarbageBytes: contended(),
 
   /** The length of a dead worker's last words, which are at `FAILURE_TEXT`. */
   failureBytes: contended(),
@@ -129,6 +187,14 @@ export const Region = {
   birth: region(),
   /** As the latest marking counted them. */
   liveBytes: region(),
+  /** A `Generation`. A free region is young. */
+  generation: region(),
+  /** How many young cycles its objects have survived. */
+  age: region(),
+  /** For a region in the collection set, the copy buffer that its objects go to: their new age, or `OLD_SPACE`. */
+  destination: region(),
+  /** For a part of a humongous object, the address of that object. */
+  humongousObject: region(),
   SIZE: region(0),
 } as const;
 
@@ -152,8 +218,15 @@ export const RegionState = {
   EVACUATED: 6,
 } as const;
 
-/** One word of a mark bitmap covers a block, with a bit for each place where an object can start. */
-export const BLOCK_SHIFT = 8;
+export const GREATEST_AGE = 15;
+/** The destination of objects that are promoted, or are old already. */
+export const OLD_SPACE = GREATEST_AGE + 1;
+export const DESTINATIONS = OLD_SPACE + 1;
+
+export const CARD_BYTES = 1 << CARD_SHIFT;
+
+/** One word of a mark bitmap covers a block, with a bit for each place where an object can start. A card is a block. */
+export const BLOCK_SHIFT = CARD_SHIFT;
 export const BLOCK_BYTES = 1 << BLOCK_SHIFT;
 export const HEAP_BYTES_PER_MARK_BYTE = BLOCK_BYTES / WORD_BYTES;
 
@@ -188,21 +261,33 @@ export const ChunkCursor = { top: cursor(), limit: cursor(), SIZE: cursor(0) } a
 /** Entries that a marker takes at once, so that their cache misses overlap. */
 export const MARK_BATCH = 16;
 
+const buffer = wordSequence();
+/** The space that a thread copies objects of one destination to. */
+export const CopyBuffer = {
+  top: buffer(),
+  end: buffer(),
+  /** The start of the region that holds the buffer, or 0. */
+  region: buffer(),
+  SIZE: buffer(0),
+} as const;
+
 const context = wordSequence();
 /** What belongs to one collecting thread. */
 export const Context = {
+  /** For each trace: two `ChunkCursor`s. */
   grey: context(ChunkCursor.SIZE / WORD_BYTES),
-  discovered: context(ChunkCursor.SIZE / WORD_BYTES),
-  copyTop: context(),
-  copyEnd: context(),
-  /** The start of the region that holds the copy buffer, or 0. */
-  copyRegion: context(),
+  discovered: context(TRACE_WORDS - ChunkCursor.SIZE / WORD_BYTES),
+  oldTrace: context(TRACE_WORDS),
+  /** The start of the old region that it last copied to, in which the next cycle may go on, or 0. */
+  lastOldRegion: context(),
   /** Non-zero while the thread may be making a copy. */
   isCopying: context(),
   /** A biased table of the live bytes that this thread has counted in each region. */
   liveBytes: context(),
   /** Where loads that only warm the cache end up, so that V8 keeps them. */
-  sink: context(CACHE_LINE_WORDS - 9),
+  sink: context(),
+  /** One `CopyBuffer` for each destination. */
+  copyBuffers: context((DESTINATIONS * CopyBuffer.SIZE) / WORD_BYTES),
   batch: context((MARK_BATCH * WorkEntry.SIZE) / WORD_BYTES),
   padding: context(CACHE_LINE_WORDS),
   SIZE: context(0),

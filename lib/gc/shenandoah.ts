@@ -3,13 +3,12 @@ import { uptimeMillis } from '../host/clock.ts';
 import type { Address, Ref } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import { Allocator } from './allocator.ts';
-import type { Collector, CollectorHost, CollectorStatistics, HeapUsage } from './collector.ts';
+import type { Collector, CollectorHost, CollectorStatistics, HeapPool, HeapUsage } from './collector.ts';
 import { Controller } from './controller.ts';
 import { CopySpace } from './copy-space.ts';
-import { allocateTable, createHeap } from './heap-setup.ts';
-import { workingSize } from './heuristics/working-size.ts';
+import { hasGenerations } from './flags.ts';
+import { allocateTable, createHeap, resize } from './heap-setup.ts';
 import { Journal } from './journal.ts';
-import { restoreReserve } from './phases.ts';
 import { PAGE_BYTES, TableEntry } from './record-table.ts';
 import { References } from './references.ts';
 import type { RegionHeap } from './region-heap.ts';
@@ -19,6 +18,8 @@ import { WorkerPool } from './worker-pool.ts';
 
 const MODE_NAMES: Readonly<Record<string, string>> = {
   satb: 'Snapshot-At-The-Beginning (SATB)',
+  generational: 'Generational',
+  partial: 'Partial',
   traversal: 'Traversal',
   passive: 'Passive',
 };
@@ -29,7 +30,7 @@ const STRESS_FAILURE_CHANCE = 1 / 300;
 /** A paced allocation may see a cycle through all its pauses. */
 const MOST_PAUSES_IN_AN_ALLOCATION = 5;
 
-/** The part of the working size that may be allocated while a pause waits for a poll. */
+/** The part of the young generation, or of the working size, that may be allocated while a pause waits for a poll. */
 const GRACE_SHARE = 1 / 256;
 
 const IDLE_CHECKS_PER_INTERVAL = 10;
@@ -54,8 +55,7 @@ export class Shenandoah implements Collector {
   constructor(private readonly host: CollectorHost) {
     const { flags } = host;
     const heap = createHeap(host);
-    heap.set(Gc.workingRegions, heap.regionsFor(workingSize(flags, 0)));
-    restoreReserve(heap, host);
+    resize(heap, host);
     this.heap = heap;
     this.allocator = new Allocator(heap, host);
     this.roots = new Roots(heap);
@@ -68,11 +68,15 @@ export class Shenandoah implements Collector {
 
     journal.initialized('Shenandoah', [
       `Mode: ${MODE_NAMES[flags.ShenandoahGCMode]}`,
-      `Heuristics: ${this.controller.heuristics.name}`,
+      `Heuristics: ${this.controller.schedule.heuristics.name}`,
       `Concurrent Workers: ${flags.ConcGCThreads}`,
     ]);
-    if (flags.ShenandoahGuaranteedGCInterval > 0) {
-      const millis = Math.min(flags.ShenandoahGuaranteedGCInterval / IDLE_CHECKS_PER_INTERVAL, LONGEST_TIMER_MILLIS);
+    const intervals = hasGenerations(flags)
+      ? [flags.ShenandoahGuaranteedYoungGCInterval, flags.ShenandoahGuaranteedOldGCInterval]
+      : [flags.ShenandoahGuaranteedGCInterval];
+    const shortest = Math.min(...intervals.filter((interval) => interval > 0));
+    if (Number.isFinite(shortest)) {
+      const millis = Math.min(shortest / IDLE_CHECKS_PER_INTERVAL, LONGEST_TIMER_MILLIS);
       this.idleTimer = setInterval(this.controller.wake, millis).unref();
     }
   }
@@ -198,12 +202,12 @@ export class Shenandoah implements Collector {
     return this.journal.statistics();
   }
 
-  resetPeakUsage(): void {
-    this.journal.resetPeakUsage();
+  pools(): readonly HeapPool[] {
+    return this.journal.pools;
   }
 
-  renewCopyBuffer(bytes: number): boolean {
-    return this.copySpace.renew(bytes);
+  renewCopyBuffer(destination: number, bytes: number): boolean {
+    return this.copySpace.renew(destination, bytes);
   }
 
   stopCopying(): void {
@@ -225,9 +229,8 @@ export class Shenandoah implements Collector {
       this.graceEndBytes = undefined;
       return false;
     }
-    const { heap } = this;
     const { allocatedBytes } = this.allocator;
-    this.graceEndBytes ??= allocatedBytes + heap.get(Gc.workingRegions) * heap.regionBytes * GRACE_SHARE;
+    this.graceEndBytes ??= allocatedBytes + this.heap.youngCapacityBytes * GRACE_SHARE;
     return allocatedBytes + wantedBytes > this.graceEndBytes;
   }
 

@@ -1,8 +1,16 @@
 /**
- * `-XX:+ShenandoahVerify`: in a pause, walks all that is reachable and checks each reference. It is plain TypeScript
+ * `-XX:+ShenandoahVerify`: in a pause, walks all that is reachable and checks each reference, and the remembered set. It is plain TypeScript
  * and shares no code with the kernel, so that one mistake cannot hide in both.
  */
-import { type Address, COLLECTION_SET_MAP, GRANULE_SHIFT, HEAP_BASE, type Ref } from '../memory/address-map.ts';
+import {
+  type Address,
+  CARD_SHIFT,
+  CARD_TABLE,
+  COLLECTION_SET_MAP,
+  GRANULE_SHIFT,
+  HEAP_BASE,
+  type Ref,
+} from '../memory/address-map.ts';
 import {
   ArrayHeader,
   ClassRecord,
@@ -105,12 +113,34 @@ export class Verifier {
   private checkSlot(slot: Address): void {
     const object = this.memory.word(slot);
     if (object === 0) return;
+    this.checkRemembered(slot, object);
     const index = (object - HEAP_BASE) >>> BLOCK_SHIFT;
     if (object % OBJECT_ALIGNMENT === 0 && (this.seen[index] & bitOf(object)) !== 0) return;
     const problem = this.problemWith(object);
     if (problem) this.report(`the slot at ${hex(slot)} holds ${hex(object)}, which ${problem}`);
     this.seen[index] |= bitOf(object);
     this.unscanned.push(object);
+  }
+
+  private isOld(address: Address): boolean {
+    const { heap } = this;
+    const region = heap.regionAt(address);
+    return region >= 0 && region < heap.regionCount && heap.isOld(region);
+  }
+
+  private hasBit(bitmap: Address, object: Ref): boolean {
+    const { memory } = this;
+    return (memory.word(memory.word(bitmap) + (object >>> BLOCK_SHIFT) * WORD_BYTES) & bitOf(object)) !== 0;
+  }
+
+  private checkRemembered(slot: Address, object: Ref): void {
+    const { memory } = this;
+    if (object === 0 || !this.isOld(slot) || this.isOld(object)) return;
+    // A traversal that moved old objects has made them young, and remembers every card only after this.
+    if (this.checksMarks && memory.word(Gc.movesOld) !== 0 && memory.word(Gc.isMoving) !== 0) return;
+    const card = slot >>> CARD_SHIFT;
+    if (memory.bytes[CARD_TABLE + card] !== 0 || memory.bytes[memory.word(Gc.rememberedCards) + card] !== 0) return;
+    this.report(`the old slot at ${hex(slot)} holds the young ${hex(object)}, but its card is not remembered`);
   }
 
   private problemWith(object: Ref): string | undefined {
@@ -126,9 +156,9 @@ export class Verifier {
     const type = memory.word(object + ObjectHeader.type);
     if ((type & FORWARDED) !== 0) return 'has been copied';
     if (type === 0 || memory.word(type + ClassRecord.shape) > Shape.REFERENCE_ARRAY) return 'has no class';
+    if (heap.isOld(region) && !this.hasBit(Gc.oldObjects, object)) return 'is not among the old objects';
     if (!this.checksMarks || heap.isNew(region)) return undefined;
-    const marks = memory.word(memory.word(Gc.strongMarks) + (object >>> BLOCK_SHIFT) * WORD_BYTES);
-    return (marks & bitOf(object)) === 0 ? 'is not marked' : undefined;
+    return this.hasBit(Gc.strongMarks, object) ? undefined : 'is not marked';
   }
 
   private scan(object: Ref): void {
@@ -148,8 +178,10 @@ export class Verifier {
     if (shape === Shape.MIRROR) {
       const mirrored = memory.word(object + INJECTED_FIELD);
       if (mirrored !== 0) this.reachClass(mirrored);
-    } else if (shape !== Shape.INSTANCE && !this.checksMarks) {
-      this.checkSlot(object + memory.word(Control.referentOffset));
+    } else if (shape !== Shape.INSTANCE) {
+      const referent = object + memory.word(Control.referentOffset);
+      if (this.checksMarks) this.checkRemembered(referent, memory.word(referent));
+      else this.checkSlot(referent);
     }
   }
 }

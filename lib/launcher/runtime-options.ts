@@ -141,7 +141,7 @@ export const RUNTIME_OPTIONS: readonly JavaOption[] = [
   {
     names: ['-Xmn'],
     value: '<size>',
-    help: 'Accepted. The heap has no young generation.',
+    help: 'Size of the young generation.',
     extra: true,
     configure: setsSize(['NewSize', 'MaxNewSize'], 'initial young generation size', 1n),
   },

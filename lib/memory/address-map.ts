@@ -1,7 +1,7 @@
 /**
  * The one linear memory, from address 0 up:
  *
- *     control block | collection-set map | unwind buffer | class space | links | native memory | Java heap | more of it
+ *     control block | collection-set map | unwind buffer | class space | links | cards | native memory | Java heap | more
  *
  * Only touched pages cost anything. Native memory holds all that the collector does not move: class data, thread
  * stacks, the collector's own tables and what `Unsafe` allocates.
@@ -48,7 +48,11 @@ export const CLASS_SPACE: Address = 4 * MB;
 /** An array of `Link`. */
 export const LINKS: Address = 36 * MB;
 
-export const NATIVE_BASE: Address = 44 * MB;
+/** One byte for each card of the address space, which a store of a reference sets. See gc/remembered-set.ts. */
+export const CARD_TABLE: Address = 44 * MB;
+export const CARD_SHIFT = 8;
+
+export const NATIVE_BASE: Address = CARD_TABLE + MEMORY_BYTES / 2 ** CARD_SHIFT;
 
 /** A multiple of the largest region size. */
 export const HEAP_BASE: Address = 128 * MB;

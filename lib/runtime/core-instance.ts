@@ -58,7 +58,7 @@ export class CoreInstance {
       nanoTime: () => uptimeMillis() * 1e6,
       currentTimeMillis: Date.now,
       floatingRemainder: (dividend: number, divisor: number) => dividend % divisor,
-      renewCopyBuffer: (bytes: number) => collector.renewCopyBuffer(bytes),
+      renewCopyBuffer: (destination: number, bytes: number) => collector.renewCopyBuffer(destination, bytes),
       stopCopying: () => collector.stopCopying(),
       ...Object.fromEntries(MATH_FUNCTIONS.map((name) => [name, Math[name]])),
     };

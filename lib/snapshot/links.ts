@@ -7,7 +7,7 @@ import type { Instruction } from '../bytecode/instruction.ts';
 import { Access } from '../classfile/access-flags.ts';
 import { Tag } from '../classfile/constant-pool.ts';
 import { Cell, Op, packCell } from '../interpreter/cells.ts';
-import { type Address, LINKS, NATIVE_BASE } from '../memory/address-map.ts';
+import { type Address, CARD_TABLE, LINKS } from '../memory/address-map.ts';
 import { ClassRecord, Link } from '../memory/layout.ts';
 import type { Archive, WordWriter } from '../runtime/archive-interface.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
@@ -86,7 +86,7 @@ export class Links {
 
   /** Without a link an instruction could not be made unresolved again, so nothing is saved once the room is used up. */
   private add(): Address {
-    if (this.end + Link.SIZE > NATIVE_BASE) {
+    if (this.end + Link.SIZE > CARD_TABLE) {
       this.vm.classes.space.close();
       return 0;
     }

@@ -146,7 +146,7 @@ const spaceWith = (freeRegions, immediateRegions = 0) => ({
   occupiedBytes: (100 - freeRegions) * MB,
   freeBytes: freeRegions * MB,
   immediateBytes: immediateRegions * MB,
-  copyingThreads: 2,
+  copyBuffers: 2,
 });
 const choose = (candidates, space) => chooseCollectionSet(candidates, flags, space).map(({ region }) => region);
 

@@ -222,8 +222,10 @@ export class SyntheticVm {
 
 /** The flags of each mode. */
 export const MODES = {
-  'three-phase': { ShenandoahUpdateRefsEarly: 'on' },
-  'two-phase': { ShenandoahUpdateRefsEarly: 'off' },
+  generational: { ShenandoahGCMode: 'generational' },
+  partial: { ShenandoahGCMode: 'partial' },
+  'three-phase': { ShenandoahGCMode: 'satb', ShenandoahUpdateRefsEarly: 'on' },
+  'two-phase': { ShenandoahGCMode: 'satb', ShenandoahUpdateRefsEarly: 'off' },
   traversal: { ShenandoahGCMode: 'traversal' },
   passive: { ShenandoahGCMode: 'passive' },
 };

@@ -45,15 +45,19 @@ export abstract class Heuristics {
 
   /** The reason to start a cycle now, as the log gives it, if there is one. */
   trigger(conditions: Conditions): string | undefined {
-    const interval = this.flags.ShenandoahGuaranteedGCInterval;
-    const idleMillis = Math.floor(conditions.nowMillis - this.cycleEndMillis);
-    if (interval > 0 && idleMillis > interval) {
-      return `Time since last GC (${idleMillis} ms) is larger than guaranteed interval (${interval} ms)`;
-    }
+    const overdue = this.triggerOnInterval(conditions.nowMillis);
+    if (overdue !== undefined) return overdue;
     // Without this, a program that is nearly out of heap but allocates nothing would be collected without end.
     const isWorthwhile =
       this.allocatedSinceCycle(conditions) >= percentOf(conditions.capacityBytes, LEAST_WORTHWHILE_PERCENT);
     return isWorthwhile ? this.triggerOnSpace(conditions) : undefined;
+  }
+
+  triggerOnInterval(nowMillis: number): string | undefined {
+    const interval = this.flags.ShenandoahGuaranteedGCInterval;
+    const idleMillis = Math.floor(nowMillis - this.cycleEndMillis);
+    if (interval === 0 || idleMillis <= interval) return undefined;
+    return `Time since last GC (${idleMillis} ms) is larger than guaranteed interval (${interval} ms)`;
   }
 
   cycleStarted({ nowMillis, allocatedBytes }: Conditions): void {

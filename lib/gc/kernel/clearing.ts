@@ -6,7 +6,7 @@ import { routine } from '../../wasm/module-builder.ts';
 import { Chunk, Gc, Strength, WorkEntry } from '../shared-state.ts';
 import { popChunk, pushChunk } from './chunks.ts';
 import { emitRedirect, evacuate } from './evacuation.ts';
-import { emitResolve, mayHaveMoved, referentSlot, strengthOf } from './objects.ts';
+import { emitMarkCard, emitResolve, mayHaveMoved, referentSlot, strengthOf } from './objects.ts';
 
 export const shapeOf = (object: Expr): Expr => word(word(object, ObjectHeader.type), ClassRecord.shape);
 
@@ -41,19 +41,23 @@ const processReference = routine('processReference', ['i32', 'i32'], undefined, 
     () => f.returnIf(atomicUpdate('compareExchange', 'i32', slot, referent, 0).ne(referent)),
   );
   const following = f.let(atomicUpdate('exchange', 'i32', Gc.firstCleared, reference));
-  f.setWord(reference.add(word(Control.discoveredOffset)), 0, following);
+  const link = f.let(reference.add(word(Control.discoveredOffset)));
+  f.setWord(link, 0, following);
+  // This also stands for the store that will join the list to the pending one.
+  emitMarkCard(f, link);
   f.if(following.isZero(), () => f.setWord(Gc.lastCleared, 0, reference));
   f.drop(atomicUpdate('add', 'i32', Gc.clearedCount, 1));
 });
 
 /** `(context)`: processes one chunk of discovered references. */
 export const processDiscovered = routine('processDiscovered', ['i32'], undefined, (f, context) => {
-  const chunk = f.let(f.call(popChunk, Gc.discoveredChunks));
+  const chunk = f.let(f.call(popChunk, word(Gc.trace).add(Gc.discoveredChunks)));
   f.returnIf(chunk.isZero());
   f.forRange(chunk.add(Chunk.entries), word(chunk, Chunk.top), WorkEntry.SIZE, (entry) =>
     f.run(processReference, context, word(entry, WorkEntry.start)),
   );
   f.run(pushChunk, Gc.freeChunks, chunk);
+  f.drop(atomicUpdate('add', 'i32', Gc.discoveryChunksLeft, 1));
 });
 
 /** `(start, end)` */

@@ -11,7 +11,7 @@ import { ObjectHeader } from '../../memory/layout.ts';
 import { type Expr, i32, select, word } from '../../wasm/expression.ts';
 import type { FunctionBuilder } from '../../wasm/function-builder.ts';
 import { routine } from '../../wasm/module-builder.ts';
-import { BLOCK_BYTES, Context, Gc } from '../shared-state.ts';
+import { BLOCK_BYTES, CopyBuffer, Gc } from '../shared-state.ts';
 import {
   ALIGNMENT_SHIFT,
   allMarks,
@@ -26,10 +26,10 @@ import {
 } from './objects.ts';
 
 /**
- * `(context, start, end) → address`: gives the marked objects of a range places in the context's copy buffer. Returns
+ * `(buffer, start, end) → address`: gives the marked objects of a range places in a `CopyBuffer`. Returns
  * the first block whose objects do not fit, or `end`.
  */
-export const planSlide = routine('planSlide', ['i32', 'i32', 'i32'], 'i32', (f, context, start, end) => {
+export const planSlide = routine('planSlide', ['i32', 'i32', 'i32'], 'i32', (f, buffer, start, end) => {
   f.forRange(start, end, BLOCK_BYTES, (block) => {
     const starts = f.let(allMarks(block));
     f.if(starts, () => {
@@ -44,11 +44,11 @@ export const planSlide = routine('planSlide', ['i32', 'i32', 'i32'], 'i32', (f, 
         bytes.increment(size);
         starts.set(starts.and(starts.sub(1)));
       });
-      const target = f.let(word(context, Context.copyTop));
-      f.returnIf(bytes.gtU(word(context, Context.copyEnd).sub(target)), block);
+      const target = f.let(word(buffer, CopyBuffer.top));
+      f.returnIf(bytes.gtU(word(buffer, CopyBuffer.end).sub(target)), block);
       f.setWord(markWord(Gc.strongMarks, block), 0, cover);
       f.setWord(markWord(Gc.finalizableMarks, block), 0, target);
-      f.setWord(context, Context.copyTop, target.add(bytes));
+      f.setWord(buffer, CopyBuffer.top, target.add(bytes));
     });
   });
   f.return(end);

@@ -3,19 +3,21 @@ import { FORWARDED, OBJECT_ALIGNMENT, ObjectHeader, WORD_BYTES } from '../../mem
 import { atomicUpdate, type Expr, load, word } from '../../wasm/expression.ts';
 import type { FunctionBuilder, Local } from '../../wasm/function-builder.ts';
 import { imported, routine } from '../../wasm/module-builder.ts';
-import { Context, Copying, Gc } from '../shared-state.ts';
+import { Context, CopyBuffer, Copying, Gc, OLD_SPACE, Region } from '../shared-state.ts';
 import {
   allMarks,
   emitCopyObject,
   emitForEachMarked,
   emitForEachSlot,
+  emitRecordOldObject,
   emitResolve,
   emitSizeOf,
   mayHaveMoved,
+  regionOf,
 } from './objects.ts';
 
-/** `(bytes) → boolean`: makes room for that many bytes in the calling thread's copy buffer. */
-export const renewCopyBuffer = imported('renewCopyBuffer', ['i32'], 'i32');
+/** `(destination, bytes) → boolean`: makes room for that many bytes in one of the calling thread's copy buffers. */
+export const renewCopyBuffer = imported('renewCopyBuffer', ['i32', 'i32'], 'i32');
 
 /** `()`: forbids all further copying, and returns once no thread is in the middle of a copy. */
 export const stopCopying = imported('stopCopying', []);
@@ -33,13 +35,16 @@ export const evacuate = routine('evacuate', ['i32', 'i32'], 'i32', (f, context, 
   f.block((noSpace) => {
     f.brIf(load('atomic32', Gc.copying), noSpace, false);
     const size = emitSizeOf(f, object, type);
-    const room = word(context, Context.copyEnd).sub(word(context, Context.copyTop));
-    f.rarely(size.gtU(room), () => f.brIf(f.call(renewCopyBuffer, size).isZero(), noSpace));
-    const copy = f.let(word(context, Context.copyTop));
+    const destination = f.let(word(regionOf(object), Region.destination));
+    const buffer = f.let(context.add(Context.copyBuffers).add(destination.mul(CopyBuffer.SIZE)));
+    const room = word(buffer, CopyBuffer.end).sub(word(buffer, CopyBuffer.top));
+    f.rarely(size.gtU(room), () => f.brIf(f.call(renewCopyBuffer, destination, size).isZero(), noSpace));
+    const copy = f.let(word(buffer, CopyBuffer.top));
     emitCopyObject(f, copy, object, size);
     const witness = f.let(atomicUpdate('compareExchange', 'i32', object, type, copy.or(FORWARDED)));
     f.rarely(witness.ne(type), () => f.return(witness.xor(FORWARDED)));
-    f.setWord(context, Context.copyTop, copy.add(size));
+    f.setWord(buffer, CopyBuffer.top, copy.add(size));
+    f.if(destination.eq(OLD_SPACE), () => emitRecordOldObject(f, copy));
     f.return(copy);
   });
   f.if(load('atomic32', Gc.copying).ne(Copying.STOPPED), () => f.run(stopCopying));
@@ -52,9 +57,12 @@ export function emitRedirect(f: FunctionBuilder, slot: Expr, stale: Expr, curren
   f.drop(atomicUpdate('compareExchange', 'i32', slot, stale, current));
 }
 
-/** Reads a slot, and first points it at its object's copy if that is in the collection set. */
+/**
+ * Reads a slot, and first points it at its object's copy if that is in the collection set. The read is atomic, so that
+ * if another thread has just pointed the slot at a copy, this one sees the whole of that copy.
+ */
 export function emitLoadCurrent(f: FunctionBuilder, context: Expr, slot: Expr): Local {
-  const reference = f.let(word(slot));
+  const reference = f.let(load('atomic32', slot));
   f.if(mayHaveMoved(reference), () => {
     const stale = f.let(reference);
     reference.set(f.call(evacuate, context, stale));
@@ -72,12 +80,17 @@ export const evacuateRange = routine('evacuateRange', ['i32', 'i32', 'i32'], und
   });
 });
 
-function emitUpdateSlot(f: FunctionBuilder, slot: Expr): void {
-  const stale = f.let(word(slot));
-  f.if(mayHaveMoved(stale), () => {
-    const header = f.let(word(stale, ObjectHeader.type));
-    f.if(header.and(FORWARDED), () => emitRedirect(f, slot, stale, header.xor(FORWARDED)));
+/** Points a slot at its object's copy, once evacuation is over. Gives the object. */
+export function emitUpdateSlot(f: FunctionBuilder, slot: Expr): Local {
+  const object = f.let(word(slot));
+  f.if(mayHaveMoved(object), () => {
+    const header = f.let(word(object, ObjectHeader.type));
+    f.if(header.and(FORWARDED), () => {
+      emitRedirect(f, slot, object, header.xor(FORWARDED));
+      object.set(header.xor(FORWARDED));
+    });
   });
+  return object;
 }
 
 function emitUpdateObject(f: FunctionBuilder, object: Expr): Local {

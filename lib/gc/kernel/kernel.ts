@@ -13,11 +13,18 @@ export interface Kernel {
   visitRoots(context: Address, start: Address, end: Address, step: number): void;
   markFrames(context: Address, start: Address, end: Address): void;
   markSlots(context: Address, start: Address, end: Address, weak: number): void;
+  markOwner(context: Address, owner: Address, weak: number): void;
   pushBlocks(context: Address, owner: Address, weak: number): void;
   drain(context: Address, budget: number): number;
   publishGrey(context: Address): void;
   publishDiscovered(context: Address): void;
   rescanRange(context: Address, start: Address, end: Address): void;
+
+  takeDirtyCards(start: Address, end: Address): void;
+  markFromCards(context: Address, start: Address, end: Address, humongousObject: Address): number;
+  updateCards(context: Address, start: Address, end: Address, humongousObject: Address): number;
+  recordMarkedObjects(start: Address, end: Address): void;
+  recordAllObjects(start: Address, end: Address): void;
 
   processDiscovered(context: Address): void;
   clearWeakRoots(start: Address, end: Address): void;
@@ -27,7 +34,7 @@ export interface Kernel {
   updateMarked(start: Address, end: Address): void;
   updateAll(start: Address, end: Address): void;
 
-  planSlide(context: Address, start: Address, end: Address): number;
+  planSlide(buffer: Address, start: Address, end: Address): number;
   relocateRoots(start: Address, end: Address, step: number): void;
   slide(start: Address, end: Address): void;
 }
@@ -39,7 +46,7 @@ export function compileKernel(): WebAssembly.Module {
 export function instantiateKernel(module: WebAssembly.Module, memory: Memory, copySpace: CopySpace): Kernel {
   const imports = {
     memory: memory.wasm,
-    renewCopyBuffer: (bytes: number): boolean => copySpace.renew(bytes),
+    renewCopyBuffer: (destination: number, bytes: number): boolean => copySpace.renew(destination, bytes),
     stopCopying: (): void => copySpace.stopCopying(),
   };
   return new WebAssembly.Instance(module, { [IMPORT_NAMESPACE]: imports }).exports as unknown as Kernel;

@@ -33,6 +33,7 @@ import {
   MARK_BATCH,
   ONLY_FINALIZABLE,
   OwnerState,
+  Region,
   StoreBarrier,
   Strength,
   WorkEntry,
@@ -45,11 +46,13 @@ import {
   emitForEachField,
   emitForEachMarked,
   emitSizeOf,
+  forGenerationOf,
   isNew,
   markBit,
   markWord,
   referentSlot,
   regionNumber,
+  regionOf,
   strengthOf,
   strongMarks,
   WORD_SHIFT,
@@ -58,44 +61,60 @@ import {
 /** A longer range is scanned a piece at a time, which bounds the work list and lets threads share one array. */
 const RANGE_PIECE_BYTES = 128 * WORD_BYTES;
 
-const greyCursor = (context: Expr): Expr => context.add(Context.grey);
+/** The trace that the current cycle works on. Objects of the other generation may join the other one. */
+const ownTrace = word(Gc.trace);
+
+const greyCursor = (context: Expr, trace: Expr): Expr => context.add(trace).add(Context.grey);
+const greyChunks = (trace: Expr): Expr => trace.add(Gc.greyChunks);
+const discoveredCursor = (context: Expr): Expr => context.add(ownTrace).add(Context.discovered);
+const discoveredChunks = ownTrace.add(Gc.discoveredChunks);
 
 function emitCountLive(f: FunctionBuilder, context: Expr, object: Expr, size: Expr): void {
   const counter = f.let(word(context, Context.liveBytes).add(regionNumber(object).shl(WORD_SHIFT)));
   f.setWord(counter, 0, word(counter).add(size));
 }
 
-/** `(context, start, end)`: adds work to a full list. With no chunk to be had, it is left for `rescanRange`. */
-const pushSlowly = routine('pushSlowly', ['i32', 'i32', 'i32'], undefined, (f, context, start, end) => {
-  f.if(f.call(renewChunk, greyCursor(context), Gc.greyChunks), () => {
-    emitAppend(f, greyCursor(context), start, end);
+/** `(context, trace, start, end)`: adds work to a full list. With no chunk to be had, it is left for `rescanRange`. */
+const pushSlowly = routine('pushSlowly', ['i32', 'i32', 'i32', 'i32'], undefined, (f, context, trace, start, end) => {
+  f.if(f.call(renewChunk, greyCursor(context, trace), greyChunks(trace)), () => {
+    emitAppend(f, greyCursor(context, trace), start, end);
     f.return();
   });
-  f.setWord(Gc.hasOverflowed, 0, 1);
+  f.store('atomic32', trace, Gc.hasOverflowed, 1);
   f.returnIf(end);
   const object = f.let(start.and(~ONLY_FINALIZABLE));
   emitCountLive(f, context, object, emitSizeOf(f, object, word(object, ObjectHeader.type)));
 });
 
-function emitPush(f: FunctionBuilder, context: Expr, start: Expr, end: Expr | number): void {
+function emitPush(f: FunctionBuilder, context: Expr, trace: Expr, start: Expr, end: Expr | number): void {
+  const cursor = f.let(greyCursor(context, trace));
   f.rarely(
-    isFull(greyCursor(context)),
-    () => f.run(pushSlowly, context, start, end),
-    () => emitAppend(f, greyCursor(context), start, end),
+    isFull(cursor),
+    () => f.run(pushSlowly, context, trace, start, end),
+    () => emitAppend(f, cursor, start, end),
   );
 }
 
 /** Marks the current copy of an object, which may be null. */
-function emitMark(f: FunctionBuilder, context: Expr, object: Local, weak: Expr): void {
+export function emitMark(f: FunctionBuilder, context: Expr, object: Local, weak: Expr): void {
   f.block((done) => {
     f.brIf(object.isZero(), done);
-    f.brIf(isNew(object), done);
+    const region = f.let(regionOf(object));
+    f.brIf(word(region, Region.birth).geU(forGenerationOf(region, Gc.markableBefore)), done);
     const bit = f.let(markBit(object));
     const marks = f.let(markWord(Gc.strongMarks, object));
     f.brIf(word(marks).and(bit), done);
-    f.rarely(weak, () => marks.set(markWord(Gc.finalizableMarks, object)));
+    const trace = f.let(forGenerationOf(region, Gc.traceOf));
+    const entry = f.let(object);
+    // A young object's finalizer may run, and revive what it reaches, before old marking ends. So that marks strongly.
+    f.rarely(weak, () =>
+      f.if(trace.eq(ownTrace), () => {
+        marks.set(markWord(Gc.finalizableMarks, object));
+        entry.set(object.or(weak));
+      }),
+    );
     f.brIf(atomicUpdate('or', 'i32', marks, bit).and(bit), done);
-    emitPush(f, context, object.or(weak), 0);
+    emitPush(f, context, trace, entry, 0);
   });
 }
 
@@ -113,14 +132,15 @@ export const pushBlocks = routine('pushBlocks', ['i32', 'i32', 'i32'], undefined
   const block = f.let(load('atomic32', owner, OwnerRecord.blocks));
   f.while(block, () => {
     const slots = f.let(block.add(RootBlock.slots));
-    emitPush(f, context, slots.or(weak), slots.add(word(block, RootBlock.capacity).shl(WORD_SHIFT)));
+    emitPush(f, context, ownTrace, slots.or(weak), slots.add(word(block, RootBlock.capacity).shl(WORD_SHIFT)));
     block.set(word(block, RootBlock.next));
   });
 });
 
 const ownerMark = (weak: Expr): Expr => word(Gc.markStamp).shl(1).or(weak.xor(ONLY_FINALIZABLE));
 
-const markOwner = routine('markOwner', ['i32', 'i32', 'i32'], undefined, (f, context, owner, weak) => {
+/** `(context, owner, weak)`: marks an owner, and adds its root blocks to the work list if that is news. */
+export const markOwner = routine('markOwner', ['i32', 'i32', 'i32'], undefined, (f, context, owner, weak) => {
   f.returnIf(owner.isZero());
   f.loop((again) => {
     const seen = f.let(load('atomic32', owner, OwnerState.mark));
@@ -142,11 +162,12 @@ function emitKeepMirrored(f: FunctionBuilder, context: Expr, mirror: Expr, weak:
 
 /** `(context, reference) → boolean`: sets a reference aside until marking is over. False if there is no room. */
 const discover = routine('discover', ['i32', 'i32'], 'i32', (f, context, reference) => {
-  const cursor = f.let(context.add(Context.discovered));
+  const cursor = f.let(discoveredCursor(context));
   f.if(isFull(cursor), () => {
     // References may take only a share of the pool, or marking would have none left to go on with.
-    f.returnIf(atomicUpdate('sub', 'i32', Gc.discoveryChunksLeft, 1).le(0), 0);
-    f.returnIf(f.call(renewChunk, cursor, Gc.discoveredChunks).isZero(), 0);
+    f.returnIf(load('atomic32', Gc.discoveryChunksLeft).le(0), 0);
+    f.returnIf(f.call(renewChunk, cursor, discoveredChunks).isZero(), 0);
+    f.drop(atomicUpdate('sub', 'i32', Gc.discoveryChunksLeft, 1));
   });
   emitAppend(f, cursor, reference, 0);
   f.return(1);
@@ -187,8 +208,7 @@ function emitScanInstance(f: FunctionBuilder, context: Expr, object: Expr, type:
 }
 
 /** Moves a batch of entries off the work list, and reads what they name. Gives the batch's end. */
-function emitTakeBatch(f: FunctionBuilder, context: Expr): Local {
-  const cursor = greyCursor(context);
+function emitTakeBatch(f: FunctionBuilder, context: Expr, cursor: Expr): Local {
   const first = f.let(firstEntry(cursor));
   const top = f.let(word(cursor, ChunkCursor.top));
   const end = f.let(context.add(Context.batch));
@@ -208,16 +228,17 @@ function emitTakeBatch(f: FunctionBuilder, context: Expr): Local {
 
 /** `(context, budget) → bytes`: scans about that many entries and slots. Gives the size of the objects among them. */
 export const drain = routine('drain', ['i32', 'i32'], 'i32', (f, context, budget) => {
-  const cursor = greyCursor(context);
+  const trace = f.let(ownTrace);
+  const cursor = f.let(greyCursor(context, trace));
   const scanned = f.let(0);
   f.while(budget.gt(0), (outOfWork) => {
     f.rarely(word(cursor, ChunkCursor.top).eq(firstEntry(cursor)).or(word(cursor, ChunkCursor.limit).isZero()), () => {
-      const chunk = f.let(f.call(popChunk, Gc.greyChunks));
+      const chunk = f.let(f.call(popChunk, greyChunks(trace)));
       f.brIf(chunk.isZero(), outOfWork);
-      f.run(releaseChunk, cursor, Gc.greyChunks);
+      f.run(releaseChunk, cursor, greyChunks(trace));
       emitHold(f, cursor, chunk, word(chunk, Chunk.top));
     });
-    f.forRange(context.add(Context.batch), emitTakeBatch(f, context), WorkEntry.SIZE, (entry) => {
+    f.forRange(context.add(Context.batch), emitTakeBatch(f, context, cursor), WorkEntry.SIZE, (entry) => {
       const weak = f.let(word(entry, WorkEntry.start).and(ONLY_FINALIZABLE));
       const start = f.let(word(entry, WorkEntry.start).xor(weak));
       const end = f.let(word(entry, WorkEntry.end));
@@ -239,7 +260,7 @@ export const drain = routine('drain', ['i32', 'i32'], 'i32', (f, context, budget
           start.increment(ArrayHeader.elements);
         });
         f.if(end.sub(start).gtU(RANGE_PIECE_BYTES), () => {
-          emitPush(f, context, start.add(RANGE_PIECE_BYTES).or(weak), end);
+          emitPush(f, context, trace, start.add(RANGE_PIECE_BYTES).or(weak), end);
           end.set(start.add(RANGE_PIECE_BYTES));
         });
         f.forRange(start, end, WORD_BYTES, (slot) => emitVisit(f, context, slot, weak));
@@ -253,13 +274,14 @@ export const drain = routine('drain', ['i32', 'i32'], 'i32', (f, context, budget
 
 /** `(context)`: hands the thread's unfinished marking over, in two parts if others have nothing to do. */
 export const publishGrey = routine('publishGrey', ['i32'], undefined, (f, context) => {
-  f.if(word(Gc.greyChunks).isZero(), () => f.run(shareHalf, greyCursor(context), Gc.greyChunks));
-  f.run(releaseChunk, greyCursor(context), Gc.greyChunks);
+  const [cursor, stack] = [greyCursor(context, ownTrace), greyChunks(ownTrace)];
+  f.if(word(stack).isZero(), () => f.run(shareHalf, cursor, stack));
+  f.run(releaseChunk, cursor, stack);
 });
 
 /** `(context)`: hands over the references that the thread has discovered. */
 export const publishDiscovered = routine('publishDiscovered', ['i32'], undefined, (f, context) => {
-  f.run(releaseChunk, context.add(Context.discovered), Gc.discoveredChunks);
+  f.run(releaseChunk, discoveredCursor(context), discoveredChunks);
 });
 
 /** `(context, start, end)`: scans the marked objects of a range again, to make up for work that was dropped. */

@@ -1,5 +1,5 @@
 /** How the collector's WebAssembly reads objects, regions and mark bitmaps. */
-import { COLLECTION_SET_MAP, GRANULE_SHIFT } from '../../memory/address-map.ts';
+import { CARD_SHIFT, CARD_TABLE, COLLECTION_SET_MAP, GRANULE_SHIFT } from '../../memory/address-map.ts';
 import {
   ArrayHeader,
   ClassRecord,
@@ -26,9 +26,18 @@ export const mayHaveMoved = (reference: Expr): Expr => load('u8', reference.shrU
 
 export const regionNumber = (address: Expr): Expr => address.shrU(word(Gc.regionShift));
 
-/** True for an object born since marking started, which counts as marked. */
+/** The record of the region that holds an address. */
+export const regionOf = (address: Expr): Expr => word(Gc.regions).add(regionNumber(address).mul(Region.SIZE));
+
+export const generationOf = (object: Expr): Expr => word(regionOf(object), Region.generation);
+
+/** Reads a field of `Gc` that has a word for each generation, for the generation of the region with this record. */
+export const forGenerationOf = (region: Expr, field: number): Expr =>
+  word(word(region, Region.generation).shl(WORD_SHIFT), field);
+
+/** True for an object that the current cycle's marking leaves out, and that therefore counts as marked. */
 export const isNew = (object: Expr): Expr =>
-  word(word(Gc.regions).add(regionNumber(object).mul(Region.SIZE)), Region.birth).geU(word(Gc.markStamp));
+  word(regionOf(object), Region.birth).geU(forGenerationOf(regionOf(object), Gc.coveredBefore));
 
 /** The address of the word that covers an address, in the bitmap that the given word of `Gc` names. */
 export const markWord = (bitmap: number, address: Expr): Expr =>
@@ -40,6 +49,12 @@ export const markBit = (object: Expr): Expr => i32(1).shl(object.shrU(ALIGNMENT_
 export const strongMarks = (address: Expr): Expr => word(markWord(Gc.strongMarks, address));
 export const finalizableMarks = (address: Expr): Expr => word(markWord(Gc.finalizableMarks, address));
 export const allMarks = (address: Expr): Expr => strongMarks(address).or(finalizableMarks(address));
+
+/** Enters an object in the bitmap of old objects. No other thread may be writing to the same region. */
+export function emitRecordOldObject(f: FunctionBuilder, object: Expr): void {
+  const starts = f.let(markWord(Gc.oldObjects, object));
+  f.setWord(starts, 0, word(starts).or(markBit(object)));
+}
 
 export const isReferenceShape = (shape: Expr): Expr =>
   shape.sub(Shape.SOFT_REFERENCE).leU(Shape.PHANTOM_REFERENCE - Shape.SOFT_REFERENCE);
@@ -86,20 +101,28 @@ export function emitForEachField(f: FunctionBuilder, object: Expr, type: Expr, v
   });
 }
 
+/** The reference fields of an instance, with a `Reference`'s referent. */
+export function emitForEachInstanceSlot(f: FunctionBuilder, object: Expr, type: Expr, visit: SlotVisitor): void {
+  emitForEachField(f, object, type, visit);
+  f.rarely(isReferenceShape(word(type, ClassRecord.shape)), () => visit(f.let(referentSlot(object))));
+}
+
 /** All the reference slots of any object. */
 export function emitForEachSlot(f: FunctionBuilder, object: Expr, type: Expr, visit: SlotVisitor): void {
   const shape = f.let(word(type, ClassRecord.shape));
   f.if(
     shape.ltU(Shape.PRIMITIVE_ARRAY),
-    () => {
-      emitForEachField(f, object, type, visit);
-      f.rarely(isReferenceShape(shape), () => visit(f.let(referentSlot(object))));
-    },
+    () => emitForEachInstanceSlot(f, object, type, visit),
     () =>
       f.if(shape.eq(Shape.REFERENCE_ARRAY), () =>
         f.forRange(object.add(ArrayHeader.elements), elementsEnd(object), WORD_BYTES, visit),
       ),
   );
+}
+
+/** Dirties the card of a slot that has been given a reference. */
+export function emitMarkCard(f: FunctionBuilder, slot: Expr): void {
+  f.store('u8', slot.shrU(CARD_SHIFT), CARD_TABLE, 1);
 }
 
 /** Visits the objects that start at the set bits of a range. The visitor says how many bytes to go on by. */

@@ -45,19 +45,20 @@ export function concurrent(name: string, stage: Stage, jobs: Jobs): ConcurrentPh
   return { kind: 'concurrent', name, stage, jobs, freesMemory: false };
 }
 
-export function cleanup(stage: Stage, jobs: Jobs): ConcurrentPhase {
-  return { ...concurrent('Concurrent cleanup', stage, jobs), freesMemory: true };
+export function cleanup(name: string, stage: Stage, jobs: Jobs): ConcurrentPhase {
+  return { ...concurrent(name, stage, jobs), freesMemory: true };
 }
 
 /**
  * A concurrent phase and the pause that ends it. The pause does only a bounded amount of marking: if `tryToFinish`
- * leaves some undone, both are repeated.
+ * leaves some undone, both are repeated. Both end early if `isCalledOff` says so after the concurrent phase.
  */
 export function* untilFinished(
   phase: (isFirst: boolean) => ConcurrentPhase,
   name: string,
   stage: Stage,
   tryToFinish: () => boolean,
+  isCalledOff?: () => boolean,
 ): Steps {
   let isFinished = false;
   const run = (): string | undefined => {
@@ -66,6 +67,7 @@ export function* untilFinished(
   };
   for (let isFirst = true; !isFinished; isFirst = false) {
     yield phase(isFirst);
+    if (isCalledOff?.()) return;
     yield { kind: 'pause', name, stage, run, needsSafepoint: true };
   }
 }

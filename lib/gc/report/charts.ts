@@ -11,7 +11,7 @@ const TOP = 10;
 
 /** The rows under the heap's curve, and the steps that each shows. */
 const LANES = [
-  { label: 'mark', style: 'mark', pattern: /marking|traversal/ },
+  { label: 'mark', style: 'mark', pattern: /marking|traversal|partial|remembered/ },
   { label: 'evacuate', style: 'evacuate', pattern: /evacuation/ },
   { label: 'update', style: 'update', pattern: /update references/ },
   { label: 'other', style: 'other', pattern: /^Concurrent/ },
@@ -26,6 +26,14 @@ export const REGION_STYLES: Readonly<Record<number, { readonly label: string; re
   [RegionState.CHOSEN]: { label: 'collection set', style: 'evacuate' },
   [RegionState.EVACUATED]: { label: 'evacuated', style: 'other' },
 };
+
+export const OLD_STYLE = { label: 'old', style: 'old' } as const;
+
+function styleOf(region: RegionView | undefined): string | undefined {
+  if (!region) return undefined;
+  const isInCollectionSet = region.state === RegionState.CHOSEN || region.state === RegionState.EVACUATED;
+  return region.isOld && !isInCollectionSet ? OLD_STYLE.style : REGION_STYLES[region.state]?.style;
+}
 
 export const bucketMillis = (bucket: number): number => PAUSE_BUCKET_RATIO ** bucket / 1000;
 export const showMillis = (millis: number): string => `${Number(millis.toPrecision(3))} ms`;
@@ -102,7 +110,7 @@ export function regionGrid(regions: readonly RegionView[], regionCount: number):
     paths.set(style, `${paths.get(style) ?? ''}${corner}h${side}v-${height}h-${side}z`);
   };
   for (let region = 0; region < regionCount; region++) {
-    const style = REGION_STYLES[regions[region]?.state]?.style;
+    const style = styleOf(regions[region]);
     draw(style ? `${style} pale` : 'free', region, side);
     if (style) draw(style, region, Math.ceil(regions[region].live * side));
   }

@@ -1,7 +1,8 @@
 /** The report as one HTML page. It has no script and loads nothing: radio buttons step through the region maps. */
 import { KB, MB } from '../../memory/address-map.ts';
+import { hasGenerations } from '../flags.ts';
 import { Gc } from '../shared-state.ts';
-import { bucketMillis, histogram, REGION_STYLES, regionGrid, showMillis, timeline } from './charts.ts';
+import { bucketMillis, histogram, OLD_STYLE, REGION_STYLES, regionGrid, showMillis, timeline } from './charts.ts';
 import { html, type Markup } from './markup.ts';
 import { type Moment, type Recording, regionsOf } from './recording.ts';
 
@@ -27,6 +28,7 @@ const styleSheet = (): Markup => html`
   .other { fill: #8a8f98; }
   .pause { fill: #d1453b; }
   .humongous { fill: #8e5bc0; }
+  .old { fill: #9a6b3f; }
   .free { fill: #8882; }
   .pale { opacity: 0.3; }
   .legend svg { width: 0.8rem; margin: 0 0.3rem 0 0.9rem; }
@@ -74,8 +76,11 @@ function pauseTable({ pausesByName }: Recording): Markup {
   return html`<table><tr><th>Pause</th><th>Count</th><th>Mean</th><th>Longest</th><th>Total</th></tr>${rows}</table>`;
 }
 
-function regionMaps({ heap, maps }: Recording): Markup {
-  const styles = new Map(Object.values(REGION_STYLES).map(({ label, style }) => [label, style])).set('free', 'free');
+function regionMaps({ heap, flags, maps }: Recording): Markup {
+  const kinds = [...Object.values(REGION_STYLES), { label: 'free', style: 'free' }];
+  const shown = hasGenerations(flags) ? [OLD_STYLE, ...kinds] : kinds;
+  const nameOf = (label: string): string => (label === 'regular' && hasGenerations(flags) ? 'young' : label);
+  const styles = new Map(shown.map(({ label, style }) => [nameOf(label), style]));
   const legend = [...styles].map(
     ([label, style]) => html`<svg viewBox="0 0 1 1"><rect class="${style}" width="1" height="1"/></svg>${label}`,
   );

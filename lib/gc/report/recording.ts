@@ -5,7 +5,7 @@ import type { VmFlags } from '../../flags/vm-flags.ts';
 import { uptimeMillis } from '../../host/clock.ts';
 import type { LogChannel } from '../../logging/log.ts';
 import type { RegionHeap } from '../region-heap.ts';
-import { Gc, Region, RegionState } from '../shared-state.ts';
+import { Gc, Generation, Region, RegionState } from '../shared-state.ts';
 import { renderReport } from './page.ts';
 
 /** Past these, every other cycle's details are dropped. The pauses' distribution still counts them all. */
@@ -30,6 +30,7 @@ export interface RecordedStep {
 
 export interface RegionView {
   readonly state: number;
+  readonly isOld: boolean;
   /** The part of the region that was live when it was last counted. */
   readonly live: number;
 }
@@ -53,7 +54,8 @@ export function regionsOf({ table }: RegionMap, regionBytes: number): RegionView
   return Array.from({ length: table.length / words }, (_, region) => {
     const field = (offset: number): number => table[region * words + offset / table.BYTES_PER_ELEMENT];
     const state = field(Region.state);
-    return { state, live: state === RegionState.ALLOCATING ? 1 : field(Region.liveBytes) / regionBytes };
+    const isOld = field(Region.generation) === Generation.OLD;
+    return { state, isOld, live: state === RegionState.ALLOCATING ? 1 : field(Region.liveBytes) / regionBytes };
   });
 }
 

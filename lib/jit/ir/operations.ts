@@ -147,8 +147,8 @@ function emitLoad(f: FunctionBuilder, kind: Kind, base: Expr, offset: number): E
   return value;
 }
 
-function emitStore(f: FunctionBuilder, kind: Kind, base: Expr, offset: number, value: Expr): void {
-  if (kind === 'L') emitStoreReference(f, base, offset, value);
+function emitStore(f: FunctionBuilder, kind: Kind, base: Expr, offset: number, value: Expr, marksCard: boolean): void {
+  if (kind === 'L') emitStoreReference(f, base, offset, value, marksCard);
   else f.store(MEMORY_ACCESS[kind], base, offset, kind === 'Z' ? value.and(1) : value);
 }
 
@@ -187,11 +187,13 @@ export const loadFrom = ({ location, base, offset }: Place): Operation => ({
   emit: ({ f }, ...inputs) => emitLoad(f, location.kind, base(...inputs), offset),
 });
 
-export const storeTo = ({ location, base, offset }: Place): Operation => ({
-  name: `store ${location.name}`,
+/** `marksCard` matters only for a reference. */
+export const storeTo = ({ location, base, offset }: Place, marksCard: boolean): Operation => ({
+  name: `store ${location.name}${marksCard ? ' and mark card' : ''}`,
   effect: 'store',
   location,
-  emit: ({ f }, ...inputs) => emitStore(f, location.kind, base(...inputs), offset, inputs[inputs.length - 1]),
+  emit: ({ f }, ...inputs) =>
+    emitStore(f, location.kind, base(...inputs), offset, inputs[inputs.length - 1], marksCard),
 });
 
 export const newInstance = (type: JavaClass): Operation => ({

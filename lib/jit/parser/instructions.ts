@@ -127,6 +127,14 @@ function loadElement(builder: GraphBuilder, kind: Kind, [array, index]: Node[]):
   return value;
 }
 
+/**
+ * Only a store that may make an old object point to a young one needs to mark its card. An object that this code
+ * allocated is still young, even after calls: it could be promoted only after a safepoint, which would unwind the code.
+ */
+function needsCard(builder: GraphBuilder, target: Node, value: Node): boolean {
+  return value.kind === 'L' && value !== builder.null && target.operation.effect !== 'allocates';
+}
+
 function storeElement(builder: GraphBuilder, kind: Kind, [array, index, value]: Node[]): void {
   checkBounds(builder, array, index);
   if (kind === 'L' && value !== builder.null) {
@@ -134,7 +142,7 @@ function storeElement(builder: GraphBuilder, kind: Kind, [array, index, value]: 
     if (isExact && type?.component) checkCast(builder, value, type.component);
     else builder.add(ops.STORE_CHECK, undefined, [builder.typeOf(value), builder.typeOf(array)], builder.anchor());
   }
-  builder.store(ops.storeTo(ops.element(kind)), [array, index, value]);
+  builder.store(ops.storeTo(ops.element(kind), needsCard(builder, array, value)), [array, index, value]);
 }
 
 export function checkCast(builder: GraphBuilder, object: Node, target: JavaClass): void {
@@ -221,7 +229,8 @@ function accessField(parser: MethodParser, field: JavaField, writes: boolean): v
     parser.push(loadField(builder, field, base));
     return;
   }
-  builder.store(ops.storeTo((isStatic ? ops.staticField : ops.field)(kind, offset)), [base, value]);
+  const place = (isStatic ? ops.staticField : ops.field)(kind, offset);
+  builder.store(ops.storeTo(place, !isStatic && needsCard(builder, base, value)), [base, value]);
   if (field.isFinal && kind === 'L' && base.operation.effect === 'allocates')
     builder.path.learnFinalField(base, offset, value);
 }

@@ -1,6 +1,6 @@
 /** The memory, pool and collector beans, under the names that HotSpot's Shenandoah gives them. */
 
-import type { CollectionTotals, HeapUsage } from '../../gc/collector.ts';
+import type { CollectionTotals, HeapPool, HeapUsage } from '../../gc/collector.ts';
 import { uptimeMillis } from '../../host/clock.ts';
 import type { JavaObject } from '../../runtime/java-object.ts';
 import { type Nullable, unsupported, type VmNatives } from '../../runtime/native-arguments.ts';
@@ -14,12 +14,20 @@ const MANAGER = `${PACKAGE}/MemoryManagerMXBean`;
 const COLLECTOR = `L${PACKAGE}/GarbageCollectorMXBean;`;
 const HELPER = 'sun/management/ManagementFactoryHelper';
 
-const HEAP_POOL = 'Shenandoah';
 const CLASS_POOL = 'Metaspace';
-const POOLS = [CLASS_POOL, HEAP_POOL];
-/** Each manager's pool. Those of the heap are collectors. */
-const MANAGERS = { 'Metaspace Manager': CLASS_POOL, 'Shenandoah Pauses': HEAP_POOL, 'Shenandoah Cycles': HEAP_POOL };
+const CLASS_MANAGER = 'Metaspace Manager';
+/** Both manage all the pools of the heap. */
+const COLLECTORS = ['Shenandoah Pauses', 'Shenandoah Cycles'];
 const UNDEFINED = -1;
+
+const heapPoolNames = (vm: Vm): string[] => vm.collector.pools().map(({ name }) => name);
+const poolNames = (vm: Vm): string[] => [CLASS_POOL, ...heapPoolNames(vm)];
+
+/** The pool of the heap that a bean stands for, or undefined for that of the classes. */
+function heapPoolOf(vm: Vm, bean: JavaObject): HeapPool | undefined {
+  const name = bean.getText('name');
+  return vm.collector.pools().find((pool) => pool.name === name);
+}
 
 /** There is one bean for each name. */
 class Beans {
@@ -38,18 +46,17 @@ function* bean(vm: Vm, name: string): Task<JavaObject> {
 
 function createBean(vm: Vm, name: string): Task<JavaObject> {
   const noThreshold = BigInt(UNDEFINED);
-  if (POOLS.includes(name)) {
+  if (poolNames(vm).includes(name)) {
     return vm.callStatic(
       HELPER,
       `createMemoryPool(Ljava/lang/String;ZJJ)L${POOL};`,
       name,
-      name === HEAP_POOL,
+      name !== CLASS_POOL,
       noThreshold,
       noThreshold,
     );
   }
-  if (!name.startsWith(HEAP_POOL))
-    return vm.callStatic(HELPER, `createMemoryManager(Ljava/lang/String;)L${MANAGER};`, name);
+  if (name === CLASS_MANAGER) return vm.callStatic(HELPER, `createMemoryManager(Ljava/lang/String;)L${MANAGER};`, name);
   const hasExtensions = vm.classes.boot.packages.has('com/sun/management/internal');
   const factory = hasExtensions ? 'com/sun/management/internal/GarbageCollectorExtImpl' : HELPER;
   return vm.callStatic(factory, `createGarbageCollector(Ljava/lang/String;Ljava/lang/String;)${COLLECTOR}`, name, null);
@@ -80,8 +87,6 @@ function newUsage(vm: Vm, { initialBytes, usedBytes, committedBytes, maxBytes }:
   );
 }
 
-const isHeap = (pool: JavaObject): boolean => pool.getText('name') === HEAP_POOL;
-
 function peakMetadata(vm: Vm): HeapUsage {
   const state = vm.state(Beans);
   state.peakMetadataBytes = Math.max(state.peakMetadataBytes, vm.classes.metadataBytes);
@@ -97,9 +102,11 @@ type GcInfoRequest = [JavaObject, JavaObject, number, JavaObject, JavaObject, Ja
 function* lastGcInfo(vm: Vm, ...[builder, , , extras, , before, after]: GcInfoRequest): Task<Nullable> {
   const { cycles, lastCycle } = vm.collector.statistics();
   if (!lastCycle) return null;
-  for (const [index, pool] of POOLS.entries()) {
-    before.setElement(index, yield* newUsage(vm, pool === HEAP_POOL ? lastCycle.before : metadataUsage(vm)));
-    after.setElement(index, yield* newUsage(vm, pool === HEAP_POOL ? lastCycle.after : metadataUsage(vm)));
+  const ofClasses = { before: metadataUsage(vm), after: metadataUsage(vm) };
+  const usages = [ofClasses, ...vm.collector.pools().flatMap((pool) => pool.lastCycle ?? [])];
+  for (const [index, usage] of usages.entries()) {
+    before.setElement(index, yield* newUsage(vm, usage.before));
+    after.setElement(index, yield* newUsage(vm, usage.after));
   }
   extras.setElement(0, yield* vm.construct('java/lang/Integer', '(I)V', vm.options.flags.ConcGCThreads));
   const times = [cycles.count, lastCycle.startMillis, lastCycle.endMillis].map((value) => BigInt(Math.round(value)));
@@ -111,32 +118,30 @@ const noThresholds = unsupported('usage thresholds');
 
 export const MEMORY_BEAN_NATIVES: VmNatives = {
   'sun/management/MemoryImpl': {
-    [`getMemoryPools0()[L${POOL};`]: (vm: Vm) => beans(vm, POOL, POOLS),
-    [`getMemoryManagers0()[L${MANAGER};`]: (vm: Vm) => beans(vm, MANAGER, Object.keys(MANAGERS)),
+    [`getMemoryPools0()[L${POOL};`]: (vm: Vm) => beans(vm, POOL, poolNames(vm)),
+    [`getMemoryManagers0()[L${MANAGER};`]: (vm: Vm) => beans(vm, MANAGER, [CLASS_MANAGER, ...COLLECTORS]),
     [`getMemoryUsage0(Z)${USAGE}`]: (vm: Vm, _: JavaObject, ofHeap: boolean) =>
       newUsage(vm, ofHeap ? vm.collector.usage() : metadataUsage(vm)),
   },
   'sun/management/MemoryManagerImpl': {
     [`getMemoryPools0()[L${POOL};`]: (vm: Vm, self: JavaObject) =>
-      beans(vm, POOL, [MANAGERS[self.getText('name') as keyof typeof MANAGERS]]),
+      beans(vm, POOL, self.getText('name') === CLASS_MANAGER ? [CLASS_POOL] : heapPoolNames(vm)),
   },
   'sun/management/MemoryPoolImpl': {
     [`getMemoryManagers0()[L${MANAGER};`]: (vm: Vm, self: JavaObject) =>
-      beans(
-        vm,
-        MANAGER,
-        Object.entries(MANAGERS).flatMap(([name, pool]) => (pool === self.getText('name') ? [name] : [])),
-      ),
+      beans(vm, MANAGER, heapPoolOf(vm, self) ? COLLECTORS : [CLASS_MANAGER]),
     [`getUsage0()${USAGE}`]: (vm: Vm, self: JavaObject) =>
-      newUsage(vm, isHeap(self) ? vm.collector.usage() : metadataUsage(vm)),
+      newUsage(vm, heapPoolOf(vm, self)?.usage() ?? metadataUsage(vm)),
     [`getPeakUsage0()${USAGE}`]: (vm: Vm, self: JavaObject) =>
-      newUsage(vm, isHeap(self) ? vm.collector.statistics().peakUsage : peakMetadata(vm)),
+      newUsage(vm, heapPoolOf(vm, self)?.peakUsage() ?? peakMetadata(vm)),
     [`getCollectionUsage0()${USAGE}`]: (vm: Vm, self: JavaObject) => {
-      const untouched = { ...vm.collector.usage(), usedBytes: 0, committedBytes: 0 };
-      return isHeap(self) ? newUsage(vm, vm.collector.statistics().lastCycle?.after ?? untouched) : null;
+      const pool = heapPoolOf(vm, self);
+      if (!pool) return null;
+      return newUsage(vm, pool.lastCycle?.after ?? { ...pool.usage(), usedBytes: 0, committedBytes: 0 });
     },
     'resetPeakUsage0()V': (vm, self: JavaObject) => {
-      if (isHeap(self)) vm.collector.resetPeakUsage();
+      const pool = heapPoolOf(vm, self);
+      if (pool) pool.resetPeakUsage();
       else vm.state(Beans).peakMetadataBytes = 0;
     },
     // The pools say that they have no thresholds, and so these are not called.
