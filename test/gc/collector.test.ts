@@ -171,6 +171,8 @@ inEachMode('the memory in use follows the live set and not the limit', { MaxHeap
 
 t.test('each mode has its own pauses', async (t) => {
   const wanted = {
+    generational: ['Init Mark', 'Final Mark', 'Init Update Refs', 'Final Update Refs'],
+    partial: ['Init Traversal', 'Final Traversal'],
     'three-phase': ['Init Mark', 'Final Mark', 'Init Update Refs', 'Final Update Refs'],
     'two-phase': ['Init Mark', 'Final Mark', 'Final Evac'],
     traversal: ['Init Traversal', 'Final Traversal'],
@@ -180,7 +182,9 @@ t.test('each mode has its own pauses', async (t) => {
     const vm = new SyntheticVm(flags);
     newNode(vm, 0, 1);
     await vm.collect();
-    const pauses = vm.lines.map((line) => /^GC\(0\) Pause ([A-Za-z ]+) [^(].*ms$/.exec(line)?.[1]).filter(Boolean);
+    const pauses = vm.lines
+      .map((line) => /^GC\(0\) Pause ([A-Za-z ]+) (\(Global\) )?\d.*ms$/.exec(line)?.[1])
+      .filter(Boolean);
     t.same(pauses, wanted[mode], mode);
     t.equal(vm.collector.statistics().cycles.count, 1);
     vm.shutDown();
