@@ -16,8 +16,8 @@ import { NO_ARCHIVE } from './runtime/archive-interface.ts';
 import { boot } from './runtime/boot.ts';
 import { CRASH_STATUS, reportCrash } from './runtime/crash-report.ts';
 import type { ForeignCalls } from './runtime/foreign-interface.ts';
-import type { JavaObject, NativeInterface, NativeTable, Task } from './runtime/native-interface.ts';
-import { destroyVm, endThread, fieldHolder, runReporting, stackBytes } from './runtime/threads/lifecycle.ts';
+import type { NativeInterface, NativeTable, Task } from './runtime/native-interface.ts';
+import { destroyVm, endThread, runReporting, stackBytes } from './runtime/threads/lifecycle.ts';
 import { threadDump } from './runtime/threads/thread-dump.ts';
 import { Abort, Vm } from './runtime/vm.ts';
 import { planBoot } from './snapshot/shared-boot.ts';
@@ -60,12 +60,11 @@ export async function runVm(
   if (learning) vm.atExit(learning.save);
   if (sharing !== 'none' && !learning) tuneForStartUp(sharing);
   tuneIfRunLasts(learning?.stop);
-  vm.scheduler.start(stackBytes(vm), function* (thread) {
+  vm.scheduler.start(stackBytes(vm), function* () {
     if (!(yield* boot(vm, bringUp()))) yield* vm.halt(FAILURE);
-    const group = fieldHolder(vm, thread.object as JavaObject).requireObject('group');
     const status = yield* runReporting(vm, main(vm));
     yield* endThread(vm);
-    destroyVm(vm, status ?? FAILURE, group);
+    destroyVm(vm, status ?? FAILURE);
   });
   const dumpThreads = (): void => writeFully(STDOUT, threadDump(vm));
   if (!options.flags.ReduceSignalUsage) process.on('SIGQUIT', dumpThreads);

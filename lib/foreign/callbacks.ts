@@ -1,6 +1,5 @@
-/** Runs Java for a callback, to completion, while the frames of C wait below it on the one real stack. */
+/** Runs Java for a callback from a function that runs in place, whose frames wait below it on Java's own system thread. */
 import { writeSync } from 'node:fs';
-import { JavaException } from '../errors/java-exception.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 
@@ -26,30 +25,18 @@ function endBlocked(vm: Vm): never {
   );
 }
 
-/** The call into C must have been made by a full native, so that no WebAssembly frame is live. */
-export function runCallback<T>(vm: Vm, task: Task<T>): T {
+/** The call into C must have been made by a full native, so that no WebAssembly frame is live. The task must not throw. */
+export function runCallback(vm: Vm, task: Task<void>): void {
   const { stack, scheduler, thread } = vm;
   if (!vm.engine.isAtSafepoint) failBelowC(vm, 'a function that was linked as critical called back into Java');
-  if (stack.activations.length === 0) failBelowC(vm, 'tsjava does not support callbacks from threads that C started');
-  let result: T | undefined;
-  let thrown: JavaException | undefined;
-  function* record(): Task<void> {
-    try {
-      result = yield* task;
-    } catch (error) {
-      if (!(error instanceof JavaException)) throw error;
-      thrown = error;
-    }
-  }
+  if (stack.activations.length === 0) failBelowC(vm, 'tsjava does not support callbacks from a signal handler');
   const floor = stack.activations.length;
   const { isPreemptive } = scheduler;
   scheduler.isPreemptive = false;
-  stack.activations.push({ task: record(), handleMark: stack.handleMark });
+  stack.activations.push({ task, handleMark: stack.handleMark });
   for (let outcome = vm.engine.run(floor); outcome !== 'end'; outcome = vm.engine.run(floor)) {
     if (outcome === 'block' && !scheduler.runOthersAboveC()) endBlocked(vm);
     scheduler.useStackOf(thread);
   }
   scheduler.isPreemptive = isPreemptive;
-  if (thrown) throw thrown;
-  return result as T;
 }

@@ -14,122 +14,120 @@ import { toJavaAddress } from '../runtime/native-memory.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { ARGUMENT_BYTES } from '../stubs/calling-convention.ts';
-import type { CFunction, CRuntime, TypeSpec } from './c-runtime.ts';
-import { type Operand, Registers, Storage } from './registers.ts';
+import { type Channel, codeAddressIn, copySlot, offsetOfPlace, type Place } from './channel.ts';
+import { Crossing } from './crossing.ts';
+import { SLOT_BYTES } from './machine/channel-record.ts';
 
-/** The indices of `Storage.STUB`. */
-export const StubArgument = { TARGET: 0, RETURN_BUFFER: 1, ERRNO: 2 };
-
-/** The library puts a variadic call's count of vector registers here. koffi does that by itself. */
-const RAX = 0;
-const HIGH_WORD = 2 ** 32;
+/** What the VM itself is given beside the function's arguments, in the library's order. */
+export enum StubArgument {
+  Target,
+  ReturnBuffer,
+  Errno,
+}
 
 /** One argument of `linkToNative` and its place. */
 export interface Move {
   /** `L` is the array of a heap segment, and the next argument is then the offset in it. */
   readonly kind: Kind;
   readonly position: number;
-  readonly storage: number;
-  readonly index: number;
+  readonly place: Place | StubArgument;
 }
 
 export interface DowncallShape {
   readonly moves: readonly Move[];
+  readonly results: readonly Place[];
+  /** C leaves the rest of the register undefined if this is narrower than an `int`. */
   readonly resultKind: ReturnKind;
-  /** Of the registers that hold the result. */
-  readonly resultStorages: readonly number[];
-  /** The program has promised that the function does not call back. */
+  /** The program has promised that the function is short and does not call back. */
   readonly isCritical: boolean;
 }
 
-/** Calls the C functions that have one prototype. */
-export class CCaller {
-  private readonly prototype: TypeSpec;
-  private readonly functions = new Map<number, CFunction>();
-  private readonly values: unknown[];
+const VECTOR_BYTES = 16;
 
-  constructor(
-    private readonly vm: Vm,
-    private readonly parameters: readonly Operand[],
-    readonly result: Operand,
-  ) {
-    this.prototype = vm.state(Registers).prototype(parameters, result);
-    this.values = parameters.map(() => undefined);
-  }
+/** In a buffer, the library lays registers out one after the other, at their full widths. */
+export const widthOf = ({ storage }: Place): number => (storage === 'vector' ? VECTOR_BYTES : SLOT_BYTES);
 
-  /** `target` is where the function's address lies. Gives the result as koffi does. */
-  call(target: Address, block: Address): unknown {
-    const { parameters, values } = this;
-    for (let index = 0; index < parameters.length; index++) values[index] = parameters[index].read(block);
-    return this.functionIn(target)(...values);
-  }
-
-  private functionIn(slot: Address): CFunction {
-    const { memory } = this.vm;
-    // A number can hold any address of code, and is a quicker key than a bigint.
-    const address = memory.word(slot + Uint32Array.BYTES_PER_ELEMENT) * HIGH_WORD + memory.word(slot);
-    let callee = this.functions.get(address);
-    if (!callee) {
-      callee = this.vm.state(Registers).c.functionAt(BigInt(address), this.prototype);
-      this.functions.set(address, callee);
-    }
-    return callee;
-  }
+export function bufferOffsets(places: readonly Place[]): number[] {
+  return places.map((_, count) => places.slice(0, count).reduce((sum, place) => sum + widthOf(place), 0));
 }
 
-const offsetOf = ({ position }: Move): number => position * ARGUMENT_BYTES;
-
-function callerFor(vm: Vm, { moves, resultKind, resultStorages }: DowncallShape): CCaller {
-  const registers = vm.state(Registers);
-  const inRegisters = moves
-    .filter(({ storage, index }) => storage === Storage.VECTOR || (storage === Storage.INTEGER && index !== RAX))
-    .map((move) => registers.scalar(move.kind === 'L' ? 'J' : move.kind, offsetOf(move)));
-  const onStack = registers.stack(moves.filter(({ storage }) => storage === Storage.STACK).map(offsetOf));
-  return new CCaller(vm, [...inRegisters, ...onStack], registers.result(resultKind, resultStorages));
-}
+/** A value's address among the outgoing arguments or its offset in a result, and its offset in a channel. */
+type Transfer = readonly [java: number, channel: number];
 
 class Downcall {
-  private readonly caller: CCaller;
-  private readonly c: CRuntime;
   private readonly isCritical: boolean;
+  private readonly arguments: readonly Transfer[];
+  private readonly results: readonly Transfer[];
+  private readonly stackBytes: number;
+  private readonly narrowResult: Kind | undefined;
   /** Where these arguments lie, if the call has them. */
-  private readonly target: Address;
+  private readonly targetSlot: Address;
   private readonly returnBuffer: Address | undefined;
   private readonly errno: Address | undefined;
   private readonly heapSegments: readonly Address[];
 
   constructor(
     private readonly vm: Vm,
-    shape: DowncallShape,
+    private readonly crossing: Crossing,
+    { moves, results, resultKind, isCritical }: DowncallShape,
   ) {
-    const slotOf = (move: Move): Address => OUTGOING_ARGUMENTS + offsetOf(move);
-    const stubArgument = (wanted: number): Address | undefined =>
-      shape.moves.filter(({ storage, index }) => storage === Storage.STUB && index === wanted).map(slotOf)[0];
-    this.caller = callerFor(vm, shape);
-    this.c = vm.state(Registers).c;
-    this.isCritical = shape.isCritical;
-    this.target = stubArgument(StubArgument.TARGET) as Address;
-    this.returnBuffer = stubArgument(StubArgument.RETURN_BUFFER);
-    this.errno = stubArgument(StubArgument.ERRNO);
-    this.heapSegments = shape.moves.filter(({ kind }) => kind === 'L').map(slotOf);
+    const slotOf = ({ position }: Move): Address => OUTGOING_ARGUMENTS + position * ARGUMENT_BYTES;
+    const stubArgument = (wanted: StubArgument): Address | undefined =>
+      moves.filter(({ place }) => place === wanted).map(slotOf)[0];
+    const forC = moves.filter((move): move is Move & { place: Place } => typeof move.place === 'object');
+    this.isCritical = isCritical;
+    this.narrowResult = (['B', 'C', 'S'] as const).find((kind) => kind === resultKind);
+    this.arguments = forC.map((move) => [slotOf(move), offsetOfPlace(move.place)]);
+    this.results = bufferOffsets(results).map((offset, index) => [offset, offsetOfPlace(results[index])]);
+    this.stackBytes = Math.max(
+      0,
+      ...forC.map(({ place }) => (place.storage === 'stack' ? place.index + SLOT_BYTES : 0)),
+    );
+    this.targetSlot = stubArgument(StubArgument.Target) as Address;
+    this.returnBuffer = stubArgument(StubArgument.ReturnBuffer);
+    this.errno = stubArgument(StubArgument.Errno);
+    this.heapSegments = moves.filter(({ kind }) => kind === 'L').map(slotOf);
   }
 
-  get mayCallBack(): boolean {
-    return this.c.hasCallbacks && !this.isCritical;
-  }
-
-  run(): void {
-    const { memory, nativeMemory } = this.vm;
+  /** Makes the call that the outgoing arguments describe, unless it could wait or call back. */
+  tryAtOnce(): boolean {
+    const { crossing } = this;
+    const target = codeAddressIn(this.vm.memory, this.targetSlot);
+    if (!this.isCritical && !crossing.isLeaf(target)) return false;
     for (const slot of this.heapSegments) this.makePointer(slot);
-    // A callback would overwrite the arguments, so all are read first.
-    const errno = this.errno && memory.data.getBigInt64(this.errno, true);
-    const buffer = this.returnBuffer && memory.data.getBigInt64(this.returnBuffer, true);
-    const value = this.caller.call(this.target, OUTGOING_ARGUMENTS);
-    if (errno) {
-      const number = this.c.koffi.errno();
-      nativeMemory.view(errno, Int32Array.BYTES_PER_ELEMENT).writeInt32LE(number);
-    }
-    this.caller.result.write(buffer ? nativeMemory.linearAddress(buffer) : OUTGOING_ARGUMENTS, value);
+    this.passArguments(crossing.inPlace, target);
+    crossing.callInPlace();
+    this.takeResults(crossing.inPlace, this.pointerIn(this.returnBuffer), this.pointerIn(this.errno));
+    return true;
+  }
+
+  /** Other calls overwrite the outgoing arguments whenever this one is set aside, so `write` puts them back. */
+  *run(write: () => void): Task<void> {
+    write();
+    const target = codeAddressIn(this.vm.memory, this.targetSlot);
+    const [returnBuffer, errno] = [this.pointerIn(this.returnBuffer), this.pointerIn(this.errno)];
+    const channel = yield* this.crossing.channelFor(target);
+    write();
+    this.passArguments(channel, target);
+    yield* this.crossing.call(channel, target);
+    this.takeResults(channel, returnBuffer, errno);
+  }
+
+  private pointerIn(slot: Address | undefined): bigint | undefined {
+    return slot === undefined ? undefined : this.vm.memory.data.getBigInt64(slot, true);
+  }
+
+  private passArguments(channel: Channel, target: number): void {
+    for (const [slot, offset] of this.arguments) copySlot(this.vm.memory, channel.record + offset, slot);
+    channel.setCall(target, this.stackBytes);
+  }
+
+  private takeResults(channel: Channel, returnBuffer: bigint | undefined, errno: bigint | undefined): void {
+    const { memory, nativeMemory, heap } = this.vm;
+    if (errno) nativeMemory.view(errno, Int32Array.BYTES_PER_ELEMENT).writeInt32LE(channel.errno);
+    const start = returnBuffer ? nativeMemory.linearAddress(returnBuffer) : OUTGOING_ARGUMENTS;
+    for (const [offset, source] of this.results) copySlot(memory, start + offset, channel.record + source);
+    if (this.narrowResult) heap.write(start, 'I', heap.read(start, this.narrowResult));
   }
 
   /** Only a critical call has heap segments. It reaches no safepoint, so the array stays where it is. */
@@ -153,7 +151,8 @@ export class Downcalls {
 
   numberOf(shape: DowncallShape): number {
     const key = JSON.stringify(shape);
-    if (!this.numbers.has(key)) this.numbers.set(key, this.downcalls.push(new Downcall(this.vm, shape)) - 1);
+    if (!this.numbers.has(key))
+      this.numbers.set(key, this.downcalls.push(new Downcall(this.vm, this.vm.state(Crossing), shape)) - 1);
     return this.numbers.get(key) as number;
   }
 
@@ -161,9 +160,7 @@ export class Downcalls {
   tryCall(entryPoint: Ref): boolean {
     if (this.numberOffset === 0) return false;
     const downcall = this.downcalls[this.vm.memory.word(entryPoint + this.numberOffset)];
-    if (!downcall || downcall.mayCallBack) return false;
-    downcall.run();
-    return true;
+    return downcall?.tryAtOnce() ?? false;
   }
 
   /** The body of `linkToNative`. `numberField` names the field in which the entry point holds its number. */
@@ -171,21 +168,25 @@ export class Downcalls {
     const entryPoint = args.at(-1) as JavaObject;
     this.numberOffset = entryPoint.type.fieldNamed(numberField).offset;
     const downcall = this.downcalls[Number(entryPoint.get(numberField))] as Downcall;
-    return downcall.mayCallBack ? this.runAtSafepoint(downcall, method, args) : this.run(downcall, method, args);
+    this.writeArguments(method, args);
+    return downcall.tryAtOnce() ? this.readResult(method) : this.runAtSafepoint(downcall, method, args);
   }
 
   private *runAtSafepoint(downcall: Downcall, method: JavaMethod, args: readonly Value[]): Task<Value> {
-    return this.run(downcall, method, args);
+    yield* downcall.run(() => this.writeArguments(method, args));
+    return this.readResult(method);
   }
 
-  private run(downcall: Downcall, { argumentKinds, type }: JavaMethod, args: readonly Value[]): Value {
+  private writeArguments({ argumentKinds }: JavaMethod, args: readonly Value[]): void {
     const { heap, memory } = this.vm;
     for (const [position, kind] of argumentKinds.entries()) {
       const slot = OUTGOING_ARGUMENTS + position * ARGUMENT_BYTES;
       if (kind === 'L') memory.setWord(slot, (args[position] as JavaObject | null)?.ref ?? 0);
       else heap.write(slot, kind, args[position]);
     }
-    downcall.run();
-    return type.resultKind === 'V' ? null : heap.read(OUTGOING_ARGUMENTS, type.resultKind);
+  }
+
+  private readResult({ type }: JavaMethod): Value {
+    return type.resultKind === 'V' ? null : this.vm.heap.read(OUTGOING_ARGUMENTS, type.resultKind);
   }
 }

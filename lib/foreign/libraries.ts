@@ -1,8 +1,10 @@
 /** Shared libraries as `SymbolLookup` sees them. */
+
 import type { JavaObject } from '../runtime/java-object.ts';
 import type { VmNatives } from '../runtime/native-arguments.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { CRuntime } from './c-runtime.ts';
+import { Placement } from './placement.ts';
 
 /** The handle of the libraries that are linked into the VM. Their natives are bound by name, and have no addresses. */
 export const BUILT_IN_HANDLE = 1n;
@@ -19,6 +21,11 @@ function findEntry(vm: Vm, handle: bigint, name: JavaObject): bigint {
     if (address !== 0n) return address;
   }
   return 0n;
+}
+
+export function closeLibrary(vm: Vm, handle: bigint): void {
+  vm.state(CRuntime).close(handle);
+  vm.state(Placement).forget();
 }
 
 export const LIBRARY_NATIVES: VmNatives = {
@@ -42,6 +49,6 @@ export const LIBRARY_NATIVES: VmNatives = {
       library.set('handle', handle);
       return handle !== 0n;
     },
-    'unload0(Ljava/lang/String;J)V': (vm, _name: JavaObject, handle: bigint) => vm.state(CRuntime).close(handle),
+    'unload0(Ljava/lang/String;J)V': (vm, _name: JavaObject, handle: bigint) => closeLibrary(vm, handle),
   },
 };

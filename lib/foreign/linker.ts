@@ -1,4 +1,4 @@
-/** The linker of 25. The library assigns arguments to the registers of x86-64, and asks for stubs that move them. */
+/** The linker of 25. The library assigns arguments to registers, and asks for stubs that move them. */
 
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import { polymorphicInstance } from '../runtime/invoke/call-sites.ts';
@@ -8,25 +8,38 @@ import type { Value } from '../runtime/native-interface.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { ARGUMENT_BYTES } from '../stubs/calling-convention.ts';
-import { Downcalls, type Move } from './downcalls.ts';
+import { CRuntime } from './c-runtime.ts';
+import { copySlot, offsetOfPlace, type Place } from './channel.ts';
+import { bufferOffsets, Downcalls, type Move, type StubArgument } from './downcalls.ts';
 import { linkToIncubatorNative } from './incubator-linker.ts';
 import { type Kinds, kindsOf } from './method-types.ts';
-import { Registers, Storage, VECTOR_BYTES } from './registers.ts';
 import { type UpcallShape, Upcalls } from './upcalls.ts';
 
-/** An upcall's block starts with room for a result in any two registers, and goes on with the arguments. */
-const RESULT_BYTES = 2 * VECTOR_BYTES;
+/** An upcall's block starts with room for a result in four vector registers, and goes on with the arguments. */
+const RESULT_BYTES = 64;
 
-const storagesOf = (array: JavaObject): number[] =>
-  array.elements().map((storage) => (storage as JavaObject).getInt('type'));
+/** The library numbers its kinds of storage in this order. Arguments for the VM itself have the next number. */
+const STORAGES_BY_TYPE: Readonly<Record<string, readonly (Place['storage'] | undefined)[]>> = {
+  x64: ['integer', 'vector', undefined, 'stack'],
+  arm64: ['integer', 'vector', 'stack'],
+};
+
+function placeOf(vmStorage: JavaObject): Place | StubArgument {
+  const storage = STORAGES_BY_TYPE[process.arch]?.[vmStorage.getInt('type')];
+  const index = vmStorage.getInt('indexOrOffset');
+  return storage ? { storage, index } : index;
+}
+
+const registersOf = (array: JavaObject): Place[] =>
+  array.elements().map((each) => placeOf(each as JavaObject) as Place);
 
 /** The offset in a heap segment's array has no place of its own. */
 function movesOf({ parameterKinds }: Kinds, storages: JavaObject): Move[] {
-  return storages.elements().flatMap((place, position) => {
-    if (!place) return [];
-    const [storage, index] = [place.getInt('type'), place.getInt('indexOrOffset')];
-    return [{ kind: parameterKinds[position], position, storage, index }];
-  });
+  return storages
+    .elements()
+    .flatMap((storage, position) =>
+      storage ? [{ kind: parameterKinds[position], position, place: placeOf(storage) }] : [],
+    );
 }
 
 type StubRequest = [
@@ -44,7 +57,7 @@ function makeDowncallStub(vm: Vm, ...[methodType, , args, results, , , mayCallBa
   const number = vm.state(Downcalls).numberOf({
     moves: movesOf(kinds, args),
     resultKind: kinds.resultKind,
-    resultStorages: storagesOf(results),
+    results: registersOf(results),
     isCritical: !mayCallBack,
   });
   return BigInt(number);
@@ -56,31 +69,30 @@ export function linkToNative(vm: Vm, method: JavaMethod, args: readonly Value[])
   return vm.state(Downcalls).call(method, args, 'downcallStubAddress');
 }
 
-function describeUpcall(vm: Vm, kinds: Kinds, moves: readonly Move[], resultStorages: readonly number[]): UpcallShape {
+function describeUpcall(vm: Vm, kinds: Kinds, moves: readonly Move[], results: readonly Place[]): UpcallShape {
+  const { memory, heap } = vm;
   const { parameterKinds, resultKind } = kinds;
-  const registers = vm.state(Registers);
   const offsetOf = ({ position }: Move): number => RESULT_BYTES + position * ARGUMENT_BYTES;
-  const inRegisters = moves
-    .filter(({ storage }) => storage === Storage.INTEGER || storage === Storage.VECTOR)
-    .map((move) =>
-      move.kind === 'D' ? registers.whole(move.storage, offsetOf(move)) : registers.scalar(move.kind, offsetOf(move)),
-    );
-  const onStack = registers.stack(moves.filter(({ storage }) => storage === Storage.STACK).map(offsetOf));
-
+  const resultOffsets = bufferOffsets(results);
   const methodHandle = vm.bootClass('java/lang/invoke/MethodHandle');
   const generic = vm.methodNamed(methodHandle, 'invokeBasic([Ljava/lang/Object;)Ljava/lang/Object;');
   const invokeBasic = polymorphicInstance(vm, generic, `(${parameterKinds.join('')})${resultKind}`);
   return {
-    parameters: [...inRegisters, ...onStack],
-    result: registers.result(resultKind, resultStorages),
     blockBytes: RESULT_BYTES + moves.length * ARGUMENT_BYTES,
-    *invoke(handle, block, address) {
-      // All that a stub gives of its own is the buffer for a result.
-      const args = moves.map((move) =>
-        move.storage === Storage.STUB ? address : vm.heap.read(block + offsetOf(move), move.kind),
-      );
+    takeArguments(channel, block) {
+      for (const move of moves) {
+        // All that a stub gives of its own is the buffer for a result.
+        if (typeof move.place === 'object') copySlot(memory, block + offsetOf(move), channel.incoming(move.place));
+        else heap.write(block + offsetOf(move), 'J', vm.state(CRuntime).pointerTo(block));
+      }
+    },
+    *invoke(handle, channel, block) {
+      const args = moves.map((move) => heap.read(block + offsetOf(move), move.kind));
       const value = yield* vm.call(invokeBasic, handle, ...args);
-      if (resultKind !== 'V') vm.heap.write(block, resultKind, value);
+      if (resultKind !== 'V') heap.write(block, resultKind, value);
+      for (const [index, place] of results.entries()) {
+        copySlot(memory, channel.record + offsetOfPlace(place), block + resultOffsets[index]);
+      }
     },
   };
 }
@@ -88,9 +100,9 @@ function describeUpcall(vm: Vm, kinds: Kinds, moves: readonly Move[], resultStor
 function makeUpcallStub(vm: Vm, handle: JavaObject, _abi: JavaObject, places: JavaObject): bigint {
   const kinds = kindsOf(vm, handle.requireObject('type'));
   const moves = movesOf(kinds, places.requireObject('argRegs'));
-  const results = storagesOf(places.requireObject('retRegs'));
-  const key = JSON.stringify([moves, kinds.resultKind, results]);
-  return vm.state(Upcalls).createStub(handle, key, () => describeUpcall(vm, kinds, moves, results));
+  return vm
+    .state(Upcalls)
+    .createStub(handle, describeUpcall(vm, kinds, moves, registersOf(places.requireObject('retRegs'))));
 }
 
 const PACKAGE = 'jdk/internal/foreign/abi';

@@ -1,7 +1,6 @@
 /** Ties native methods to the functions of JNI libraries, and calls them. */
 
 import { JavaException } from '../errors/java-exception.ts';
-import type { CFunction } from '../foreign/c-runtime.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Value } from '../runtime/native-interface.ts';
 import type { Task } from '../runtime/task.ts';
@@ -18,31 +17,24 @@ function mangle(name: string): string {
 }
 
 export class Bindings {
-  private readonly functions = new WeakMap<JavaMethod, CFunction>();
+  private readonly functions = new WeakMap<JavaMethod, number>();
 
   constructor(private readonly vm: Vm) {}
 
   /** An address of 0 undoes the binding. */
   bind(method: JavaMethod, address: bigint): void {
-    if (address === 0n) {
-      this.functions.delete(method);
-      return;
-    }
-    const env = this.vm.state(Environment);
-    const prototype = env.prototype(['J', 'L', ...method.type.parameterKinds], method.type.resultKind);
-    this.functions.set(method, env.c.functionAt(address, prototype));
+    if (address === 0n) this.functions.delete(method);
+    else this.functions.set(method, Number(address));
   }
 
   *call(method: JavaMethod, args: readonly Value[]): Task<Value> {
     const { vm } = this;
+    const { holder, isStatic, type } = method;
     if (!this.functions.has(method)) this.bind(method, yield* this.lookUp(method));
-    const callee = this.functions.get(method) as CFunction;
     const env = vm.state(Environment);
-    return env.enter(method.holder.loader, () => {
-      const values = args.map((value, index) => env.toC(method.argumentKinds[index], value));
-      if (method.isStatic) values.unshift(env.references.local(vm.mirrorOf(method.holder)));
-      return env.fromC(method.type.resultKind, callee(env.address, ...values)) as Value;
-    });
+    const values = isStatic ? [env.address, vm.mirrorOf(holder), ...args] : [env.address, ...args];
+    const target = this.functions.get(method) as number;
+    return yield* env.call(holder.loader, target, ['J', 'L', ...type.parameterKinds], values, type.resultKind);
   }
 
   private *lookUp(method: JavaMethod): Task<bigint> {

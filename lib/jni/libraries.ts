@@ -2,6 +2,7 @@
 
 import { JavaException } from '../errors/java-exception.ts';
 import { CRuntime } from '../foreign/c-runtime.ts';
+import { closeLibrary } from '../foreign/libraries.ts';
 import type { Loader } from '../runtime/classes/loader.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import type { Task } from '../runtime/task.ts';
@@ -9,17 +10,16 @@ import type { Vm } from '../runtime/vm.ts';
 import { Environment } from './environment.ts';
 import { isSupportedVersion, JNI_VERSION_1_1 } from './versions.ts';
 
-function callHook(vm: Vm, handle: bigint, hook: string, loader: Loader): number | undefined {
+function* callHook(vm: Vm, handle: bigint, hook: string, loader: Loader): Task<number | undefined> {
   const address = vm.state(CRuntime).find(handle, hook);
   if (address === 0n) return undefined;
   const env = vm.state(Environment);
-  const callee = env.c.functionAt(address, env.prototype(['J', 'J'], 'I'));
-  return env.enter(loader, () => callee(env.javaVm, 0) as number);
+  return (yield* env.call(loader, Number(address), ['J', 'J'], [env.javaVm, 0n], 'I')) as number;
 }
 
 /** Gives the version of JNI that the library needs. */
-function initializeLibrary(vm: Vm, handle: bigint, path: string, loader: Loader): number {
-  const version = callHook(vm, handle, 'JNI_OnLoad', loader) ?? JNI_VERSION_1_1;
+function* initializeLibrary(vm: Vm, handle: bigint, path: string, loader: Loader): Task<number> {
+  const version = (yield* callHook(vm, handle, 'JNI_OnLoad', loader)) ?? JNI_VERSION_1_1;
   if (isSupportedVersion(vm.release, version)) return version;
   const digits = (version >>> 0).toString(16).toUpperCase().padStart(8, '0');
   throw new JavaException('java/lang/UnsatisfiedLinkError', `unsupported JNI version 0x${digits} required by ${path}`);
@@ -34,9 +34,9 @@ export function* loadLibrary(vm: Vm, library: JavaObject, path: string, mustLoad
   }
   const { loader } = vm.classOf(library.requireObject('fromClass'));
   try {
-    library.set('jniVersion', initializeLibrary(vm, handle, path, loader));
+    library.set('jniVersion', yield* initializeLibrary(vm, handle, path, loader));
   } catch (error) {
-    c.close(handle);
+    closeLibrary(vm, handle);
     throw error;
   }
   library.set('handle', handle);
@@ -44,6 +44,6 @@ export function* loadLibrary(vm: Vm, library: JavaObject, path: string, mustLoad
 }
 
 export function* unloadLibrary(vm: Vm, handle: bigint): Task<void> {
-  callHook(vm, handle, 'JNI_OnUnload', vm.classes.boot);
-  vm.state(CRuntime).close(handle);
+  yield* callHook(vm, handle, 'JNI_OnUnload', vm.classes.boot);
+  closeLibrary(vm, handle);
 }

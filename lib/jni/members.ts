@@ -12,7 +12,7 @@ import type { Value } from '../runtime/native-interface.ts';
 import type { Task } from '../runtime/task.ts';
 import { newExecutable, newField, reflectedField, reflectedMethod } from '../vm-natives/reflected-members.ts';
 import { instantiateChecked } from '../vm-natives/reflection.ts';
-import { type ArgumentList, ellipsis, ellipsisShape, vaList, valueArray } from './argument-lists.ts';
+import { type ArgumentList, vaList, valueArray } from './argument-lists.ts';
 import { Bindings } from './bindings.ts';
 import { type Environment, JNI_ERR, JNI_OK, type JniFunction } from './environment.ts';
 import { FIELD_TYPES, RESULT_TYPES } from './table.ts';
@@ -40,20 +40,20 @@ function callForms(
   invoke: Invoker,
 ): Record<string, JniFunction> {
   const { nativeMemory } = env.vm;
-  const form = (shape: string, listOf: (rest: bigint[]) => ArgumentList): JniFunction => [
+  const form = (shape: string, listOf: (last: never) => ArgumentList): JniFunction => [
     `${leading}J${shape}:${result}`,
     (...all: never[]) => {
-      const [id, ...rest] = all.slice(leading.length);
+      const [id, last] = all.slice(leading.length);
       const method = env.methods.get(id);
-      const next = listOf(rest);
+      const next = listOf(last);
       const args = method.type.parameterKinds.map((kind) => narrow(env, kind, next(kind)));
       return invoke(method, args, ...all.slice(0, leading.length));
     },
   ];
   return {
-    [name]: form(ellipsisShape(leading.length + 1), ellipsis),
-    [`${name}V`]: form('J', ([list]) => vaList(nativeMemory, list)),
-    [`${name}A`]: form('J', ([values]) => valueArray(nativeMemory, values)),
+    [name]: form('.', (list: ArgumentList) => list),
+    [`${name}V`]: form('J', (list: bigint) => vaList(nativeMemory, list)),
+    [`${name}A`]: form('J', (values: bigint) => valueArray(nativeMemory, values)),
   };
 }
 

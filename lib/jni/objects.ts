@@ -1,4 +1,4 @@
-/** JNI's functions on classes, objects, references, exceptions and the VM itself. */
+/** JNI's functions on classes, objects, references and exceptions. */
 import { failBelowC } from '../foreign/callbacks.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import { loadClass } from '../runtime/classes/loading.ts';
@@ -8,15 +8,14 @@ import type { Task } from '../runtime/task.ts';
 import { define } from '../vm-natives/loaders.ts';
 import { instantiateChecked } from '../vm-natives/reflection.ts';
 import { type Environment, JNI_ERR, JNI_OK, type JniFunction } from './environment.ts';
-import { isSupportedVersion, latestVersion } from './versions.ts';
-
-const JNI_EVERSION = -3;
+import { latestVersion } from './versions.ts';
 
 export function objectFunctions(env: Environment): Record<string, JniFunction> {
   const { vm, references } = env;
 
   function* findClass(name: string): Task<JavaObject> {
-    return vm.mirrorOf(yield* vm.initialize(yield* loadClass(vm, env.loader, name)));
+    const loader = env.visit.loader ?? vm.classes.loaderOf(vm.statics('java/lang/ClassLoader').getObject('scl'));
+    return vm.mirrorOf(yield* vm.initialize(yield* loadClass(vm, loader, name)));
   }
 
   function defineClass(name: string | null, loader: Nullable, address: bigint, length: number): Task<JavaObject> {
@@ -64,14 +63,7 @@ export function objectFunctions(env: Environment): Record<string, JniFunction> {
     return JNI_OK;
   }
 
-  function give(target: bigint, pointer: bigint): number {
-    env.storePointer(target, pointer);
-    return JNI_OK;
-  }
-
   const deleteReference: JniFunction = ['J:V', (reference: bigint) => references.delete(Number(reference))];
-  const attach: JniFunction = ['J:I', (target: bigint) => give(target, env.address)];
-  const refuse: JniFunction = [':I', () => JNI_ERR];
   return {
     GetVersion: [':I', () => latestVersion(vm.release)],
     DefineClass: ['TLJI:L', defineClass],
@@ -109,16 +101,5 @@ export function objectFunctions(env: Environment): Record<string, JniFunction> {
     ],
     MonitorEnter: ['L:I', enterMonitor],
     MonitorExit: ['L:I', exitMonitor],
-    GetJavaVM: ['J:I', (target: bigint) => give(target, env.javaVm)],
-    GetEnv: [
-      'JI:I',
-      (target: bigint, version: number) =>
-        isSupportedVersion(vm.release, version) ? give(target, env.address) : JNI_EVERSION,
-    ],
-    AttachCurrentThread: attach,
-    AttachCurrentThreadAsDaemon: attach,
-    // Neither may be called by a thread that has Java frames, and every caller has.
-    DetachCurrentThread: refuse,
-    DestroyJavaVM: refuse,
   };
 }

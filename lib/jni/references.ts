@@ -1,7 +1,9 @@
 /** The references that C holds. Each is a number for a root slot, so it stays right while the collector moves objects. */
+
 import type { Address } from '../memory/address-map.ts';
 import { Owner } from '../runtime/classes/owner.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import type { ThreadStack } from '../runtime/threads/thread-stack.ts';
 import type { Vm } from '../runtime/vm.ts';
 
 /** As `jobjectRefType` numbers them. */
@@ -18,7 +20,7 @@ type Entry =
 
 export class References {
   private readonly entries = new Map<number, Entry>();
-  private readonly frames: Set<number>[] = [];
+  private readonly framesByThread = new WeakMap<ThreadStack, Set<number>[]>();
   private lastReference = 0;
   private weakSlots: Owner | undefined;
 
@@ -79,6 +81,13 @@ export class References {
     } else {
       this.vm.releaseHandle(entry.object);
     }
+  }
+
+  /** The running thread's frames of local references. */
+  private get frames(): Set<number>[] {
+    const { stack } = this.vm;
+    if (!this.framesByThread.has(stack)) this.framesByThread.set(stack, []);
+    return this.framesByThread.get(stack) as Set<number>[];
   }
 
   private add(entry: Entry): number {

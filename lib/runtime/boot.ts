@@ -8,7 +8,7 @@ import { Agents } from './agents.ts';
 import { throwableOf, thrownObject } from './exceptions/throwables.ts';
 import type { JavaObject } from './java-object.ts';
 import type { Task } from './task.ts';
-import { attachMainThread } from './threads/lifecycle.ts';
+import { attachMainThread, noteMainGroup } from './threads/lifecycle.ts';
 import type { Vm } from './vm.ts';
 
 const SYSTEM = 'java/lang/System';
@@ -32,6 +32,7 @@ export function* boot(vm: Vm, firstPhases: Task<boolean>): Task<boolean> {
   try {
     if (!(yield* firstPhases)) return false;
     vm.reserve.prepare();
+    noteMainGroup(vm);
     yield* vm.callStatic(SYSTEM, 'initPhase3()V');
     for (const { jar, options } of vm.options.agents) yield* vm.state(Agents).start(jar, options, 'command line');
     return true;

@@ -1,7 +1,7 @@
 import { JavaException } from '../errors/java-exception.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import type { VmNatives } from '../runtime/native-arguments.ts';
-import { Continuations, YieldResult } from '../runtime/threads/continuations.ts';
+import { Continuations } from '../runtime/threads/continuations.ts';
 import type { Vm } from '../runtime/vm.ts';
 
 function changePins(vm: Vm, change: number): void {
@@ -26,8 +26,7 @@ export const CONTINUATION_NATIVES: VmNatives = {
     'doYield()I': (vm) => vm.state(Continuations).yield(),
     'pin()V': (vm) => changePins(vm, 1),
     'unpin()V': (vm) => changePins(vm, -1),
-    'isPinned0(Ljdk/internal/vm/ContinuationScope;)I': (vm) =>
-      vm.state(Continuations).current?.pins ? YieldResult.PINNED_IN_CRITICAL_SECTION : YieldResult.DONE,
+    'isPinned0(Ljdk/internal/vm/ContinuationScope;)I': (vm) => vm.state(Continuations).obstacleToYield,
   },
   'java/lang/VirtualThread': {
     'takeVirtualThreadListToUnblock()Ljava/lang/VirtualThread;': (vm) => vm.state(Continuations).takeUnblocked(),

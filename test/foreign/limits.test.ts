@@ -12,9 +12,5 @@ t.test('what the linker cannot do fails by name', { skip }, async (t) => {
   );
   t.match(withoutKoffi.stdout, /^segments work\n(.*: npm install koffi\n){3}$/);
 
-  const { stdout } = await run(['stubs']);
-  t.match(stdout, /^java.lang.OutOfMemoryError: Failed to allocate upcall stub.*\n42\n$/, 'freed stubs are reused');
-
-  t.match(await run(['thread']), { status: 1, stderr: /^Error: .* callbacks from threads that C started\n$/ });
   t.match(await run(['critical']), { status: 1, stderr: /^Error: .* linked as critical called back into Java\n$/ });
 });

@@ -77,6 +77,9 @@ export function* initialize(vm: Vm, type: JavaClass): Task<void> {
 
   type.advance(ClassState.Initializing);
   vm.memory.setWord(type.record + ClassRecord.initializer, vm.stack.record);
+  // A virtual thread that gave up its carrier here could find every carrier blocked, waiting for this class.
+  const { stack } = vm;
+  stack.nativeFrames++;
   let outcome = ClassState.Erroneous;
   try {
     assignConstants(vm, type);
@@ -92,6 +95,7 @@ export function* initialize(vm: Vm, type: JavaClass): Task<void> {
     if (!(error instanceof JavaException)) throw error;
     throw yield* recordFailure(vm, type, error);
   } finally {
+    stack.nativeFrames--;
     type.advance(outcome);
     vm.memory.setWord(type.record + ClassRecord.initializer, type.isInitialized ? INITIALIZED : 0);
     for (const waiter of waiters.get(type) ?? []) vm.scheduler.wake(waiter);

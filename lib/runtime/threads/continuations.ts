@@ -1,6 +1,7 @@
 /**
  * Continuations, on which the library builds virtual threads. Each has a `ThreadStack` of its own, so entering and
- * yielding only change which stack the carrier runs. No frame is copied, and none can pin.
+ * yielding only change which stack the carrier runs. No frame is copied. As on HotSpot, a call into C or a class
+ * initializer pins a virtual thread to its carrier.
  */
 
 import { JavaException } from '../../errors/java-exception.ts';
@@ -21,7 +22,7 @@ const CONTINUATION = 'jdk/internal/vm/Continuation';
 const VIRTUAL_THREAD = 'java/lang/VirtualThread';
 
 /** What `doYield` answers. */
-export const YieldResult = { DONE: 0, PINNED_IN_CRITICAL_SECTION: 2 } as const;
+const YieldResult = { DONE: 0, PINNED_IN_CRITICAL_SECTION: 2, PINNED_BY_NATIVE_FRAME: 3 } as const;
 
 /** What follows the carrier from stack to stack. */
 const CARRIED_SLOTS = [ThreadSlot.current, ThreadSlot.carrier, ThreadSlot.scopedValueCache];
@@ -47,6 +48,13 @@ export class Continuations {
   /** The one that is running. */
   get current(): Continuation | undefined {
     return this.byStack.get(this.vm.stack);
+  }
+
+  /** Why the running continuation cannot yield, or `DONE` if it can. */
+  get obstacleToYield(): number {
+    const { current } = this;
+    if (current?.pins) return YieldResult.PINNED_IN_CRITICAL_SECTION;
+    return current?.stack.nativeFrames ? YieldResult.PINNED_BY_NATIVE_FRAME : YieldResult.DONE;
   }
 
   /** Undefined if it has not started, or is done. The library's `StackChunk` serves only to hold the VM's number for it. */
@@ -76,16 +84,16 @@ export class Continuations {
   }
 
   *yield(): Task<number> {
-    const { parent, pins } = this.current as Continuation;
-    if (pins > 0) return YieldResult.PINNED_IN_CRITICAL_SECTION;
-    yield* this.switchTo(parent as ThreadStack);
+    const obstacle = this.obstacleToYield;
+    if (obstacle !== YieldResult.DONE) return obstacle;
+    yield* this.switchTo(this.current?.parent as ThreadStack);
     return YieldResult.DONE;
   }
 
   /** Undefined if the running code must block its carrier. */
   virtualWaiter(): Waiter | undefined {
     const { current, vm } = this;
-    if (!current?.isVirtualThread || current.pins > 0) return undefined;
+    if (!current?.isVirtualThread || this.obstacleToYield !== YieldResult.DONE) return undefined;
     return new VirtualWaiter(vm, vm.stack.getSlot(ThreadSlot.current) as JavaObject, this);
   }
 

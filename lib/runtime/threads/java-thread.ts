@@ -31,6 +31,8 @@ export class JavaThread {
   cpuMillis = 0;
   blockedCount = 0;
   waitedCount = 0;
+  /** Gives back what was kept for the thread outside the runtime. */
+  onEnd: (() => void) | undefined;
 
   constructor(
     readonly id: number,

@@ -20,6 +20,7 @@ const STACK_SCALE = 2;
 
 class Lifecycle {
   systemGroup: JavaObject | undefined;
+  mainGroup: JavaObject | undefined;
   /** The thread that waits for all other user threads to end. */
   lastThread: JavaThread | undefined;
 }
@@ -69,18 +70,45 @@ export function startThread(vm: Vm, object: JavaObject): void {
 }
 
 /** Gives the running thread a `Thread`, for one that Java code did not start. */
-export function* attach(vm: Vm, name: string, group: JavaObject, isDaemon: boolean): Task<void> {
+function* attach(vm: Vm, name: string | undefined, group: JavaObject, isDaemon: boolean): Task<void> {
   const type = yield* vm.initialize('java/lang/Thread');
   const object = vm.allocate(type);
   bind(vm, vm.thread, object);
   adoptObject(vm);
   // The constructor copies these from the current thread, which is the one under construction.
   if (vm.release === 17) object.set('priority', NORMAL_PRIORITY);
-  yield* vm.call(vm.methodNamed(type, '<init>(Ljava/lang/ThreadGroup;Ljava/lang/String;)V'), object, group, name);
+  // The constructor that takes no name makes one up.
+  const parameter = name === undefined ? 'Runnable' : 'String';
+  const constructorMethod = vm.methodNamed(type, `<init>(Ljava/lang/ThreadGroup;Ljava/lang/${parameter};)V`);
+  yield* vm.call(constructorMethod, object, group, name ?? null);
   vm.thread.isDaemon = isDaemon;
   fieldHolder(vm, object).set('daemon', isDaemon);
   if (vm.release === 17) yield* vm.callVirtual(group, 'add(Ljava/lang/Thread;)V', object);
   fieldHolder(vm, object).set('threadStatus', ThreadStatus.Runnable);
+}
+
+/** Gives a `Thread` to the green thread of a thread that C started. By default it is in the main thread's group. */
+export function attachFromC(
+  vm: Vm,
+  { name, group, isDaemon }: { name?: string; group?: JavaObject | null; isDaemon: boolean },
+): Task<void> {
+  return attach(vm, name, group ?? (vm.state(Lifecycle).mainGroup as JavaObject), isDaemon);
+}
+
+/** Ends that `Thread`. The green thread may be given another. */
+export function* detach(vm: Vm): Task<void> {
+  const { thread } = vm;
+  yield* endThread(vm);
+  if (thread.object) vm.releaseHandle(thread.object);
+  thread.object = undefined;
+  thread.isDaemon = true;
+  thread.status = ThreadStatus.Runnable;
+  adoptObject(vm);
+}
+
+/** Called on the main thread, once the library is up. */
+export function noteMainGroup(vm: Vm): void {
+  vm.state(Lifecycle).mainGroup = vm.retain(fieldHolder(vm, vm.thread.object as JavaObject).requireObject('group'));
 }
 
 export function* attachMainThread(vm: Vm): Task<void> {
@@ -173,8 +201,8 @@ export function* endThread(vm: Vm): Task<void> {
 }
 
 /** What follows the main thread: waits for the other user threads, runs the shutdown hooks, and halts. */
-export function destroyVm(vm: Vm, status: number, mainGroup: JavaObject): void {
-  const group = vm.retain(mainGroup);
+export function destroyVm(vm: Vm, status: number): void {
+  const group = vm.state(Lifecycle).mainGroup as JavaObject;
   vm.scheduler.start(stackBytes(vm), function* (self) {
     vm.state(Lifecycle).lastThread = self;
     const shutDown = function* (): Task<void> {

@@ -261,6 +261,7 @@ export class Scheduler {
     if (thread.object) this.vm.releaseHandle(thread.object);
     thread.object = undefined;
     thread.stack.dispose();
+    thread.onEnd?.();
   }
 
   /** Lets Node deliver its events. With nothing to run, sleeps until there is something. */

@@ -45,6 +45,8 @@ export interface Activation {
 export class ThreadStack {
   readonly record: Address;
   readonly activations: Activation[] = [];
+  /** Calls into C and class initializations in progress. A virtual thread keeps its carrier while it has any. */
+  nativeFrames = 0;
   private readonly memory: Memory;
 
   constructor(
