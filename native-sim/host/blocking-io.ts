@@ -3,11 +3,10 @@
  * it would block is a task returned. An attempt takes its view of memory afresh, since objects move during a wait.
  */
 import type { NativeInterface, Task } from '../../lib/runtime/native-interface.ts';
-import { type Descriptor, WOULD_BLOCK } from './descriptor.ts';
-import { DescriptorTable } from './descriptor-table.ts';
-import { Poll } from './linux/abi.ts';
+import { type Descriptor, Poll, WOULD_BLOCK } from './descriptor.ts';
+import { codeOf } from './host-error.ts';
 import { type Interest, Readiness } from './readiness.ts';
-import { andThen } from './system-error.ts';
+import { andThen } from './results.ts';
 
 /** The values of `sun.nio.ch.IOStatus`. */
 export const IoStatus = {
@@ -18,6 +17,12 @@ export const IoStatus = {
   unsupportedCase: -6,
 } as const;
 
+/** Lets Node deliver what has arrived, and looks again. A lagging descriptor needs this before it says "nothing". */
+function* afterEvents(vm: NativeInterface, look: () => number): Task<number> {
+  yield* vm.await(new Promise((resolve) => setImmediate(resolve)));
+  return look();
+}
+
 /** The attempt's result. In blocking mode it is repeated until that is not `WOULD_BLOCK`, or the thread is interrupted. */
 export function whenReady(
   vm: NativeInterface,
@@ -26,21 +31,21 @@ export function whenReady(
   attempt: () => number,
 ): number | Task<number> {
   const result = attempt();
-  return result === WOULD_BLOCK && descriptor.blocking ? park(vm, descriptor, events, attempt) : result;
+  if (result !== WOULD_BLOCK) return result;
+  if (descriptor.blocking) return park(vm, descriptor, events, attempt);
+  return descriptor.lags ? afterEvents(vm, attempt) : result;
 }
 
 function* park(vm: NativeInterface, descriptor: Descriptor, events: number, attempt: () => number): Task<number> {
-  descriptor.parkedThreads++;
+  descriptor.hold();
   try {
     for (;;) {
-      if ((yield* vm.state(Readiness).wait([{ fd: descriptor.fd, events }])) === 'interrupted')
-        return IoStatus.interrupted;
+      if ((yield* vm.state(Readiness).wait([{ descriptor, events }])) === 'interrupted') return IoStatus.interrupted;
       const result = attempt();
       if (result !== WOULD_BLOCK) return result;
     }
   } finally {
-    descriptor.parkedThreads--;
-    vm.state(DescriptorTable).finishClose(descriptor);
+    descriptor.release();
   }
 }
 
@@ -49,23 +54,55 @@ export function read(vm: NativeInterface, descriptor: Descriptor, target: () => 
   return whenReady(vm, descriptor, Poll.in, () => descriptor.read(target()) || IoStatus.end);
 }
 
-/** Writes everything, or in non-blocking mode what fits. `rest` gives bytes that follow those already written. */
+export function available(vm: NativeInterface, descriptor: Descriptor): number | Task<number> {
+  const count = descriptor.available();
+  return count === 0 && descriptor.lags ? afterEvents(vm, () => descriptor.available()) : count;
+}
+
+/** Writes some of the bytes that follow those already written, and gives their count or `WOULD_BLOCK`. */
+type WriteRest = (written: number) => number;
+
+/** Writes everything, or in non-blocking mode what fits. A failure is thrown however much was written, as streams do. */
+export function writeAll(
+  vm: NativeInterface,
+  descriptor: Descriptor,
+  length: number,
+  writeRest: WriteRest,
+): number | Task<number> {
+  let written = 0;
+  let isStarted = false;
+  const attempt = (): number => {
+    // An empty write is still made, since it may be a datagram.
+    while (written < length || !isStarted) {
+      const count = writeRest(written);
+      if (count === WOULD_BLOCK) return descriptor.blocking ? count : written || count;
+      written += count;
+      isStarted = true;
+    }
+    return descriptor.blocking && descriptor.hasBacklog ? WOULD_BLOCK : written;
+  };
+  return andThen(whenReady(vm, descriptor, Poll.out, attempt), (status) => written || status);
+}
+
+/** As `writeAll`, but a failure part-way gives the count so far, as channels do. The next write meets the failure. */
 export function write(
   vm: NativeInterface,
   descriptor: Descriptor,
   length: number,
-  rest: (written: number) => Buffer,
+  writeRest: WriteRest,
 ): number | Task<number> {
-  let written = 0;
-  const attempt = (): number => {
-    do {
-      const count = descriptor.write(rest(written));
-      if (count === WOULD_BLOCK) return count;
-      written += count;
-    } while (written < length);
-    return written;
-  };
-  return andThen(whenReady(vm, descriptor, Poll.out, attempt), (status) => written || status);
+  let countAtFailure: number | undefined;
+  const status = writeAll(vm, descriptor, length, (written) => {
+    try {
+      return writeRest(written);
+    } catch (error) {
+      if (written === 0) throw error;
+      codeOf(error);
+      countAtFailure = written;
+      return length - written;
+    }
+  });
+  return andThen(status, (count) => countAtFailure ?? count);
 }
 
 /** Repeats a check until it gives more than 0, for calls like `poll`. A timeout gives 0, and a negative one never comes. */
@@ -76,7 +113,9 @@ export function withTimeout(
   check: () => number,
 ): number | Task<number> {
   const result = check();
-  return result > 0 || timeoutMillis === 0 ? result : parkWithTimeout(vm, interests, timeoutMillis, check);
+  if (result > 0) return result;
+  if (timeoutMillis !== 0) return parkWithTimeout(vm, interests, timeoutMillis, check);
+  return interests.some(({ descriptor }) => descriptor.lags) ? afterEvents(vm, check) : result;
 }
 
 function* parkWithTimeout(
@@ -96,4 +135,15 @@ function* parkWithTimeout(
     remaining = Math.ceil(deadline - now());
     if (remaining <= 0) return 0;
   }
+}
+
+/** The events of one descriptor that come in time, which are none if the wait is interrupted. */
+export function pollFor(
+  vm: NativeInterface,
+  descriptor: Descriptor,
+  events: number,
+  timeoutMillis: number,
+): number | Task<number> {
+  const result = withTimeout(vm, [{ descriptor, events }], timeoutMillis, () => descriptor.poll(events));
+  return andThen(result, (happened) => Math.max(happened, 0));
 }

@@ -1,125 +1,123 @@
-import { closeSync, constants, fstatSync, open, openSync, type PathLike, type Stats, statSync } from 'node:fs';
+import { constants, fstatSync, openSync, type Stats, statSync } from 'node:fs';
 import type { JavaObject, NativeInterface, Task } from '../../lib/runtime/native-interface.ts';
-import { Descriptor, PrivateStream, SeekableFile, SharedStream, sharedDescriptor } from './descriptor.ts';
-import { O_CLOEXEC, O_NONBLOCK } from './linux/abi.ts';
-import { Errno } from './linux/errno.ts';
-import { systemCall } from './linux/libc.ts';
-import { Readiness } from './readiness.ts';
-import { SystemError, succeeds } from './system-error.ts';
+import { hostOf } from './chosen-host.ts';
+import { type Descriptor, Poll } from './descriptor.ts';
+import type { AdoptedStream, FilePath } from './host.ts';
+import { codeOf, HostError, succeeds } from './host-error.ts';
+import { InheritedStream } from './inherited-stream.ts';
+import { FileTraffic, OpenFile, SharedFile } from './open-file.ts';
+import { Readiness, retryDelays } from './readiness.ts';
+import { STDERR } from './terminal.ts';
 
-/** The flags for every descriptor that is made through the C library. */
-export const PRIVATE_FLAGS = O_NONBLOCK | O_CLOEXEC;
-
-export const LAST_STANDARD_STREAM = 2;
-
-/** The descriptors that one VM uses. */
+/** The descriptors that one VM uses, by number. */
 export class DescriptorTable {
   private readonly descriptors = new Map<number, Descriptor>();
-  /** Those that the VM opened, and closes when it ends. */
-  private readonly owned = new Set<Descriptor>();
-  /** FIFOs for which a thread of Node's pool waits in `open`. */
-  private readonly opening = new Set<{ path: PathLike; done: Promise<unknown> }>();
 
   constructor(private readonly vm: NativeInterface) {
-    vm.atExit(() => this.dispose());
+    vm.atExit(() => {
+      for (const fd of this.descriptors.keys()) {
+        if (fd > STDERR) succeeds(() => this.close(fd));
+      }
+    });
   }
 
   /** A number that the VM did not open is one that the process inherited. */
   get(fd: number): Descriptor {
-    const known = this.descriptors.get(fd);
-    if (known) return known;
-    if (fd < 0) throw new SystemError(Errno.EBADF);
-    const inherited = sharedDescriptor(fd, fstatSync(fd));
-    this.descriptors.set(fd, inherited);
-    return inherited;
+    return this.descriptors.get(fd) ?? this.inherit(fd);
+  }
+
+  add(descriptor: Descriptor): number {
+    this.descriptors.set(descriptor.fd, descriptor);
+    return descriptor.fd;
   }
 
   /** Opens a file, and blocks if it is a FIFO with nobody at the other end. */
   open(
-    path: PathLike,
+    path: FilePath,
     flags: number,
     mode: number,
     stats = statSync(path, { throwIfNoEntry: false }),
   ): number | Task<number> {
-    if (stats?.isFIFO()) return this.openFifo(path, flags, stats);
+    if (stats?.isFIFO()) return this.openFifo(path, flags);
+    if (stats?.isCharacterDevice()) return this.openDevice(path, flags);
     const fd = openSync(path, flags, mode);
-    if (stats && !stats.isFile() && !stats.isDirectory()) return this.add(sharedDescriptor(fd, stats));
-    return this.add(flags & constants.O_APPEND ? new Descriptor(fd) : new SeekableFile(fd));
-  }
-
-  /** Takes over a descriptor that was made with `PRIVATE_FLAGS`. */
-  adopt(fd: number): number {
-    return this.add(new PrivateStream(fd));
-  }
-
-  pipe(): { readEnd: number; writeEnd: number } {
-    const ends = new Int32Array(2);
-    systemCall('pipe2', ends, PRIVATE_FLAGS);
-    return { readEnd: this.adopt(ends[0]), writeEnd: this.adopt(ends[1]) };
+    const isShared = flags & constants.O_APPEND || stats?.isBlockDevice();
+    return this.add(isShared ? new SharedFile(fd, hostOf(this.vm)) : new OpenFile(fd, this.vm.state(FileTraffic)));
   }
 
   close(fd: number): void {
     const descriptor = this.get(fd);
-    descriptor.closeRequested = true;
-    this.finishClose(descriptor);
-  }
-
-  /** Carries out a requested close, unless threads are still parked on the descriptor. */
-  finishClose(descriptor: Descriptor): void {
-    if (!descriptor.closeRequested || descriptor.parkedThreads > 0) return;
-    const { fd } = descriptor;
-    this.vm.state(Readiness).forget(fd);
-    this.descriptors.delete(fd);
-    this.owned.delete(descriptor);
-    descriptor.close();
-    // The lowest free number is taken, so no later file is mistaken for a standard stream.
-    if (fd <= LAST_STANDARD_STREAM) openSync('/dev/null', constants.O_RDWR);
+    descriptor.whenReleased(() => {
+      this.descriptors.delete(fd);
+      descriptor.close();
+      // The lowest free number is taken, so no later file is mistaken for a standard stream.
+      if (fd <= STDERR) openSync('/dev/null', constants.O_RDWR);
+    });
   }
 
   /** Makes `fd` stand for what `source` has open. Threads that wait for it wake up. */
   redirect(source: number, fd: number): void {
-    this.vm.state(Readiness).forget(fd);
     const previous = this.get(fd);
-    systemCall('dup3', source, fd, fd <= LAST_STANDARD_STREAM ? 0 : O_CLOEXEC);
-    if (previous instanceof SharedStream) {
-      previous.closeTwins();
-      this.descriptors.delete(fd);
-    }
+    hostOf(this.vm).channels.redirect(source, fd);
+    if (previous instanceof InheritedStream) previous.closeSides();
+    if (fd <= STDERR) this.descriptors.delete(fd);
   }
 
-  private add(descriptor: Descriptor): number {
-    this.descriptors.set(descriptor.fd, descriptor);
-    this.owned.add(descriptor);
-    return descriptor.fd;
+  private inherit(fd: number): Descriptor {
+    if (fd < 0) throw new HostError('EBADF');
+    const stats = fstatSync(fd);
+    const host = hostOf(this.vm);
+    const descriptor = canWait(stats) ? new InheritedStream(fd, host, stats.isSocket()) : new SharedFile(fd, host);
+    this.add(descriptor);
+    return descriptor;
   }
 
-  private *openFifo(path: PathLike, flags: number, stats: Stats): Task<number> {
-    const done = new Promise<number>((resolve, reject) => {
-      open(path, flags, (error, fd) => (error ? reject(error) : resolve(this.add(sharedDescriptor(fd, stats)))));
-    });
-    const attempt = { path: typeof path === 'string' ? path : Buffer.from(path as Buffer), done };
-    this.opening.add(attempt);
-    try {
-      return yield* this.vm.await(done);
-    } finally {
-      this.opening.delete(attempt);
-    }
+  private adopt(fd: number, flags: number): AdoptedStream {
+    const direction = flags & constants.O_RDWR ? 'both' : flags & constants.O_WRONLY ? 'write' : 'read';
+    const stream = hostOf(this.vm).channels.adopt(fd, direction);
+    this.add(stream);
+    return stream;
   }
 
-  private async dispose(): Promise<void> {
-    // Node cannot exit while a thread of its pool waits, so we stand in for the other end.
-    const standIns: number[] = [];
-    for (const { path } of this.opening) {
-      succeeds(() => standIns.push(openSync(path, constants.O_RDWR | constants.O_NONBLOCK)));
-    }
-    if (standIns.length > 0) await Promise.allSettled([...this.opening].map(({ done }) => done));
-    for (const fd of standIns) closeSync(fd);
-    for (const descriptor of this.descriptors.values()) {
-      if (this.owned.has(descriptor)) succeeds(() => descriptor.close());
-      else if (descriptor instanceof SharedStream) descriptor.closeTwins();
-    }
-    this.descriptors.clear();
+  /** Opening a serial line would wait for its carrier, so no device is opened in blocking mode. */
+  private openDevice(path: FilePath, flags: number): number {
+    const fd = openSync(path, flags | constants.O_NONBLOCK | constants.O_NOCTTY);
+    return canWait(fstatSync(fd)) ? this.adopt(fd, flags).fd : this.add(new SharedFile(fd, hostOf(this.vm)));
   }
+
+  /**
+   * A blocking `open` would hold a thread of Node's small pool, and the process cannot end before those do. Nothing
+   * announces the other end's arrival, so we look for it again and again.
+   */
+  private *openFifo(path: FilePath, flags: number): Task<number> {
+    const readiness = this.vm.state(Readiness);
+    const delays = retryDelays();
+    let fd = openUnlessUnread(path, flags);
+    for (; fd === undefined; fd = openUnlessUnread(path, flags)) yield* readiness.wait([], delays.next().value);
+    const descriptor = this.adopt(fd, flags);
+    while (!(flags & (constants.O_WRONLY | constants.O_RDWR)) && !descriptor.hasMetWriter()) {
+      yield* readiness.wait([{ descriptor, events: Poll.in }], delays.next().value);
+    }
+    return fd;
+  }
+}
+
+/** Undefined for a FIFO that is to be written and has no reader yet. */
+function openUnlessUnread(path: FilePath, flags: number): number | undefined {
+  try {
+    return openSync(path, flags | constants.O_NONBLOCK);
+  } catch (error) {
+    if (codeOf(error) === 'ENXIO') return undefined;
+    throw error;
+  }
+}
+
+/** The devices that are always ready. Any other may make a reader or writer wait. */
+const READY_DEVICES = ['/dev/null', '/dev/urandom', '/dev/random', '/dev/zero', '/dev/full'];
+
+function canWait(stats: Stats): boolean {
+  if (!stats.isCharacterDevice()) return stats.isFIFO() || stats.isSocket();
+  return !READY_DEVICES.some((path) => statSync(path, { throwIfNoEntry: false })?.rdev === stats.rdev);
 }
 
 /** The number in a `java.io.FileDescriptor`. */
@@ -127,6 +125,6 @@ export function fdOf(fileDescriptor: JavaObject): number {
   return fileDescriptor.getInt('fd');
 }
 
-export function descriptorOf(vm: NativeInterface, fileDescriptor: JavaObject): Descriptor {
-  return vm.state(DescriptorTable).get(fdOf(fileDescriptor));
+export function descriptorOf(vm: NativeInterface, file: JavaObject | number): Descriptor {
+  return vm.state(DescriptorTable).get(typeof file === 'number' ? file : fdOf(file));
 }

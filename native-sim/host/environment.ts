@@ -1,12 +1,16 @@
-import { initialEnvironment } from './linux/procfs.ts';
+import type { Machine } from './host.ts';
 
-/** The environment as `NAME=value` in bytes. Where Node could not decode an entry, the original bytes are found again. */
-export function environmentEntries(): Buffer[] {
-  return Object.entries(process.env).map(([name, value]) => {
-    const entry = `${name}=${value}`;
-    const original = entry.includes('\ufffd')
-      ? initialEnvironment().find((bytes) => bytes.toString() === entry)
-      : undefined;
-    return original ?? Buffer.from(entry);
+/**
+ * The environment as `NAME=value` in bytes. `process.env` spoils an entry that is not UTF-8, and has no value for a
+ * name that is a number, so those are taken from the entries that the process started with.
+ */
+export function environmentEntries(machine: Machine): Buffer[] {
+  return Object.getOwnPropertyNames(process.env).flatMap((name) => {
+    const value = process.env[name];
+    const entry = `${name}=${value ?? ''}`;
+    if (value !== undefined && !entry.includes('\ufffd')) return Buffer.from(entry);
+    const isOriginal = (text: string): boolean => (value === undefined ? text.startsWith(entry) : text === entry);
+    const original = machine.initialEnvironment().find((bytes) => isOriginal(bytes.toString()));
+    return original ?? (value === undefined ? [] : Buffer.from(entry));
   });
 }

@@ -1,7 +1,6 @@
-/** Sets the times of files. Node keeps only microseconds and refuses dates before 1970; the C library does the rest. */
+/** Sets the times of files. Node keeps only microseconds and refuses dates before 1970; the host may do the rest. */
 import { futimesSync, lutimesSync, utimesSync } from 'node:fs';
-import { At } from './linux/abi.ts';
-import { hasLibc, nulTerminated, systemCall } from './linux/libc.ts';
+import type { FilePath, Host } from './host.ts';
 
 const NANOS_PER_SECOND = 1_000_000_000n;
 /** From 2106 on, a double is too coarse for microseconds. */
@@ -19,10 +18,8 @@ export function splitTime(nanos: bigint): [seconds: bigint, nanos: bigint] {
   return [(nanos - fraction) / NANOS_PER_SECOND, fraction];
 }
 
-function needsLibc({ accessed, modified }: FileTimes): boolean {
-  return (
-    [accessed, modified].some((nanos) => nanos < 0n || nanos >= NODE_LIMIT_NANOS || nanos % 1000n !== 0n) && hasLibc()
-  );
+function exceedsNode({ accessed, modified }: FileTimes): boolean {
+  return [accessed, modified].some((nanos) => nanos < 0n || nanos >= NODE_LIMIT_NANOS || nanos % 1000n !== 0n);
 }
 
 /** Half a microsecond is added, because Node truncates what the double makes of the fraction. */
@@ -30,19 +27,10 @@ function nodeTime(nanos: bigint): number | Date {
   return nanos < 0n ? new Date(Number(nanos / 1_000_000n)) : (Number(nanos / 1000n) + 0.5) / 1e6;
 }
 
-function timespecs({ accessed, modified }: FileTimes): BigInt64Array {
-  return BigInt64Array.of(...splitTime(accessed), ...splitTime(modified));
-}
-
-export function setPathTimes(path: string | Buffer, times: FileTimes, followLinks: boolean): void {
-  if (needsLibc(times)) {
-    systemCall('utimensat', At.currentDirectory, nulTerminated(path), timespecs(times), followLinks ? 0 : At.noFollow);
-  } else {
-    (followLinks ? utimesSync : lutimesSync)(path, nodeTime(times.accessed), nodeTime(times.modified));
-  }
-}
-
-export function setDescriptorTimes(fd: number, times: FileTimes): void {
-  if (needsLibc(times)) systemCall('futimens', fd, timespecs(times));
-  else futimesSync(fd, nodeTime(times.accessed), nodeTime(times.modified));
+/** Sets the times of the file with a path, or of an open one. */
+export function setTimes(host: Host, file: FilePath | number, times: FileTimes, followLinks = true): void {
+  if (exceedsNode(times) && host.files.setExactTimes(file, times, followLinks)) return;
+  const [accessed, modified] = [times.accessed, times.modified].map(nodeTime);
+  if (typeof file === 'number') futimesSync(file, accessed, modified);
+  else (followLinks ? utimesSync : lutimesSync)(file, accessed, modified);
 }

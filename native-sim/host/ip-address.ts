@@ -1,5 +1,10 @@
-/** IP addresses as text, as bytes and as the system's socket addresses. */
-import { Family, SocketAddress4, SocketAddress6 } from './linux/socket-abi.ts';
+/** IP addresses as text, as bytes and as the `sockaddr` structures that the class library reads and writes. */
+
+export const FamilyNumber = { ipv4: 2, ipv6: 10 } as const;
+export const FAMILY_BYTES = 2;
+/** The port is at the same place, and big-endian, in both. */
+export const SocketAddress4 = { family: 0, port: 2, address: 4, bytes: 16 } as const;
+export const SocketAddress6 = { family: 0, port: 2, flowInfo: 4, address: 8, scopeId: 24, bytes: 28 } as const;
 
 export const IPV4_BYTES = 4;
 export const IPV6_BYTES = 16;
@@ -37,27 +42,38 @@ export function formatIpAddress(bytes: Buffer): string {
   return bytes.length === IPV4_BYTES ? bytes.join('.') : bytes.toString('hex').replace(/(.{4})(?=.)/g, '$1:');
 }
 
+export function isWildcard(bytes: Buffer): boolean {
+  return bytes.every((byte) => byte === 0);
+}
+
+/** An address as a socket that serves both families knows it. The IPv4 wildcard becomes that of IPv6. */
+export function asIpv6(bytes: Buffer): Buffer {
+  if (bytes.length === IPV6_BYTES) return bytes;
+  return isWildcard(bytes) ? Buffer.alloc(IPV6_BYTES) : Buffer.from([...MAPPED_PREFIX, ...bytes]);
+}
+
+/** An IPv4 address that is mapped into IPv6 comes back as IPv4. */
+export function unmapped(bytes: Buffer): Buffer {
+  const isMapped = bytes.length === IPV6_BYTES && MAPPED_PREFIX.every((byte, index) => bytes[index] === byte);
+  return isMapped ? bytes.subarray(MAPPED_PREFIX.length) : bytes;
+}
+
 /** The socket address for an IPv4 socket, or for one that serves both families. */
 export function encodeEndpoint({ bytes, scopeId, port }: Endpoint, forIpv6: boolean): Buffer {
   const layout = forIpv6 ? SocketAddress6 : SocketAddress4;
   const encoded = Buffer.alloc(layout.bytes);
-  encoded.writeUInt16LE(forIpv6 ? Family.inet6 : Family.inet, layout.family);
+  encoded.writeUInt16LE(forIpv6 ? FamilyNumber.ipv6 : FamilyNumber.ipv4, layout.family);
   encoded.writeUInt16BE(port, layout.port);
   if (forIpv6) encoded.writeInt32LE(scopeId, SocketAddress6.scopeId);
-  if (!forIpv6 || bytes.length === IPV6_BYTES) encoded.set(bytes, layout.address);
-  // The IPv4 wildcard becomes that of IPv6, which takes in both families.
-  else if (bytes.some((byte) => byte !== 0)) encoded.set([...MAPPED_PREFIX, ...bytes], layout.address);
+  encoded.set(forIpv6 ? asIpv6(bytes) : bytes, layout.address);
   return encoded;
 }
 
-/** An IPv4 address that is mapped into IPv6 comes back as IPv4. */
 export function decodeEndpoint(encoded: Buffer): Endpoint {
   const port = encoded.readUInt16BE(SocketAddress4.port);
-  if (encoded.readUInt16LE(SocketAddress4.family) === Family.inet) {
+  if (encoded.readUInt16LE(SocketAddress4.family) === FamilyNumber.ipv4) {
     return { bytes: encoded.subarray(SocketAddress4.address, SocketAddress4.address + IPV4_BYTES), scopeId: 0, port };
   }
-  const bytes = encoded.subarray(SocketAddress6.address, SocketAddress6.address + IPV6_BYTES);
-  const isMapped = MAPPED_PREFIX.every((byte, index) => bytes[index] === byte);
-  if (isMapped) return { bytes: bytes.subarray(MAPPED_PREFIX.length), scopeId: 0, port };
+  const bytes = unmapped(encoded.subarray(SocketAddress6.address, SocketAddress6.address + IPV6_BYTES));
   return { bytes, scopeId: encoded.readInt32LE(SocketAddress6.scopeId), port };
 }

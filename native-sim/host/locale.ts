@@ -1,5 +1,7 @@
 /** The locale of the environment, and the encoding of file names and other strings that the system holds as bytes. */
-import { ASCII, codesetOf, isLocaleInstalled } from './linux/locales.ts';
+import type { NativeInterface } from '../../lib/runtime/native-interface.ts';
+import { hostOf } from './chosen-host.ts';
+import { ASCII } from './locale-names.ts';
 
 const CATEGORIES = [
   'LC_CTYPE',
@@ -26,12 +28,15 @@ export class HostLocale {
   readonly encoding: string;
   private characters: string | undefined;
 
-  constructor() {
+  constructor(vm: NativeInterface) {
     const { env } = process;
-    const names = CATEGORIES.map((category) => env.LC_ALL || env[category] || env.LANG || 'C');
+    const { machine } = hostOf(vm);
+    const names = CATEGORIES.map((category) => env.LC_ALL || env[category] || env.LANG || machine.defaultLocale());
     // As with setlocale, one category that is not installed leaves them all at C.
-    [this.format, this.display] = [...new Set(names)].every(isLocaleInstalled) ? names : ['C', 'C'];
-    this.encoding = codesetOf(this.format);
+    const encodings = [...new Set(names)].map((name) => machine.encodingOfLocale(name));
+    const areInstalled = !encodings.includes(undefined);
+    [this.format, this.display] = areInstalled ? names : ['C', 'C'];
+    this.encoding = (areInstalled && encodings[0]) || ASCII;
   }
 
   /** A name in a form that Node's file functions take. What the encoding lacks becomes a question mark. */

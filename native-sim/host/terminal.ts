@@ -1,8 +1,6 @@
-import { fstatSync } from 'node:fs';
+import { fstatSync, statSync } from 'node:fs';
 import { lazy } from '../../lib/host/lazy.ts';
-import { isMemoryDevice, Termios } from './linux/abi.ts';
-import { systemCall } from './linux/libc.ts';
-import { unlessRefused } from './system-error.ts';
+import { unlessRefused } from './host-error.ts';
 
 const tty = lazy<typeof import('node:tty')>('node:tty');
 
@@ -11,18 +9,9 @@ export const STDOUT = 1;
 export const STDERR = 2;
 
 export function isTerminal(fd: number): boolean {
-  // node:tty takes 3 ms to load, so it is asked only about devices.
+  // node:tty takes 3 ms to load, so it is asked only about devices other than the usual one.
   const stats = unlessRefused(() => fstatSync(fd));
-  if (!stats?.isCharacterDevice() || isMemoryDevice(stats.rdev)) return false;
+  if (!stats?.isCharacterDevice() || stats.rdev === statSync('/dev/null', { throwIfNoEntry: false })?.rdev)
+    return false;
   return tty().isatty(fd);
-}
-
-/** Turns the echo of typed characters on or off, and tells whether it was on. */
-export function setEcho(on: boolean): boolean {
-  const settings = Buffer.alloc(Termios.bytes);
-  systemCall('tcgetattr', STDIN, settings);
-  const flags = settings.readInt32LE(Termios.localFlags);
-  settings.writeInt32LE(on ? flags | Termios.echo : flags & ~Termios.echo, Termios.localFlags);
-  systemCall('tcsetattr', STDIN, 0, settings);
-  return (flags & Termios.echo) !== 0;
 }

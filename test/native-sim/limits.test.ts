@@ -14,12 +14,12 @@ async function tryFeatures(t, jdk, nodeOptions, features) {
   return stdout.split('\n');
 }
 
-onEachJdk(t, 'without koffi, files work and the rest fails by name', async (t, jdk) => {
+onEachJdk(t, 'without koffi, the portable host takes over and calls into C fail by name', async (t, jdk) => {
   const hidden = ['--require', join(DATA, 'hide-koffi.cjs')];
   const lines = await tryFeatures(t, jdk, hidden, ['resource', 'copy', 'map', 'socket', 'lock', 'jni']);
   t.same(lines.slice(0, 3), ['cafebabe', 'b', 'x']);
-  t.match(lines[3], /UnsupportedOperationException: Sockets.* koffi/);
-  t.match(lines[4], /UnsupportedOperationException: File locks.* koffi/);
+  t.match(lines[3], /^ServerSocket\[addr=localhost/);
+  t.match(lines[4], /FileLockImpl.* exclusive valid/);
   t.match(lines[5], /UnsatisfiedLinkError: .*npm install koffi/);
 });
 

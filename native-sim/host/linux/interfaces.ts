@@ -1,28 +1,21 @@
 /** Network interfaces and their addresses, in the order in which `java` lists them. */
 import { lazy } from '../../../lib/host/lazy.ts';
+import type { NetworkInterface, NetworkLink } from '../host.ts';
+import { unlessRefused } from '../host-error.ts';
 import { parseIpAddress } from '../ip-address.ts';
-import { unlessRefused } from '../system-error.ts';
-import { readSystemFile } from './procfs.ts';
+import { readSystemFile } from '../system-file.ts';
 
 const os = lazy<typeof import('node:os')>('node:os');
 
-export interface InterfaceAddress {
-  readonly bytes: Buffer;
-  readonly prefixLength: number;
-}
+const Flag = { up: 1, broadcast: 2, loopback: 8, pointToPoint: 0x10, multicast: 0x1000 } as const;
 
-export interface HostInterface {
-  /** An alias has a colon, as in `eth0:1`. */
-  readonly name: string;
-  readonly index: number;
-  readonly addresses: InterfaceAddress[];
-}
+type InterfaceAddress = NetworkInterface['addresses'][number];
 
-export function parentName(name: string): string {
+function parentName(name: string): string {
   return name.split(':')[0];
 }
 
-export function interfaceAttribute(
+function interfaceAttribute(
   name: string,
   attribute: 'ifindex' | 'flags' | 'mtu' | 'address' | 'carrier',
 ): string | undefined {
@@ -38,9 +31,8 @@ export function hasIpv6(): boolean {
   return ipv6Rows().length > 0;
 }
 
-/** The interfaces that have an address. A parent has the addresses of its aliases too. */
-export function hostInterfaces(): HostInterface[] {
-  const found = new Map<string, HostInterface>();
+export function networkInterfaces(): NetworkInterface[] {
+  const found = new Map<string, NetworkInterface>();
   const add = (name: string, address: InterfaceAddress): void => {
     const entry = found.get(name) ?? { name, index: Number(interfaceAttribute(name, 'ifindex') ?? -1), addresses: [] };
     found.set(name, entry);
@@ -56,4 +48,19 @@ export function hostInterfaces(): HostInterface[] {
     add(name, { bytes: Buffer.from(hex, 'hex'), prefixLength: Number.parseInt(prefixLength, 16) });
   }
   return [...found.values()].reverse();
+}
+
+export function linkOf(name: string): NetworkLink | undefined {
+  const flags = interfaceAttribute(name, 'flags');
+  if (flags === undefined) return undefined;
+  const has = (flag: number): boolean => (Number(flags) & flag) !== 0;
+  return {
+    isUp: has(Flag.up) && interfaceAttribute(name, 'carrier') === '1',
+    isLoopback: has(Flag.loopback),
+    isPointToPoint: has(Flag.pointToPoint),
+    hasBroadcast: has(Flag.broadcast),
+    hasMulticast: has(Flag.multicast),
+    mtu: Number(interfaceAttribute(name, 'mtu')),
+    hardwareAddress: Buffer.from(interfaceAttribute(name, 'address')?.replaceAll(':', '') ?? '', 'hex'),
+  };
 }

@@ -1,13 +1,13 @@
-/** The locales that glibc has installed. Looking at its files spares a UTF-8 run the load of koffi at start-up. */
+/** The locales of the C library. Looking at glibc's files spares a UTF-8 run the load of koffi at start-up. */
 import { closeSync, existsSync, openSync, readSync } from 'node:fs';
+import { linuxLibc } from '../../../lib/host/koffi.ts';
+import { ASCII, encodingInName, isPosixLocale } from '../locale-names.ts';
 import { hasLibc, libc } from './libc.ts';
 
 const LOCALE_FOLDER = '/usr/lib/locale';
 const ArchiveHeader = { namesOffset: 20, namesBytes: 24, bytes: 28 } as const;
 const LC_CTYPE_MASK = 1;
 const CODESET = 14;
-
-export const ASCII = 'ANSI_X3.4-1968';
 
 /** `en_US.UTF-8` is stored as `en_US.utf8`. */
 function storedName(locale: string): string {
@@ -29,19 +29,24 @@ function archivedNames(): string[] {
   }
 }
 
-export function isLocaleInstalled(locale: string): boolean {
+function isInstalled(locale: string): boolean {
   const stored = storedName(locale);
-  if (stored === 'C' || stored === 'POSIX' || stored === 'C.utf8') return true;
   const folders = [...(process.env.LOCPATH?.split(':') ?? []), LOCALE_FOLDER];
   const isIn = (folder: string): boolean => [locale, stored].some((name) => existsSync(`${folder}/${name}/LC_CTYPE`));
   return folders.some(isIn) || archivedNames().includes(stored);
 }
 
-/** The character set of an installed locale. */
-export function codesetOf(locale: string): string {
-  if (locale === 'C' || locale === 'POSIX') return ASCII;
-  if (/\.utf8(@|$)/.test(storedName(locale))) return 'UTF-8';
+export function encodingOfLocale(locale: string): string | undefined {
+  if (isPosixLocale(locale)) return ASCII;
+  // musl has no locale files: it takes any name, and every locale but C is UTF-8.
+  if (storedName(locale) === 'C.utf8' || linuxLibc() === 'musl') return 'UTF-8';
+  if (!isInstalled(locale)) return undefined;
+  const named = encodingInName(locale);
+  if (named === 'UTF-8') return named;
   const handle = hasLibc() ? libc<bigint | null>('newlocale', LC_CTYPE_MASK, locale, null) : null;
-  if (handle) return libc<string>('nl_langinfo_l', CODESET, handle);
-  return locale.match(/\.([^@]+)/)?.[1] ?? 'ISO-8859-1';
+  return handle ? libc<string>('nl_langinfo_l', CODESET, handle) : (named ?? 'ISO-8859-1');
+}
+
+export function defaultLocale(): string {
+  return linuxLibc() === 'musl' ? 'C.UTF-8' : 'C';
 }

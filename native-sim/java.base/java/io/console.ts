@@ -1,8 +1,9 @@
 import type { Native, NativeTable } from '../../../../lib/runtime/native-interface.ts';
-import { ioException, reported } from '../../../host/system-error.ts';
-import { isTerminal, STDERR, STDIN, STDOUT, setEcho } from '../../../host/terminal.ts';
+import { hostOf } from '../../../host/chosen-host.ts';
+import { ioException, reported } from '../../../host/reporting.ts';
+import { isTerminal, STDERR, STDIN, STDOUT } from '../../../host/terminal.ts';
 
-const echo: Native = reported(ioException, (_vm, on: boolean) => setEcho(on));
+const echo: Native = reported(ioException, (vm, on: boolean) => hostOf(vm).files.setEcho(on));
 
 export const CONSOLE_NATIVES: NativeTable = {
   'java/io/Console': {

@@ -1,18 +1,13 @@
-import { constants, fsyncSync } from 'node:fs';
-import {
-  JavaException,
-  type JavaObject,
-  type Native,
-  type NativeTable,
-} from '../../../../lib/runtime/native-interface.ts';
-import { DescriptorTable, fdOf } from '../../../host/descriptor-table.ts';
-import { descriptorState } from '../../../host/linux/procfs.ts';
-import { ioException, reporting, succeeds } from '../../../host/system-error.ts';
+import { JavaException, type JavaObject, type NativeTable } from '../../../../lib/runtime/native-interface.ts';
+import { hostOf } from '../../../host/chosen-host.ts';
+import { DescriptorTable, descriptorOf, fdOf } from '../../../host/descriptor-table.ts';
+import { ioException, reported, reporting } from '../../../host/reporting.ts';
+import { syncFile } from '../../../host/thread-pool.ts';
 
-const sync: Native = (_vm, fileDescriptor: JavaObject) => {
-  const fd = fdOf(fileDescriptor);
-  if (fd < 0 || !succeeds(() => fsyncSync(fd))) throw new JavaException('java/io/SyncFailedException', 'sync failed');
-};
+const sync = reported(
+  () => new JavaException('java/io/SyncFailedException', 'sync failed'),
+  (vm, fileDescriptor: JavaObject) => vm.await(syncFile(descriptorOf(vm, fileDescriptor).fd, true)),
+);
 
 export const FILE_DESCRIPTOR_NATIVES: NativeTable = {
   'java/io/FileDescriptor': reporting(ioException, {
@@ -20,7 +15,7 @@ export const FILE_DESCRIPTOR_NATIVES: NativeTable = {
     'sync0()V': sync,
     // Handles exist only on Windows.
     'getHandle(I)J': () => -1n,
-    'getAppend(I)Z': (_vm, fd: number) => ((descriptorState(fd)?.flags ?? 0) & constants.O_APPEND) !== 0,
+    'getAppend(I)Z': (vm, fd: number) => hostOf(vm).descriptors.isAppending(fd) ?? false,
     'close0()V': (vm, fileDescriptor: JavaObject) => {
       const fd = fdOf(fileDescriptor);
       if (fd === -1) return;

@@ -10,12 +10,14 @@ import {
   type Task,
 } from '../../../../lib/runtime/native-interface.ts';
 import { nonNull, withRange } from '../../../host/arguments.ts';
-import { read, write } from '../../../host/blocking-io.ts';
+import { available, read, writeAll } from '../../../host/blocking-io.ts';
 import type { Descriptor } from '../../../host/descriptor.ts';
 import { DescriptorTable, descriptorOf, fdOf } from '../../../host/descriptor-table.ts';
-import { Errno, errorText } from '../../../host/linux/errno.ts';
+import { type ErrorCode, errorText } from '../../../host/error-codes.ts';
+import { HostError } from '../../../host/host-error.ts';
 import { HostLocale } from '../../../host/locale.ts';
-import { andThen, ioException, reported, reporting, SystemError } from '../../../host/system-error.ts';
+import { ioException, reported, reporting } from '../../../host/reporting.ts';
+import { andThen } from '../../../host/results.ts';
 
 const MAX_INT = 0x7fff_ffff;
 const NEW_FILE_MODE = 0o666;
@@ -35,12 +37,12 @@ function open(
   flags: number,
 ): NativeResult | Task<NativeResult> {
   const { text } = nonNull(name);
-  const notFound = (errno: number): JavaException =>
-    new JavaException('java/io/FileNotFoundException', `${text} (${errorText(errno)})`);
+  const notFound = (code: ErrorCode): JavaException =>
+    new JavaException('java/io/FileNotFoundException', `${text} (${errorText(code)})`);
   return reported(notFound, () => {
     const path = vm.state(HostLocale).encode(text);
     const stats = statSync(path, { throwIfNoEntry: false });
-    if (stats?.isDirectory()) throw new SystemError(Errno.EISDIR);
+    if (stats?.isDirectory()) throw new HostError('EISDIR');
     return andThen(vm.state(DescriptorTable).open(path, flags, NEW_FILE_MODE, stats), (fd) => {
       const fileDescriptor = stream.requireObject('fd');
       fileDescriptor.set('fd', fd);
@@ -58,7 +60,7 @@ function randomAccessFlags(mode: number): number {
 
 /** A stream that shares its descriptor with a non-blocking channel fails as `read` and `write` would. */
 function completed(status: number): number {
-  if (status < -1) throw new SystemError(Errno.EAGAIN);
+  if (status < -1) throw new HostError('EAGAIN');
   return status;
 }
 
@@ -79,17 +81,20 @@ const readBytes: Native = (vm, stream: JavaObject, array: JavaObject | null, off
   );
 };
 
-const writeByte: Native = (vm, stream: JavaObject, byte: number) =>
-  andThen(
-    write(vm, descriptorIn(vm, stream), 1, () => Buffer.of(byte)),
+const writeByte: Native = (vm, stream: JavaObject, byte: number) => {
+  const descriptor = descriptorIn(vm, stream);
+  return andThen(
+    writeAll(vm, descriptor, 1, () => descriptor.write(Buffer.of(byte))),
     (status) => void completed(status),
   );
+};
 
 const writeBytes: Native = (vm, stream: JavaObject, array: JavaObject | null, offset: number, length: number) => {
   const source = withRange(array, offset, length);
   if (length === 0) return;
-  const rest = (written: number): Buffer => source.bytes(offset + written, length - written);
-  return andThen(write(vm, descriptorIn(vm, stream), length, rest), (status) => void completed(status));
+  const descriptor = descriptorIn(vm, stream);
+  const writeRest = (written: number): number => descriptor.write(source.bytes(offset + written, length - written));
+  return andThen(writeAll(vm, descriptor, length, writeRest), (status) => void completed(status));
 };
 
 const length: Native = (vm, stream: JavaObject) => BigInt(descriptorIn(vm, stream).size);
@@ -98,7 +103,7 @@ const position: Native = (vm, stream: JavaObject) => BigInt(descriptorIn(vm, str
 const setLength: Native = (vm, file: JavaObject, newLength: bigint) => {
   const descriptor = descriptorIn(vm, file);
   const size = Number(newLength);
-  if (size < 0 || size > Number.MAX_SAFE_INTEGER) throw new SystemError(Errno.EINVAL);
+  if (size < 0 || size > Number.MAX_SAFE_INTEGER) throw new HostError('EINVAL');
   ftruncateSync(descriptor.fd, size);
   if (descriptor.position > size) descriptor.position = size;
 };
@@ -111,7 +116,8 @@ export const FILE_STREAM_NATIVES: NativeTable = {
     'readBytes([BII)I': readBytes,
     'length0()J': length,
     'position0()J': position,
-    'available0()I': (vm, stream: JavaObject) => Math.min(descriptorIn(vm, stream).available(), MAX_INT),
+    'available0()I': (vm, stream: JavaObject) =>
+      andThen(available(vm, descriptorIn(vm, stream)), (count) => Math.min(count, MAX_INT)),
     'skip0(J)J': (vm, stream: JavaObject, count: bigint) => {
       descriptorIn(vm, stream).position += Number(count);
       return count;

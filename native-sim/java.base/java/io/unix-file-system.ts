@@ -16,17 +16,18 @@ import {
 import { posix } from 'node:path';
 import type { JavaObject, Native, NativeInterface, NativeTable } from '../../../../lib/runtime/native-interface.ts';
 import { nonNull } from '../../../host/arguments.ts';
+import { hostOf } from '../../../host/chosen-host.ts';
 import { listDirectory } from '../../../host/directories.ts';
-import { setPathTimes } from '../../../host/file-times.ts';
-import { NAME_MAX } from '../../../host/linux/abi.ts';
-import { Errno } from '../../../host/linux/errno.ts';
+import { setTimes } from '../../../host/file-times.ts';
+import { codeOf, failureOf, succeeds, unlessRefused } from '../../../host/host-error.ts';
 import { HostLocale } from '../../../host/locale.ts';
-import { errnoFrom, errnoOf, ioException, succeeds, unlessRefused } from '../../../host/system-error.ts';
+import { ioException } from '../../../host/reporting.ts';
 
 const Attribute = { exists: 1, regular: 2, directory: 4 } as const;
 /** By the value of `SPACE_TOTAL`, `SPACE_FREE` and `SPACE_USABLE`. */
 const SPACE_KINDS = ['blocks', 'bfree', 'bavail'] as const;
 const NANOS_PER_MILLI = 1_000_000n;
+const NAME_MAX = 255;
 const WRITE_BITS = 0o222;
 
 function pathOf(vm: NativeInterface, file: JavaObject | null): string | Buffer {
@@ -48,10 +49,9 @@ function canonicalize(locale: HostLocale, path: string): string {
       const resolved = locale.decode(realpathSync.native(locale.encode(path.slice(0, end)), 'buffer'));
       return posix.join(resolved, path.slice(end));
     } catch (error) {
-      const errno = errnoOf(error);
-      const mayResolveShorter =
-        end === path.length || errno === Errno.ENOENT || errno === Errno.ENOTDIR || errno === Errno.EACCES;
-      if (!mayResolveShorter) throw ioException(errno);
+      const code = codeOf(error);
+      const mayResolveShorter = end === path.length || code === 'ENOENT' || code === 'ENOTDIR' || code === 'EACCES';
+      if (!mayResolveShorter) throw ioException(code);
     }
   }
   return posix.normalize(path);
@@ -73,7 +73,7 @@ const RENAMED: Record<string, Native> = {
     succeeds(() => {
       const path = pathOf(vm, file);
       const accessed = (statSync(path, { bigint: true }).atimeNs / 1000n) * 1000n;
-      setPathTimes(path, { accessed, modified: millis * NANOS_PER_MILLI }, true);
+      setTimes(hostOf(vm), path, { accessed, modified: millis * NANOS_PER_MILLI });
     }),
 
   'setPermission(Ljava/io/File;IZZ)Z': (
@@ -97,9 +97,9 @@ const RENAMED: Record<string, Native> = {
   'createFileExclusively(Ljava/lang/String;)Z': (vm, _self: JavaObject, name: JavaObject | null) => {
     const { text } = nonNull(name);
     if (text === '/') return false;
-    const errno = errnoFrom(() => closeSync(openSync(vm.state(HostLocale).encode(text), 'wx+')));
-    if (errno !== 0 && errno !== Errno.EEXIST) throw ioException(errno);
-    return errno === 0;
+    const code = failureOf(() => closeSync(openSync(vm.state(HostLocale).encode(text), 'wx+')));
+    if (code && code !== 'EEXIST') throw ioException(code);
+    return !code;
   },
 
   'list(Ljava/io/File;)[Ljava/lang/String;': (vm, _self: JavaObject, file: JavaObject | null) => {

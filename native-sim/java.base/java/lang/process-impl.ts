@@ -5,15 +5,15 @@ import {
   type JavaObject,
   type NativeInterface,
   type NativeTable,
+  type Task,
 } from '../../../../lib/runtime/native-interface.ts';
-import { PrivateStream } from '../../../host/descriptor.ts';
+import { hostOf } from '../../../host/chosen-host.ts';
 import { DescriptorTable } from '../../../host/descriptor-table.ts';
 import { environmentEntries } from '../../../host/environment.ts';
-import { Fcntl } from '../../../host/linux/abi.ts';
-import { Errno, errorText } from '../../../host/linux/errno.ts';
-import { systemCall } from '../../../host/linux/libc.ts';
-import { type Launch, spawn } from '../../../host/linux/spawn.ts';
-import { errnoOf, SystemError } from '../../../host/system-error.ts';
+import { type ErrorCode, errorNumber, errorText } from '../../../host/error-codes.ts';
+import type { Launch } from '../../../host/host.ts';
+import { codeOf, HostError } from '../../../host/host-error.ts';
+import { eventually } from '../../../host/results.ts';
 import { STDERR, STDIN, STDOUT } from '../../../host/terminal.ts';
 
 const DEFAULT_PATH = ':/bin:/usr/bin';
@@ -21,7 +21,7 @@ const SHELL = '/bin/sh';
 /** In the array of streams, this asks for a pipe on the way in, and stands for none on the way out. */
 const PIPE = -1;
 /** After these the search of the path goes on. */
-const NOT_THERE: readonly number[] = [Errno.ENOENT, Errno.ENOTDIR, Errno.ELOOP, Errno.EACCES];
+const NOT_THERE: readonly ErrorCode[] = ['ENOENT', 'ENOTDIR', 'ELOOP', 'EACCES'];
 
 /** Copies the first strings out of a block in which each ends with NUL. */
 function stringsIn(block: JavaObject, count: number): Buffer[] {
@@ -30,42 +30,43 @@ function stringsIn(block: JavaObject, count: number): Buffer[] {
 }
 
 /** A file that is executable but has no known format is taken for a shell script. */
-function spawnFile(path: Buffer, launch: Launch): number {
+function* spawnFile(vm: NativeInterface, path: Buffer, launch: Launch): Task<number> {
+  const { children } = hostOf(vm);
   try {
-    return spawn(path, launch);
+    return yield* eventually(vm, children.start(path, launch));
   } catch (error) {
-    if (errnoOf(error) !== Errno.ENOEXEC) throw error;
+    if (codeOf(error) !== 'ENOEXEC') throw error;
     const shell = Buffer.from(SHELL);
-    return spawn(shell, { ...launch, args: [shell, path, ...launch.args.slice(1)] });
+    return yield* eventually(vm, children.start(shell, { ...launch, args: [shell, path, ...launch.args.slice(1)] }));
   }
 }
 
 /** Searches this process's `PATH`, not the child's. A relative entry is relative to the child's directory. */
-function spawnProgram(program: Buffer, launch: Launch): number {
-  if (program.length === 0) throw new SystemError(Errno.ENOENT);
-  if (program.includes('/')) return spawnFile(program, launch);
-  let failure: number = Errno.ENOENT;
+function* spawnProgram(vm: NativeInterface, program: Buffer, launch: Launch): Task<number> {
+  if (program.length === 0) throw new HostError('ENOENT');
+  if (program.includes('/')) return yield* spawnFile(vm, program, launch);
+  let failure: ErrorCode = 'ENOENT';
   for (const folder of (process.env.PATH ?? DEFAULT_PATH).split(':')) {
     const path = Buffer.concat([Buffer.from(`${folder || '.'}/`), program]);
     if (folder.startsWith('/') && !existsSync(path)) continue;
     try {
-      return spawnFile(path, launch);
+      return yield* spawnFile(vm, path, launch);
     } catch (error) {
-      const errno = errnoOf(error);
-      if (!NOT_THERE.includes(errno)) throw error;
-      if (failure !== Errno.EACCES) failure = errno;
+      const code = codeOf(error);
+      if (!NOT_THERE.includes(code)) throw error;
+      if (failure !== 'EACCES') failure = code;
     }
   }
-  throw new SystemError(failure);
+  throw new HostError(failure);
 }
 
-function launchFailure(release: number, errno: number): JavaException {
-  const message =
-    release === 17 ? `error=${errno}, ${errorText(errno)}` : `Exec failed, error: ${errno} (${errorText(errno)}) `;
+function launchFailure(release: number, code: ErrorCode): JavaException {
+  const [number, text] = [errorNumber(code), errorText(code)];
+  const message = release === 17 ? `error=${number}, ${text}` : `Exec failed, error: ${number} (${text}) `;
   return new JavaException('java/io/IOException', message);
 }
 
-function forkAndExec(
+function* forkAndExec(
   vm: NativeInterface,
   _process: JavaObject,
   _mechanism: number,
@@ -78,34 +79,32 @@ function forkAndExec(
   directory: JavaObject | null,
   fds: JavaObject,
   redirectErrorStream: boolean,
-): number {
+): Task<number> {
+  const { children, machine } = hostOf(vm);
   const table = vm.state(DescriptorTable);
-  const streams = [...fds.ints()];
-  const parentEnds = streams.map(() => PIPE);
+  const numbers = [...fds.ints()];
+  const parentEnds = numbers.map(() => PIPE);
   const childEnds: number[] = [];
   try {
-    for (const stream of [STDIN, STDOUT, STDERR]) {
-      if (streams[stream] === PIPE) {
-        const { readEnd, writeEnd } = table.pipe();
-        [streams[stream], parentEnds[stream]] = stream === STDIN ? [readEnd, writeEnd] : [writeEnd, readEnd];
-        childEnds.push(streams[stream]);
-      }
-      // The child expects to block. The end may also be that of an earlier process in a pipeline.
-      if (table.get(streams[stream]) instanceof PrivateStream) systemCall('fcntl', streams[stream], Fcntl.setFlags, 0);
+    for (const stream of [STDIN, STDOUT, STDERR].filter((each) => numbers[each] === PIPE)) {
+      const { readEnd, writeEnd } = yield* eventually(vm, children.pipe());
+      numbers[stream] = table.add(stream === STDIN ? readEnd : writeEnd);
+      parentEnds[stream] = table.add(stream === STDIN ? writeEnd : readEnd);
+      childEnds.push(numbers[stream]);
     }
-    if (redirectErrorStream) streams[STDERR] = STDOUT;
+    if (redirectErrorStream) numbers[STDERR] = numbers[STDOUT];
     const [program] = stringsIn(programName, 1);
-    const pid = spawnProgram(program, {
+    const pid = yield* spawnProgram(vm, program, {
       args: [program, ...stringsIn(argumentBlock, argumentCount)],
-      environment: environmentBlock ? stringsIn(environmentBlock, environmentCount) : environmentEntries(),
+      environment: environmentBlock ? stringsIn(environmentBlock, environmentCount) : environmentEntries(machine),
       directory: directory ? stringsIn(directory, 1)[0] : undefined,
-      streams,
+      streams: numbers.map((fd) => table.get(fd)),
     });
     fds.ints().set(parentEnds);
     return pid;
   } catch (error) {
     for (const fd of parentEnds.filter((end) => end !== PIPE)) table.close(fd);
-    throw launchFailure(vm.release, errnoOf(error));
+    throw launchFailure(vm.release, codeOf(error));
   } finally {
     for (const fd of childEnds) table.close(fd);
   }

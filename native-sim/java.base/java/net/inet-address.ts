@@ -10,25 +10,22 @@ import {
   type Task,
 } from '../../../../lib/runtime/native-interface.ts';
 import { nonNull } from '../../../host/arguments.ts';
-import { withTimeout } from '../../../host/blocking-io.ts';
-import { DescriptorTable } from '../../../host/descriptor-table.ts';
+import { pollFor } from '../../../host/blocking-io.ts';
+import { hostOf } from '../../../host/chosen-host.ts';
+import { Poll } from '../../../host/descriptor.ts';
+import { codeOf } from '../../../host/host-error.ts';
 import {
   type Endpoint,
-  encodeEndpoint,
   formatIpAddress,
   IPV4_BYTES,
   IPV6_BYTES,
   type IpAddress,
   parseIpAddress,
 } from '../../../host/ip-address.ts';
-import { Poll } from '../../../host/linux/abi.ts';
-import { Errno } from '../../../host/linux/errno.ts';
-import { hasIpv6 } from '../../../host/linux/interfaces.ts';
-import { systemCall } from '../../../host/linux/libc.ts';
-import { Family, Option, SocketType } from '../../../host/linux/socket-abi.ts';
-import { pollNow } from '../../../host/readiness.ts';
-import { connectionFailure, getOption, openSocket, setOption } from '../../../host/sockets.ts';
-import { awaited, errnoFrom, reporting } from '../../../host/system-error.ts';
+import type { Socket } from '../../../host/network.ts';
+import { connectionFailure, reporting } from '../../../host/reporting.ts';
+import { awaited, eventually } from '../../../host/results.ts';
+import { preparePool } from '../../../host/thread-pool.ts';
 
 const os = lazy<typeof import('node:os')>('node:os');
 const dns = lazy<typeof import('node:dns/promises')>('node:dns/promises');
@@ -56,7 +53,7 @@ class IpStack {
 export function* usesIpv6(vm: NativeInterface): Task<boolean> {
   const stack = vm.state(IpStack);
   stack.usesIpv6 ??=
-    hasIpv6() &&
+    hostOf(vm).machine.hasIpv6() &&
     !(yield* vm.callStatic<boolean>(
       'java/lang/Boolean',
       'getBoolean(Ljava/lang/String;)Z',
@@ -111,10 +108,28 @@ function unknownHost(message?: string): JavaException {
   return new JavaException('java/net/UnknownHostException', message);
 }
 
+/** Lookups wait on threads of Node's pool, for as long as a name server takes. The process is not to wait with them. */
+class PendingLookups {
+  private count = 0;
+
+  constructor(private readonly vm: NativeInterface) {
+    preparePool();
+    vm.atExit(() => {
+      if (this.count > 0) hostOf(vm).network.abandonPoolAtExit();
+    });
+  }
+
+  *await<T>(lookup: () => Promise<T>): Task<T> {
+    this.count++;
+    return yield* this.vm.await(lookup().finally(() => this.count--));
+  }
+}
+
 async function resolve(host: string, policy: number): Promise<Buffer[]> {
   const family = policy & Policy.ipv4 ? (policy & Policy.ipv6 ? 0 : 4) : 6;
   try {
-    const found = await dns().lookup(host, { family, all: true, verbatim: true });
+    // Node answers an empty name with no addresses, and C reads a name only up to a NUL.
+    const found = await dns().lookup(host.split('\0')[0] || '.', { family, all: true, verbatim: true });
     return [...new Set(found.map(({ address }) => address))].map(parseIpAddress);
   } catch (error) {
     const reason = LOOKUP_ERRORS[-((error as NodeJS.ErrnoException).errno ?? 0)] ?? 'Name or service not known';
@@ -123,7 +138,8 @@ async function resolve(host: string, policy: number): Promise<Buffer[]> {
 }
 
 function* lookUp(vm: NativeInterface, hostName: JavaObject | null, policy: number): Task<JavaObject> {
-  const found = yield* vm.await(resolve(nonNull(hostName, 'host argument is null').text, policy));
+  const { text } = nonNull(hostName, 'host argument is null');
+  const found = yield* vm.state(PendingLookups).await(() => resolve(text, policy));
   if (policy & Policy.ipv4First) found.sort((first, second) => first.length - second.length);
   if (policy & Policy.ipv6First) found.sort((first, second) => second.length - first.length);
   const addresses: JavaObject[] = [];
@@ -141,37 +157,41 @@ function* isReachable(
   timeToLive: number,
 ): Task<boolean> {
   const isIpv6 = target.bytes.length === IPV6_BYTES;
-  const fd = openSocket(vm, isIpv6 ? Family.inet6 : Family.inet, SocketType.stream);
+  const socket = hostOf(vm).network.streamSocket(isIpv6 ? 'ipv6' : 'ipv4');
   try {
-    if (timeToLive > 0) setOption(fd, isIpv6 ? Option.unicastHops6 : Option.timeToLive, timeToLive);
-    if (source) {
-      const local = encodeEndpoint({ bytes: source.bytes(), scopeId: Math.max(sourceScope, 0), port: 0 }, isIpv6);
-      systemCall('bind', fd, local, local.length);
-    }
-    const remote = encodeEndpoint({ ...target, port: ECHO_PORT }, isIpv6);
-    let errno = errnoFrom(() => systemCall('connect', fd, remote, remote.length));
-    if (errno === Errno.EINPROGRESS) {
-      const answered = yield* awaited(
-        withTimeout(vm, [{ fd, events: Poll.out }], timeoutMillis, () => pollNow(fd, Poll.out)),
-      );
-      if (answered > 0) errno = getOption(fd, Option.error);
-    }
-    return errno === 0 || errno === Errno.ECONNREFUSED;
+    if (timeToLive > 0) socket.setOption(isIpv6 ? 'unicastHops6' : 'timeToLive', timeToLive);
+    const local = source && { bytes: Buffer.from(source.bytes()), scopeId: Math.max(sourceScope, 0), port: 0 };
+    if (local) yield* eventually(vm, socket.bind(local));
+    return yield* answers(vm, socket, { ...target, port: ECHO_PORT }, timeoutMillis);
   } finally {
-    vm.state(DescriptorTable).close(fd);
+    socket.close();
+  }
+}
+
+function* answers(vm: NativeInterface, socket: Socket, peer: Endpoint, timeoutMillis: number): Task<boolean> {
+  try {
+    yield* eventually(vm, socket.connect(peer));
+    if ((yield* awaited(pollFor(vm, socket, Poll.out, timeoutMillis))) === 0) return false;
+    socket.checkConnected();
+    return true;
+  } catch (error) {
+    return codeOf(error) === 'ECONNREFUSED';
+  }
+}
+
+async function nameOf(address: string): Promise<string> {
+  try {
+    return (await dns().lookupService(address, 0)).hostname;
+  } catch {
+    throw unknownHost();
   }
 }
 
 const BOTH_FAMILIES: Record<string, Native> = {
   'getLocalHostName()Ljava/lang/String;': () => os().hostname(),
   'getHostByAddr([B)Ljava/lang/String;': (vm, _self: JavaObject, address: JavaObject) => {
-    const lookup = dns().lookupService(formatIpAddress(address.bytes()), 0);
-    return vm.await(
-      lookup.then(
-        ({ hostname }) => hostname,
-        () => Promise.reject(unknownHost()),
-      ),
-    );
+    const text = formatIpAddress(address.bytes());
+    return vm.state(PendingLookups).await(() => nameOf(text));
   },
 };
 
@@ -183,7 +203,7 @@ export const INET_ADDRESS_NATIVES: NativeTable = {
     *'init()V'(vm): Task<void> {
       yield* usesIpv6(vm);
     },
-    // Linux cannot be built for networking without IPv4.
+    // No system that Node runs on has networking without IPv4.
     'isIPv4Available()Z': () => true,
     'isIPv6Supported()Z': usesIpv6,
   },

@@ -1,38 +1,26 @@
-import {
-  JavaException,
-  type JavaObject,
-  type Native,
-  type NativeInterface,
-  type NativeTable,
-  type Task,
-} from '../../../../lib/runtime/native-interface.ts';
+import type { JavaObject, NativeInterface, NativeTable, Task } from '../../../../lib/runtime/native-interface.ts';
 import { nonNull } from '../../../host/arguments.ts';
+import { hostOf } from '../../../host/chosen-host.ts';
+import type { NetworkInterface, NetworkLink } from '../../../host/host.ts';
 import { IPV4_BYTES } from '../../../host/ip-address.ts';
-import {
-  type HostInterface,
-  hostInterfaces,
-  type InterfaceAddress,
-  interfaceAttribute,
-  parentName,
-} from '../../../host/linux/interfaces.ts';
-import { InterfaceFlag } from '../../../host/linux/socket-abi.ts';
+import { socketException } from '../../../host/reporting.ts';
 import { addressOf, newInetAddress, usesIpv6 } from './inet-address.ts';
 
 const NETWORK_INTERFACE = 'java/net/NetworkInterface';
 const INTERFACE_ADDRESS = 'java/net/InterfaceAddress';
 
-function attributeOf(name: string, attribute: Parameters<typeof interfaceAttribute>[1]): string {
-  const value = interfaceAttribute(name, attribute);
-  if (value === undefined) throw new JavaException('java/net/SocketException', 'No such device');
-  return value;
+function linkOf(vm: NativeInterface, name: JavaObject | null): NetworkLink {
+  const link = hostOf(vm).machine.linkOf(nonNull(name).text);
+  if (!link) throw socketException('ENODEV');
+  return link;
 }
 
-function hasFlag(name: string, flag: number): boolean {
-  return (Number(attributeOf(name, 'flags')) & flag) !== 0;
+function parentName(name: string): string {
+  return name.split(':')[0];
 }
 
-function* usableInterfaces(vm: NativeInterface): Task<HostInterface[]> {
-  const all = hostInterfaces();
+function* usableInterfaces(vm: NativeInterface): Task<NetworkInterface[]> {
+  const all = hostOf(vm).machine.networkInterfaces();
   if (yield* usesIpv6(vm)) return all;
   const ipv4Only = all.map((entry) => ({
     ...entry,
@@ -41,15 +29,15 @@ function* usableInterfaces(vm: NativeInterface): Task<HostInterface[]> {
   return ipv4Only.filter(({ addresses }) => addresses.length > 0);
 }
 
-function isAlias({ name }: HostInterface): boolean {
+function isAlias({ name }: NetworkInterface): boolean {
   return name !== parentName(name);
 }
 
 function* newBinding(
   vm: NativeInterface,
   owner: JavaObject,
-  host: HostInterface,
-  { bytes, prefixLength }: InterfaceAddress,
+  host: NetworkInterface,
+  { bytes, prefixLength }: NetworkInterface['addresses'][number],
 ): Task<JavaObject> {
   const binding = yield* vm.construct(INTERFACE_ADDRESS, '()V');
   const address = yield* newInetAddress(vm, { bytes, scopeId: host.index });
@@ -59,7 +47,7 @@ function* newBinding(
     const holder = address.requireObject('holder6');
     holder.set('scope_ifname', owner);
     holder.set('scope_ifname_set', true);
-  } else if (Number(interfaceAttribute(host.name, 'flags')) & InterfaceFlag.broadcast) {
+  } else if (hostOf(vm).machine.linkOf(host.name)?.hasBroadcast) {
     const broadcast = Buffer.alloc(IPV4_BYTES);
     broadcast.writeInt32BE(bytes.readInt32BE() | (2 ** (32 - prefixLength) - 1));
     binding.set('broadcast', yield* newInetAddress(vm, { bytes: broadcast, scopeId: 0 }));
@@ -67,7 +55,11 @@ function* newBinding(
   return binding;
 }
 
-function* newInterface(vm: NativeInterface, host: HostInterface, all: readonly HostInterface[]): Task<JavaObject> {
+function* newInterface(
+  vm: NativeInterface,
+  host: NetworkInterface,
+  all: readonly NetworkInterface[],
+): Task<JavaObject> {
   const object = yield* vm.construct(NETWORK_INTERFACE, '()V');
   object.set('name', host.name);
   object.set('displayName', host.name);
@@ -95,19 +87,15 @@ function* newInterface(vm: NativeInterface, host: HostInterface, all: readonly H
   return object;
 }
 
-function* find(vm: NativeInterface, matches: (host: HostInterface) => boolean): Task<JavaObject | null> {
+function* find(vm: NativeInterface, matches: (host: NetworkInterface) => boolean): Task<JavaObject | null> {
   const all = yield* usableInterfaces(vm);
   const host = all.find(matches);
   return host ? yield* newInterface(vm, host, all) : null;
 }
 
-function having(address: JavaObject | null): (host: HostInterface) => boolean {
+function having(address: JavaObject | null): (host: NetworkInterface) => boolean {
   const wanted = addressOf(address).bytes;
   return (host) => !isAlias(host) && host.addresses.some(({ bytes }) => bytes.equals(wanted));
-}
-
-function flagged(flag: number): Native {
-  return (_vm, name: JavaObject | null) => hasFlag(nonNull(name).text, flag);
 }
 
 export const NETWORK_INTERFACE_NATIVES: NativeTable = {
@@ -132,14 +120,13 @@ export const NETWORK_INTERFACE_NATIVES: NativeTable = {
       return (yield* usableInterfaces(vm)).some(having(address));
     },
 
-    'isUp0(Ljava/lang/String;I)Z': (_vm, name: JavaObject) =>
-      hasFlag(name.text, InterfaceFlag.up) && interfaceAttribute(name.text, 'carrier') === '1',
-    'isLoopback0(Ljava/lang/String;I)Z': flagged(InterfaceFlag.loopback),
-    'isP2P0(Ljava/lang/String;I)Z': flagged(InterfaceFlag.pointToPoint),
-    'supportsMulticast0(Ljava/lang/String;I)Z': flagged(InterfaceFlag.multicast),
-    'getMTU0(Ljava/lang/String;I)I': (_vm, name: JavaObject) => Number(attributeOf(name.text, 'mtu')),
-    'getMacAddr0([BLjava/lang/String;I)[B': (vm, _address: JavaObject | null, name: JavaObject) => {
-      const hardwareAddress = Buffer.from(attributeOf(name.text, 'address').replaceAll(':', ''), 'hex');
+    'isUp0(Ljava/lang/String;I)Z': (vm, name: JavaObject | null) => linkOf(vm, name).isUp,
+    'isLoopback0(Ljava/lang/String;I)Z': (vm, name: JavaObject | null) => linkOf(vm, name).isLoopback,
+    'isP2P0(Ljava/lang/String;I)Z': (vm, name: JavaObject | null) => linkOf(vm, name).isPointToPoint,
+    'supportsMulticast0(Ljava/lang/String;I)Z': (vm, name: JavaObject | null) => linkOf(vm, name).hasMulticast,
+    'getMTU0(Ljava/lang/String;I)I': (vm, name: JavaObject | null) => linkOf(vm, name).mtu ?? -1,
+    'getMacAddr0([BLjava/lang/String;I)[B': (vm, _address: JavaObject | null, name: JavaObject | null) => {
+      const { hardwareAddress } = linkOf(vm, name);
       return hardwareAddress.some((byte) => byte !== 0) ? vm.newBytes(hardwareAddress) : null;
     },
   },

@@ -1,41 +1,40 @@
-/** Without koffi a mapping is a copy in memory: it is always loaded, and has nothing to write back. */
 import {
   JavaException,
   type JavaObject,
   type Native,
   type NativeTable,
 } from '../../../../lib/runtime/native-interface.ts';
-import { Advice, MS_SYNC } from '../../../host/linux/abi.ts';
-import { errorText } from '../../../host/linux/errno.ts';
-import { hasLibc, systemCall } from '../../../host/linux/libc.ts';
-import { type Failure, reported } from '../../../host/system-error.ts';
+import { errorText } from '../../../host/error-codes.ts';
+import { Mappings } from '../../../host/mappings.ts';
+import { type Failure, reported } from '../../../host/reporting.ts';
+import { eventually } from '../../../host/results.ts';
 
-function failureOf(call: string): Failure {
-  return (errno) => new JavaException('java/io/IOException', `${errorText(errno)} (${call} failed)`);
+function failureIn(call: string): Failure {
+  return (code) => new JavaException('java/io/IOException', `${errorText(code)} (${call} failed)`);
 }
 
-function advising(advice: number, name: string): Native {
-  return reported(failureOf(`madvise with advise ${name}`), (vm, address: bigint, length: bigint) => {
-    if (hasLibc()) systemCall('madvise', vm.nativeMemory.view(address, Number(length)), length, advice);
+function advising(isNeeded: boolean, name: string): Native {
+  return reported(failureIn(`madvise with advise ${name}`), (vm, address: bigint, length: bigint) => {
+    const { mapping, range } = vm.state(Mappings).locate(address, length);
+    mapping.advise(range, isNeeded);
   });
 }
 
 export const MAPPED_MEMORY_NATIVES: NativeTable = {
   'java/nio/MappedMemoryUtils': {
-    'load0(JJ)V': advising(Advice.willNeed, 'MADV_WILLNEED'),
-    'unload0(JJ)V': advising(Advice.dontNeed, 'MADV_DONTNEED'),
+    'load0(JJ)V': advising(true, 'MADV_WILLNEED'),
+    'unload0(JJ)V': advising(false, 'MADV_DONTNEED'),
 
-    'isLoaded0(JJJ)Z': reported(failureOf('mincore'), (vm, address: bigint, length: bigint, pageCount: bigint) => {
-      if (!hasLibc()) return true;
-      const pages = new Uint8Array(Number(pageCount));
-      systemCall('mincore', vm.nativeMemory.view(address, Number(length)), length, pages);
-      return pages.every((page) => page & 1);
+    'isLoaded0(JJJ)Z': reported(failureIn('mincore'), (vm, address: bigint, length: bigint) => {
+      const { mapping, range } = vm.state(Mappings).locate(address, length);
+      return mapping.isResident(range);
     }),
 
     'force0(Ljava/io/FileDescriptor;JJ)V': reported(
-      failureOf('msync with parameter MS_SYNC'),
+      failureIn('msync with parameter MS_SYNC'),
       (vm, _file: JavaObject, address: bigint, length: bigint) => {
-        if (hasLibc()) systemCall('msync', vm.nativeMemory.view(address, Number(length)), length, MS_SYNC);
+        const { mapping, range } = vm.state(Mappings).locate(address, length);
+        return eventually(vm, mapping.force(range));
       },
     ),
   },

@@ -1,8 +1,8 @@
 import { readdirSync, readlinkSync } from 'node:fs';
 import { posix } from 'node:path';
 import type { NativeTable } from '../../../../lib/runtime/native-interface.ts';
-import { readSystemFile } from '../../../host/linux/procfs.ts';
-import { unlessRefused } from '../../../host/system-error.ts';
+import { unlessRefused } from '../../../host/host-error.ts';
+import { readSystemFile } from '../../../host/system-file.ts';
 
 const LOCAL_TIME = '/etc/localtime';
 const ZONE_FOLDER = '/usr/share/zoneinfo';
@@ -20,7 +20,7 @@ function machineZone(release: number): string | undefined {
   const named = release === 17 ? readSystemFile('/etc/timezone')?.split('\n')[0] : undefined;
   if (named) return named;
   const link = unlessRefused(() => readlinkSync(LOCAL_TIME));
-  const linked = link && posix.normalize(link).match(/zoneinfo\/(.*)/)?.[1];
+  const linked = link && posix.normalize(link).match(/zoneinfo(?:\.default)?\/(.*)/)?.[1];
   if (linked) return linked;
   const content = readSystemFile(LOCAL_TIME);
   return content && zoneWithContent(content);

@@ -1,13 +1,13 @@
 import { lazy } from '../../../../lib/host/lazy.ts';
 import type { NativeTable } from '../../../../lib/runtime/native-interface.ts';
-import { ephemeralPorts } from '../../../host/linux/procfs.ts';
+import { hostOf } from '../../../host/chosen-host.ts';
 
 const os = lazy<typeof import('node:os')>('node:os');
 
 export const NETWORK_CONFIGURATION_NATIVES: NativeTable = {
   'sun/net/PortConfig': {
-    'getLower0()I': () => ephemeralPorts()?.lowest ?? -1,
-    'getUpper0()I': () => ephemeralPorts()?.highest ?? -1,
+    'getLower0()I': (vm) => hostOf(vm).machine.ephemeralPorts()?.lowest ?? -1,
+    'getUpper0()I': (vm) => hostOf(vm).machine.ephemeralPorts()?.highest ?? -1,
   },
 
   'sun/net/dns/ResolverConfigurationImpl': {

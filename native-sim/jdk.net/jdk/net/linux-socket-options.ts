@@ -1,50 +1,47 @@
 /** `ExtendedSocketOptions`. */
+
 import type { Native, NativeTable } from '../../../../lib/runtime/native-interface.ts';
-import { Errno } from '../../../host/linux/errno.ts';
-import { MtuDiscovery, Option, type SocketOption } from '../../../host/linux/socket-abi.ts';
-import { getOption, getOptionWords, setOption, socketException } from '../../../host/sockets.ts';
-import { reporting, SystemError } from '../../../host/system-error.ts';
+import { hostOf } from '../../../host/chosen-host.ts';
+import type { OptionalOption } from '../../../host/network.ts';
+import { reporting, socketException } from '../../../host/reporting.ts';
+import { socketOf, streamSocketOf } from '../../../host/sockets.ts';
 
-function getter(option: SocketOption): Native {
-  return (_vm, fd: number) => getOption(fd, option);
+function supporting(option: OptionalOption): Native {
+  return (vm) => hostOf(vm).network.hasOption(option);
 }
 
-function setter(option: SocketOption): Native {
-  return (_vm, fd: number, value: number | boolean) => setOption(fd, option, Number(value));
+function getter(option: OptionalOption): Native {
+  return (vm, fd: number) => socketOf(vm, fd).getOption(option);
 }
 
-function mtuDiscovery(isIpv6: boolean): SocketOption {
-  return isIpv6 ? Option.discoverMtu6 : Option.discoverMtu;
+function flagGetter(option: OptionalOption): Native {
+  return (vm, fd: number) => socketOf(vm, fd).getOption(option) !== 0;
+}
+
+function setter(option: OptionalOption): Native {
+  return (vm, fd: number, value: number | boolean) => socketOf(vm, fd).setOption(option, Number(value));
 }
 
 export const LINUX_SOCKET_OPTIONS_NATIVES: NativeTable = {
   'jdk/net/LinuxSocketOptions': reporting(socketException, {
-    // Every kernel that Node runs on has these.
-    'keepAliveOptionsSupported0()Z': () => true,
-    'quickAckSupported0()Z': () => true,
-    'incomingNapiIdSupported0()Z': () => true,
+    'keepAliveOptionsSupported0()Z': supporting('keepAliveIdle'),
+    'quickAckSupported0()Z': supporting('quickAck'),
+    'incomingNapiIdSupported0()Z': supporting('incomingNapiId'),
 
-    'getTcpKeepAliveProbes0(I)I': getter(Option.keepAliveCount),
-    'setTcpKeepAliveProbes0(II)V': setter(Option.keepAliveCount),
-    'getTcpKeepAliveTime0(I)I': getter(Option.keepAliveIdle),
-    'setTcpKeepAliveTime0(II)V': setter(Option.keepAliveIdle),
-    'getTcpKeepAliveIntvl0(I)I': getter(Option.keepAliveInterval),
-    'setTcpKeepAliveIntvl0(II)V': setter(Option.keepAliveInterval),
-    'getIncomingNapiId0(I)I': getter(Option.incomingNapiId),
-    'getQuickAck0(I)Z': (_vm, fd: number) => getOption(fd, Option.quickAck) !== 0,
-    'setQuickAck0(IZ)V': setter(Option.quickAck),
+    'getTcpKeepAliveProbes0(I)I': getter('keepAliveCount'),
+    'setTcpKeepAliveProbes0(II)V': setter('keepAliveCount'),
+    'getTcpKeepAliveTime0(I)I': getter('keepAliveIdle'),
+    'setTcpKeepAliveTime0(II)V': setter('keepAliveIdle'),
+    'getTcpKeepAliveIntvl0(I)I': getter('keepAliveInterval'),
+    'setTcpKeepAliveIntvl0(II)V': setter('keepAliveInterval'),
+    'getIncomingNapiId0(I)I': getter('incomingNapiId'),
+    'getQuickAck0(I)Z': flagGetter('quickAck'),
+    'setQuickAck0(IZ)V': setter('quickAck'),
+    'getIpDontFragment0(IZ)Z': flagGetter('dontFragment'),
+    'setIpDontFragment0(IZZ)V': setter('dontFragment'),
 
-    'getIpDontFragment0(IZ)Z': (_vm, fd: number, isIpv6: boolean) =>
-      getOption(fd, mtuDiscovery(isIpv6)) === MtuDiscovery.always,
-    'setIpDontFragment0(IZZ)V': (_vm, fd: number, forbid: boolean, isIpv6: boolean) => {
-      // An IPv6 socket carries IPv4 too, and has a setting for each.
-      for (const option of new Set([mtuDiscovery(isIpv6), Option.discoverMtu]))
-        setOption(fd, option, forbid ? MtuDiscovery.always : MtuDiscovery.never);
-    },
-
-    'getSoPeerCred0(I)J': (_vm, fd: number) => {
-      const [, user, group] = getOptionWords(fd, Option.peerCredentials, 3);
-      if (user === -1) throw new SystemError(Errno.ENOTCONN);
+    'getSoPeerCred0(I)J': (vm, fd: number) => {
+      const { user, group } = streamSocketOf(vm, fd).peerCredentials();
       return (BigInt(user) << 32n) | BigInt(group >>> 0);
     },
   }),

@@ -2,11 +2,13 @@
  * The class library's own view of `lib/modules`, which it first asks for when it needs a resource or a class outside
  * the boot loader. The file is mapped, so only the pages that are read become resident.
  */
-import { closeSync, fstatSync, openSync } from 'node:fs';
+import { openSync } from 'node:fs';
 import type { JavaObject, NativeInterface, NativeTable, Task } from '../../../../../lib/runtime/native-interface.ts';
+import { hostOf } from '../../../../host/chosen-host.ts';
+import { unlessRefused } from '../../../../host/host-error.ts';
 import { HostLocale } from '../../../../host/locale.ts';
 import { Mappings } from '../../../../host/mappings.ts';
-import { unlessRefused } from '../../../../host/system-error.ts';
+import { FileTraffic, OpenFile } from '../../../../host/open-file.ts';
 
 interface MappedImage {
   readonly address: bigint;
@@ -26,12 +28,13 @@ class MappedImages {
   }
 
   private map(path: string): MappedImage {
-    const fd = openSync(this.vm.state(HostLocale).encode(path), 'r');
+    const { vm } = this;
+    const file = new OpenFile(openSync(vm.state(HostLocale).encode(path), 'r'), vm.state(FileTraffic));
     try {
-      const { size } = fstatSync(fd);
-      return { address: this.vm.state(Mappings).map(fd, 'read-only', 0, size), size };
+      const { size } = file;
+      return { address: vm.state(Mappings).map(file, 'read-only', 0, size), size };
     } finally {
-      closeSync(fd);
+      file.close();
     }
   }
 }
@@ -39,6 +42,11 @@ class MappedImages {
 export const NATIVE_IMAGE_BUFFER_NATIVES: NativeTable = {
   'jdk/internal/jimage/NativeImageBuffer': {
     *'getNativeMap(Ljava/lang/String;)Ljava/nio/ByteBuffer;'(vm, path: JavaObject): Task<JavaObject | null> {
+      if (hostOf(vm).mapper.copies) {
+        // A copy would cost over 100 MB. The reader has a mode for 32-bit VMs, in which it maps only the index.
+        vm.statics('jdk/internal/jimage/BasicImageReader').set('MAP_ALL', false);
+        return null;
+      }
       // Given null, the reader opens the file itself and reports what is wrong with it.
       const image = unlessRefused(() => vm.state(MappedImages).get(path.text));
       if (!image) return null;

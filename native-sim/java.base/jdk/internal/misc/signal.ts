@@ -3,17 +3,20 @@
 import { lazy } from '../../../../../lib/host/lazy.ts';
 import type { JavaObject, NativeInterface, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
 import { nonNull } from '../../../../host/arguments.ts';
+import { succeeds } from '../../../../host/host-error.ts';
 
 const os = lazy<typeof import('node:os')>('node:os');
 
 const SIGNAL = 'jdk/internal/misc/Signal';
 
-/** The values that `Signal.handle0` takes and returns. */
-const Handler = { refused: -1n, default: 0n, ignore: 1n, java: 2n } as const;
+/** The values that `Signal.handle0` takes and returns. Java takes any other, as `vm` is, for a handler in C. */
+const Handler = { refused: -1n, default: 0n, ignore: 1n, java: 2n, vm: 3n } as const;
 
 /** Those that the VM keeps for itself, and those that nobody can catch. */
 const RESERVED = ['SIGFPE', 'SIGILL', 'SIGSEGV', 'SIGQUIT', 'SIGKILL', 'SIGSTOP'];
 const SHUTDOWN_SIGNALS = ['SIGHUP', 'SIGINT', 'SIGTERM'];
+/** The VM's own handler does nothing about these, so that a failed write is an exception. */
+const HARMLESS_SIGNALS = ['SIGPIPE', 'SIGXFSZ'];
 
 function signalNumbers(): Readonly<Record<string, number | undefined>> {
   return os().constants.signals;
@@ -58,7 +61,7 @@ class SignalHandlers {
     }
     // The old listener goes last, so that the default action never applies in between.
     if (previous) process.off(name, previous.listener);
-    return previous?.handler ?? Handler.default;
+    return previous?.handler ?? (HARMLESS_SIGNALS.includes(name) ? Handler.vm : Handler.default);
   }
 
   private dispatch(number: number): void {
@@ -75,7 +78,7 @@ export const SIGNAL_NATIVES: NativeTable = {
       signalNumbers()[`SIG${nonNull(name, 'name').text}`] ?? -1,
     'handle0(IJ)J': (vm, number: number, handler: bigint) => vm.state(SignalHandlers).install(number, handler),
     'raise0(I)V': (_vm, number: number) => {
-      process.kill(process.pid, number);
+      succeeds(() => process.kill(process.pid, number));
     },
   },
 };

@@ -2,9 +2,10 @@
 
 import { lazy } from '../../../../../lib/host/lazy.ts';
 import { JavaException, type NativeInterface, type NativeTable } from '../../../../../lib/runtime/native-interface.ts';
+import { unlessRefused } from '../../../../host/host-error.ts';
 import { HostLocale } from '../../../../host/locale.ts';
-import { unlessRefused } from '../../../../host/system-error.ts';
 import { isTerminal, STDERR, STDIN, STDOUT } from '../../../../host/terminal.ts';
+import { systemNames } from './system-names.ts';
 
 const os = lazy<typeof import('node:os')>('node:os');
 
@@ -13,7 +14,6 @@ const RAW = 'jdk/internal/util/SystemProps$Raw';
 /** Values by the name of their index in `SystemProps.Raw`. */
 type Properties = Record<string, string | undefined>;
 
-const ARCHITECTURES: Properties = { x64: 'amd64', arm64: 'aarch64', ppc64: 'ppc64le', loong64: 'loongarch64' };
 /** What the modifier in a name such as `sr_RS@latin` stands for. */
 const SCRIPTS: Properties = { arabic: 'Arab', cyrillic: 'Cyrl', devanagari: 'Deva', iqtelif: 'Latn', latin: 'Latn' };
 const VARIANTS: Properties = { nynorsk: 'NY', valencia: 'valencia' };
@@ -52,6 +52,7 @@ export function hostProperties(vm: NativeInterface): Properties {
   }
   const user = unlessRefused(() => os().userInfo({ encoding: 'buffer' }));
   const home = user && locale.decode(user.homedir);
+  const system = systemNames(vm.release);
   const fallsBackOnEnvironment = vm.release > 17 && (home ?? '').length < 2;
   return {
     ...localeProperties('display', locale.display),
@@ -60,10 +61,11 @@ export function hostProperties(vm: NativeInterface): Properties {
     file_separator: '/',
     path_separator: ':',
     line_separator: '\n',
-    java_io_tmpdir: '/tmp',
-    os_name: os().type(),
-    os_version: os().release(),
-    os_arch: ARCHITECTURES[process.arch] ?? process.arch,
+    // macOS gives each user a folder, and names it in TMPDIR.
+    java_io_tmpdir: (process.platform === 'darwin' && process.env.TMPDIR) || '/tmp',
+    os_name: system.name,
+    os_version: system.version,
+    os_arch: system.architecture,
     sun_arch_data_model: '64',
     sun_cpu_endian: 'little',
     user_name: user ? locale.decode(user.username) : '?',

@@ -1,9 +1,17 @@
 /** The properties from the command line and the VM, as the locale's encoding lets Java see them. */
+
+import { openSync } from 'node:fs';
 import type { JavaObject, NativeInterface, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
-import { asciiAliasOf } from '../../../../host/linux/folder-alias.ts';
+import { hostOf } from '../../../../host/chosen-host.ts';
 import { HostLocale } from '../../../../host/locale.ts';
 
 const LIBRARY_PATHS = ['java.home', 'sun.boot.library.path'];
+
+/** A path in plain ASCII that leads to the folder for as long as this process lives, if the system can give one. */
+function asciiAliasOf(vm: NativeInterface, folder: string): string | undefined {
+  const { descriptors } = hostOf(vm);
+  return descriptors.havePaths ? descriptors.pathThrough(openSync(folder, 'r')) : undefined;
+}
 
 function vmProperties(vm: NativeInterface): JavaObject {
   const locale = vm.state(HostLocale);
@@ -12,7 +20,7 @@ function vmProperties(vm: NativeInterface): JavaObject {
 
   // In the C locale Java can name no file under /home/zoë, yet the library may be installed there.
   const { home } = vm.options.library;
-  const reachableHome = (inLocale(home).includes('\ufffd') && asciiAliasOf(home)) || home;
+  const reachableHome = (inLocale(home).includes('\ufffd') && asciiAliasOf(vm, home)) || home;
 
   const texts = [...vm.options.properties].flatMap(([name, value]) => [
     inLocale(name),

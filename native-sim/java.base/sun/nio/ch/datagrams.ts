@@ -1,30 +1,42 @@
 /** UDP. Java code reads and writes the socket addresses itself, by the layout that it is told here. */
+
 import { JavaException, type JavaObject, type NativeTable } from '../../../../../lib/runtime/native-interface.ts';
 import { whenReady } from '../../../../host/blocking-io.ts';
-import { transferred } from '../../../../host/descriptor.ts';
-import { descriptorOf, fdOf } from '../../../../host/descriptor-table.ts';
-import { Poll } from '../../../../host/linux/abi.ts';
-import { Errno } from '../../../../host/linux/errno.ts';
-import { lastErrno, libc, systemCall } from '../../../../host/linux/libc.ts';
-import { FAMILY_BYTES, Family, SocketAddress4, SocketAddress6 } from '../../../../host/linux/socket-abi.ts';
-import { connectionFailure } from '../../../../host/sockets.ts';
-import { type Failure, ioException, reporting } from '../../../../host/system-error.ts';
+import { Poll, WOULD_BLOCK } from '../../../../host/descriptor.ts';
+import { codeOf } from '../../../../host/host-error.ts';
+import {
+  decodeEndpoint,
+  encodeEndpoint,
+  FAMILY_BYTES,
+  FamilyNumber,
+  SocketAddress4,
+  SocketAddress6,
+} from '../../../../host/ip-address.ts';
+import type { DatagramSocket } from '../../../../host/network.ts';
+import { connectionFailure, type Failure, ioException, reporting } from '../../../../host/reporting.ts';
+import { datagramSocketOf } from '../../../../host/sockets.ts';
 import { redirect } from './file-dispatcher.ts';
 import { readBuffer, readScattered, writeBuffer, writeGathered } from './transfers.ts';
 
 const MAX_PACKET_BYTES = 65536;
 
 function orPortUnreachable(failure: Failure): Failure {
-  return (errno) =>
-    errno === Errno.ECONNREFUSED ? new JavaException('java/net/PortUnreachableException') : failure(errno);
+  return (code) => (code === 'ECONNREFUSED' ? new JavaException('java/net/PortUnreachableException') : failure(code));
+}
+
+/** Only a connected socket is told that an earlier datagram was refused. */
+function receive(socket: DatagramSocket, target: Buffer, isConnected: boolean): ReturnType<DatagramSocket['receive']> {
+  try {
+    return socket.receive(target);
+  } catch (error) {
+    if (isConnected || codeOf(error) !== 'ECONNREFUSED') throw error;
+    return receive(socket, target, isConnected);
+  }
 }
 
 export const DATAGRAM_NATIVES: NativeTable = {
   'sun/nio/ch/DatagramChannelImpl': reporting(orPortUnreachable(connectionFailure), {
-    'disconnect0(Ljava/io/FileDescriptor;Z)V': (_vm, socket: JavaObject) => {
-      const unspecified = Buffer.alloc(SocketAddress6.bytes);
-      systemCall('connect', fdOf(socket), unspecified, unspecified.length);
-    },
+    'disconnect0(Ljava/io/FileDescriptor;Z)V': (vm, socket: JavaObject) => datagramSocketOf(vm, socket).disconnect(),
 
     'receive0(Ljava/io/FileDescriptor;JIJZ)I': (
       vm,
@@ -34,13 +46,14 @@ export const DATAGRAM_NATIVES: NativeTable = {
       senderAddress: bigint,
       isConnected: boolean,
     ) => {
-      const descriptor = descriptorOf(vm, socket);
+      const descriptor = datagramSocketOf(vm, socket);
       const target = vm.nativeMemory.view(address, Math.min(length, MAX_PACKET_BYTES));
-      const sender = vm.nativeMemory.view(senderAddress, SocketAddress6.bytes);
       const attempt = (): number => {
-        const count = libc('recvfrom', descriptor.fd, target, target.length, 0, sender, Int32Array.of(sender.length));
-        // Only a connected socket is told that an earlier datagram was refused.
-        return count < 0 && !isConnected && lastErrno() === Errno.ECONNREFUSED ? attempt() : transferred(count);
+        const datagram = receive(descriptor, target, isConnected);
+        if (!datagram) return WOULD_BLOCK;
+        const sender = encodeEndpoint(datagram.sender, descriptor.family === 'ipv6');
+        vm.nativeMemory.view(senderAddress, sender.length).set(sender);
+        return datagram.count;
       };
       return whenReady(vm, descriptor, Poll.in, attempt);
     },
@@ -53,12 +66,10 @@ export const DATAGRAM_NATIVES: NativeTable = {
       targetAddress: bigint,
       targetLength: number,
     ) => {
-      const descriptor = descriptorOf(vm, socket);
+      const descriptor = datagramSocketOf(vm, socket);
       const source = vm.nativeMemory.view(address, Math.min(length, MAX_PACKET_BYTES));
-      const target = vm.nativeMemory.view(targetAddress, targetLength);
-      return whenReady(vm, descriptor, Poll.out, () =>
-        transferred(libc('sendto', descriptor.fd, source, source.length, 0, target, targetLength)),
-      );
+      const receiver = decodeEndpoint(vm.nativeMemory.view(targetAddress, targetLength));
+      return whenReady(vm, descriptor, Poll.out, () => descriptor.send(source, receiver));
     },
   }),
 
@@ -71,8 +82,8 @@ export const DATAGRAM_NATIVES: NativeTable = {
   }),
 
   'sun/nio/ch/NativeSocketAddress': {
-    'AFINET()I': () => Family.inet,
-    'AFINET6()I': () => Family.inet6,
+    'AFINET()I': () => FamilyNumber.ipv4,
+    'AFINET6()I': () => FamilyNumber.ipv6,
     'sizeofSockAddr4()I': () => SocketAddress4.bytes,
     'sizeofSockAddr6()I': () => SocketAddress6.bytes,
     'sizeofFamily()I': () => FAMILY_BYTES,

@@ -1,5 +1,5 @@
 /** File channels. 25 has moved most of 17's natives to other classes, unchanged. */
-import { constants, fdatasync, fstatSync, fsync, ftruncateSync, readSync, statfsSync, writeSync } from 'node:fs';
+import { fstatSync, ftruncateSync, statfsSync } from 'node:fs';
 import {
   JavaException,
   type JavaObject,
@@ -8,28 +8,17 @@ import {
   type NativeTable,
   type Task,
 } from '../../../../../lib/runtime/native-interface.ts';
-import { IoStatus, write } from '../../../../host/blocking-io.ts';
-import { Stream } from '../../../../host/descriptor.ts';
+import { available, IoStatus } from '../../../../host/blocking-io.ts';
+import { hostOf } from '../../../../host/chosen-host.ts';
 import { DescriptorTable, descriptorOf, fdOf } from '../../../../host/descriptor-table.ts';
-import { setLock } from '../../../../host/file-locks.ts';
-import { Fcntl, LockType, MAX_TRANSFER_BYTES, PAGE_BYTES } from '../../../../host/linux/abi.ts';
-import { Errno } from '../../../../host/linux/errno.ts';
-import { systemCall } from '../../../../host/linux/libc.ts';
-import { descriptorPath } from '../../../../host/linux/procfs.ts';
-import { type MapMode, Mappings } from '../../../../host/mappings.ts';
+import type { MapMode } from '../../../../host/host.ts';
+import { Mappings } from '../../../../host/mappings.ts';
 import { Readiness } from '../../../../host/readiness.ts';
-import { preClose } from '../../../../host/sockets.ts';
-import {
-  andThen,
-  awaited,
-  errnoFrom,
-  type Failure,
-  ioException,
-  reported,
-  reporting,
-  SystemError,
-} from '../../../../host/system-error.ts';
-import { readBuffer, readScattered, writeBuffer, writeGathered } from './transfers.ts';
+import { type Failure, ioException, reported, reporting } from '../../../../host/reporting.ts';
+import { andThen } from '../../../../host/results.ts';
+import { syncFile } from '../../../../host/thread-pool.ts';
+import { transferFrom, transferTo } from './file-transfers.ts';
+import { offsetOf, readBuffer, readScattered, writeBuffer, writeGathered } from './transfers.ts';
 
 /** By the value of `MAP_RO`, `MAP_RW` and `MAP_PV`. */
 const MAP_MODES: readonly MapMode[] = ['read-only', 'read-write', 'private'];
@@ -37,12 +26,10 @@ const LockResult = { refused: -1, locked: 0, interrupted: 2 } as const;
 const MAX_LONG = 2n ** 63n - 1n;
 /** The kernel's own wait for a lock would hold a system thread beyond the reach of interrupts, so we ask again. */
 const LOCK_RETRY_MILLIS = 25;
-const TRANSFER_CHUNK_BYTES = 256 * 1024;
-
-/** An offset that Node can take. None beyond it can hold data. */
-function offsetOf(position: bigint): number {
-  return Math.min(Number(position), Number.MAX_SAFE_INTEGER - MAX_TRANSFER_BYTES);
-}
+/** The largest page of any host. The class library asks this of every file channel, before any host is chosen. */
+const MAPPING_GRANULARITY = 64 * 1024;
+/** The most that one call transfers. */
+const MAX_TRANSFER_BYTES = 0x7fff_f000;
 
 function lockLength(size: bigint): bigint {
   return size === MAX_LONG ? 0n : size;
@@ -57,18 +44,16 @@ function* lock(
   shared: boolean,
 ): Task<number> {
   for (;;) {
-    const errno = errnoFrom(() =>
-      setLock(fdOf(file), shared ? LockType.shared : LockType.exclusive, start, lockLength(size)),
-    );
-    if (errno === 0) return LockResult.locked;
-    if (errno !== Errno.EAGAIN && errno !== Errno.EACCES) throw new SystemError(errno);
+    if (hostOf(vm).files.lock(fdOf(file), shared ? 'shared' : 'exclusive', start, lockLength(size))) {
+      return LockResult.locked;
+    }
     if (!blocking) return LockResult.refused;
     if ((yield* vm.state(Readiness).wait([], LOCK_RETRY_MILLIS)) === 'interrupted') return LockResult.interrupted;
   }
 }
 
-const mapFailure: Failure = (errno) =>
-  errno === Errno.ENOMEM ? new JavaException('java/lang/OutOfMemoryError', 'Map failed') : ioException(errno);
+const mapFailure: Failure = (code) =>
+  code === 'ENOMEM' ? new JavaException('java/lang/OutOfMemoryError', 'Map failed') : ioException(code);
 
 const map = (
   vm: NativeInterface,
@@ -79,65 +64,12 @@ const map = (
   isSync: boolean,
 ): bigint => {
   if (isSync) throw new JavaException('java/io/IOException', 'map with mode MAP_SYNC unsupported');
-  return vm.state(Mappings).map(descriptorOf(vm, file).fd, MAP_MODES[mode], Number(position), Number(length));
+  return vm.state(Mappings).map(descriptorOf(vm, file), MAP_MODES[mode], Number(position), Number(length));
 };
 
 const unmap: Native = (vm, address: bigint) => {
   vm.state(Mappings).unmap(address);
   return 0;
-};
-
-function* transferTo(
-  vm: NativeInterface,
-  sourceFile: JavaObject,
-  position: bigint,
-  count: bigint,
-  targetFile: JavaObject,
-): Task<bigint> {
-  const source = descriptorOf(vm, sourceFile);
-  const target = descriptorOf(vm, targetFile);
-  const chunk = Buffer.allocUnsafe(Math.min(Number(count), TRANSFER_CHUNK_BYTES));
-  let total = 0;
-  while (total < count) {
-    const length = readSync(
-      source.fd,
-      chunk,
-      0,
-      Math.min(chunk.length, Number(count) - total),
-      offsetOf(position) + total,
-    );
-    if (length === 0) break;
-    const status = yield* awaited(write(vm, target, length, (written) => chunk.subarray(written, length)));
-    if (status < 0) return BigInt(total || status);
-    total += status;
-    if (status < length) break;
-  }
-  return BigInt(total);
-}
-
-const transferFrom: Native = (
-  vm,
-  sourceFile: JavaObject,
-  targetFile: JavaObject,
-  position: bigint,
-  count: bigint,
-  append: boolean,
-) => {
-  const source = descriptorOf(vm, sourceFile);
-  const target = descriptorOf(vm, targetFile);
-  if (append || source instanceof Stream || target instanceof Stream) return BigInt(IoStatus.unsupportedCase);
-  const limit = Math.min(Number(count), Math.max(source.size - source.position, 0));
-  const chunk = Buffer.allocUnsafe(Math.min(limit, TRANSFER_CHUNK_BYTES));
-  let total = 0;
-  while (total < limit) {
-    const length = source.read(chunk.subarray(0, limit - total));
-    if (length <= 0) break;
-    for (let written = 0; written < length; ) {
-      written += writeSync(target.fd, chunk, written, length - written, offsetOf(position) + total + written);
-    }
-    total += length;
-  }
-  return BigInt(total);
 };
 
 const closeNumber: Native = (vm, fd: number) => {
@@ -150,7 +82,7 @@ const CLOSING: Record<string, Native> = {
   'close0(Ljava/io/FileDescriptor;)V': (vm, file: JavaObject) => {
     if (fdOf(file) !== -1) vm.state(DescriptorTable).close(fdOf(file));
   },
-  'preClose0(Ljava/io/FileDescriptor;)V': (vm, file: JavaObject) => preClose(vm, fdOf(file)),
+  'preClose0(Ljava/io/FileDescriptor;)V': (vm, file: JavaObject) => descriptorOf(vm, file).preClose(),
 };
 
 const FILE_OPERATIONS: Record<string, Native> = {
@@ -159,10 +91,9 @@ const FILE_OPERATIONS: Record<string, Native> = {
   'write0(Ljava/io/FileDescriptor;JI)I': writeBuffer,
   'writev0(Ljava/io/FileDescriptor;JI)J': writeGathered,
   'pread0(Ljava/io/FileDescriptor;JIJ)I': (vm, file: JavaObject, address: bigint, length: number, position: bigint) =>
-    readSync(descriptorOf(vm, file).fd, vm.nativeMemory.view(address, length), 0, length, offsetOf(position)) ||
-    IoStatus.end,
+    descriptorOf(vm, file).readAt(vm.nativeMemory.view(address, length), offsetOf(position)) || IoStatus.end,
   'pwrite0(Ljava/io/FileDescriptor;JIJ)I': (vm, file: JavaObject, address: bigint, length: number, position: bigint) =>
-    writeSync(descriptorOf(vm, file).fd, vm.nativeMemory.view(address, length), 0, length, offsetOf(position)),
+    descriptorOf(vm, file).writeAt(vm.nativeMemory.view(address, length), offsetOf(position)),
 
   // A negative offset asks for the position.
   'seek0(Ljava/io/FileDescriptor;J)J': (vm, file: JavaObject, offset: bigint) => {
@@ -176,23 +107,18 @@ const FILE_OPERATIONS: Record<string, Native> = {
     ftruncateSync(descriptorOf(vm, file).fd, offsetOf(size));
     return 0;
   },
-  // A disk can take many milliseconds, in which other threads should run.
-  'force0(Ljava/io/FileDescriptor;Z)I': (vm, file: JavaObject, withMetadata: boolean) => {
-    const { fd } = descriptorOf(vm, file);
-    const synced = new Promise<void>((resolve, reject) => {
-      (withMetadata ? fsync : fdatasync)(fd, (error) => (error ? reject(error) : resolve()));
-    });
-    return andThen(vm.await(synced), () => 0);
-  },
+  'force0(Ljava/io/FileDescriptor;Z)I': (vm, file: JavaObject, withMetadata: boolean) =>
+    andThen(vm.await(syncFile(descriptorOf(vm, file).fd, withMetadata)), () => 0),
 
   'lock0(Ljava/io/FileDescriptor;ZJJZ)I': lock,
-  'release0(Ljava/io/FileDescriptor;JJ)V': (_vm, file: JavaObject, start: bigint, size: bigint) =>
-    setLock(fdOf(file), LockType.none, start, lockLength(size)),
+  'release0(Ljava/io/FileDescriptor;JJ)V': (vm, file: JavaObject, start: bigint, size: bigint) =>
+    void hostOf(vm).files.lock(fdOf(file), 'none', start, lockLength(size)),
 
-  'setDirect0(Ljava/io/FileDescriptor;)I': (_vm, file: JavaObject) => {
+  // The file was opened for direct I/O already, so what is left is to tell the alignment that this needs.
+  'setDirect0(Ljava/io/FileDescriptor;)I': (vm, file: JavaObject) => {
+    const { descriptors } = hostOf(vm);
     const fd = fdOf(file);
-    systemCall('fcntl', fd, Fcntl.setFlags, systemCall('fcntl', fd, Fcntl.getFlags, 0) | constants.O_DIRECT);
-    return statfsSync(descriptorPath(fd)).bsize;
+    return descriptors.havePaths ? statfsSync(descriptors.pathThrough(fd)).bsize : fstatSync(fd).blksize;
   },
   'closeIntFD(I)V': closeNumber,
 };
@@ -218,7 +144,7 @@ export const FILE_DISPATCHER_NATIVES: NativeTable = {
   }),
 
   'sun/nio/ch/FileChannelImpl': reporting(ioException, {
-    'initIDs()J': () => BigInt(PAGE_BYTES),
+    'initIDs()J': () => BigInt(MAPPING_GRANULARITY),
     'maxDirectTransferSize0()I': () => MAX_TRANSFER_BYTES,
     'map0(IJJZ)J': reported(
       mapFailure,
@@ -240,11 +166,11 @@ export const FILE_DISPATCHER_NATIVES: NativeTable = {
 
   'sun/nio/ch/UnixFileDispatcherImpl': reporting(ioException, {
     ...FILE_OPERATIONS,
-    'allocationGranularity0()J': () => BigInt(PAGE_BYTES),
+    'allocationGranularity0()J': () => BigInt(MAPPING_GRANULARITY),
     'map0(Ljava/io/FileDescriptor;IJJZ)J': reported(mapFailure, map),
     'unmap0(JJ)I': unmap,
     'available0(Ljava/io/FileDescriptor;)I': (vm, file: JavaObject) =>
-      Math.min(descriptorOf(vm, file).available(), 0x7fff_ffff),
+      andThen(available(vm, descriptorOf(vm, file)), (count) => Math.min(count, 0x7fff_ffff)),
     'isOther0(Ljava/io/FileDescriptor;)Z': (vm, file: JavaObject) => {
       const stats = fstatSync(descriptorOf(vm, file).fd);
       return !stats.isFile() && !stats.isDirectory() && !stats.isSymbolicLink();

@@ -1,50 +1,51 @@
 /** `System.inheritedChannel`: a socket on standard input, as inetd and systemd provide. */
+
 import { constants, fstatSync } from 'node:fs';
-import type { JavaObject, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
-import { DescriptorTable, LAST_STANDARD_STREAM } from '../../../../host/descriptor-table.ts';
-import { decodeEndpoint, type Endpoint } from '../../../../host/ip-address.ts';
-import { Fcntl, O_NONBLOCK } from '../../../../host/linux/abi.ts';
-import { systemCall } from '../../../../host/linux/libc.ts';
-import { Family, Option, SocketAddress4 } from '../../../../host/linux/socket-abi.ts';
-import { getOption, socketName } from '../../../../host/sockets.ts';
-import { ioException, reporting, succeeds, unlessRefused } from '../../../../host/system-error.ts';
+import type { JavaObject, Native, NativeInterface, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
+import { hostOf } from '../../../../host/chosen-host.ts';
+import { DescriptorTable } from '../../../../host/descriptor-table.ts';
+import { succeeds, unlessRefused } from '../../../../host/host-error.ts';
+import type { Endpoint } from '../../../../host/ip-address.ts';
+import { endpointIn } from '../../../../host/network.ts';
+import { ioException, reporting } from '../../../../host/reporting.ts';
+import { socketOf } from '../../../../host/sockets.ts';
 import { newInetAddress } from '../../../java/net/inet-address.ts';
-import { decodePath } from './unix-domain-sockets.ts';
+import { pathIn } from './unix-domain-sockets.ts';
 
+/** The class's own numbers. */
 const UNKNOWN = -1;
-/** The class's own numbers for the families. Those for socket types and access modes are the system's. */
-const FAMILIES: Readonly<Record<number, number | undefined>> = {
-  [Family.inet]: 1,
-  [Family.inet6]: 2,
-  [Family.unix]: 3,
-};
+const FAMILIES = { ipv4: 1, ipv6: 2, unix: 3 } as const;
+const SocketType = { stream: 1, datagram: 2 } as const;
 
-function peerOf(fd: number): Endpoint | undefined {
-  return unlessRefused(() => decodeEndpoint(socketName(fd, 'getpeername')));
+function peerOf(vm: NativeInterface, fd: number): Endpoint | undefined {
+  return unlessRefused(() => endpointIn(socketOf(vm, fd).remoteAddress()));
 }
+
+/** Java only asks whether the copy is a socket, and closes it if not. Then any other descriptor will do. */
+const duplicate: Native = (vm, fd: number) => {
+  const table = vm.state(DescriptorTable);
+  const socket = fstatSync(fd).isSocket() && unlessRefused(() => hostOf(vm).network.duplicateSocket(fd));
+  return socket ? table.add(socket) : table.open('/dev/null', constants.O_RDONLY, 0);
+};
 
 export const INHERITED_CHANNEL_NATIVES: NativeTable = {
   'sun/nio/ch/InheritedChannel': reporting(ioException, {
-    'dup(I)I': (vm, fd: number) => {
-      const copy = systemCall('fcntl', fd, Fcntl.duplicateCloseOnExec, LAST_STANDARD_STREAM + 1);
-      // Anything but a socket is closed again at once, and must keep its mode.
-      if (fstatSync(copy).isSocket()) systemCall('fcntl', copy, Fcntl.setFlags, O_NONBLOCK);
-      return vm.state(DescriptorTable).adopt(copy);
-    },
+    'dup(I)I': duplicate,
     'dup2(II)V': (vm, source: number, fd: number) => vm.state(DescriptorTable).redirect(source, fd),
+    // The class's numbers for the access modes are those of every system.
     'open0(Ljava/lang/String;I)I': (vm, path: JavaObject, access: number) =>
-      vm.state(DescriptorTable).open(path.text, access | constants.O_NOCTTY, 0),
+      vm.state(DescriptorTable).open(path.text, access, 0),
     'close0(I)V': (vm, fd: number) => vm.state(DescriptorTable).close(fd),
-    'soType0(I)I': (_vm, fd: number) => unlessRefused(() => getOption(fd, Option.type)) ?? UNKNOWN,
-    'addressFamily(I)I': (_vm, fd: number) =>
-      unlessRefused(() => FAMILIES[socketName(fd, 'getsockname').readUInt16LE(SocketAddress4.family)]) ?? UNKNOWN,
-    'isConnected(I)Z': (_vm, fd: number) => succeeds(() => socketName(fd, 'getpeername')),
-    'peerPort0(I)I': (_vm, fd: number) => peerOf(fd)?.port ?? UNKNOWN,
+    'soType0(I)I': (vm, fd: number) =>
+      unlessRefused(() => (socketOf(vm, fd).isStream ? SocketType.stream : SocketType.datagram)) ?? UNKNOWN,
+    'addressFamily(I)I': (vm, fd: number) => unlessRefused(() => FAMILIES[socketOf(vm, fd).family]) ?? UNKNOWN,
+    'isConnected(I)Z': (vm, fd: number) => succeeds(() => socketOf(vm, fd).remoteAddress()),
+    'peerPort0(I)I': (vm, fd: number) => peerOf(vm, fd)?.port ?? UNKNOWN,
     'inetPeerAddress0(I)Ljava/net/InetAddress;': (vm, fd: number) => {
-      const peer = peerOf(fd);
+      const peer = peerOf(vm, fd);
       return peer ? newInetAddress(vm, peer) : null;
     },
     'unixPeerAddress0(I)[B': (vm, fd: number) =>
-      unlessRefused(() => vm.newBytes(decodePath(socketName(fd, 'getpeername')))) ?? null,
+      unlessRefused(() => vm.newBytes(pathIn(socketOf(vm, fd).remoteAddress()))) ?? null,
   }),
 };

@@ -1,18 +1,20 @@
 /** Descriptors as channels see them, and the signal that wakes a thread from a blocked channel. */
+
 import {
   JavaException,
   type JavaObject,
   type Native,
   type NativeTable,
 } from '../../../../../lib/runtime/native-interface.ts';
+import { hostOf } from '../../../../host/chosen-host.ts';
 import { WOULD_BLOCK } from '../../../../host/descriptor.ts';
 import { DescriptorTable, descriptorOf, fdOf } from '../../../../host/descriptor-table.ts';
-import { IOV_MAX } from '../../../../host/linux/abi.ts';
-import { descriptorLimit } from '../../../../host/linux/procfs.ts';
 import { Readiness } from '../../../../host/readiness.ts';
-import { ioException, reporting } from '../../../../host/system-error.ts';
+import { ioException, reporting } from '../../../../host/reporting.ts';
 
 const MAX_INT = 0x7fff_ffff;
+/** The most buffers in one transfer, on Linux and on macOS. */
+const IOV_MAX = 1024;
 const DRAIN_BYTES = 16;
 
 const currentThread: Native = (vm) => BigInt(vm.threadId);
@@ -24,16 +26,16 @@ export const IO_UTIL_NATIVES: NativeTable = {
     'setfdVal(Ljava/io/FileDescriptor;I)V': (_vm, file: JavaObject, fd: number) => file.set('fd', fd),
     'iovMax()I': () => IOV_MAX,
     'writevMax()J': () => BigInt(MAX_INT),
-    'fdLimit()I': () => Math.min(descriptorLimit() ?? MAX_INT, MAX_INT),
+    'fdLimit()I': (vm) => Math.min(hostOf(vm).descriptors.limit() ?? MAX_INT, MAX_INT),
     'configureBlocking(Ljava/io/FileDescriptor;Z)V': (vm, file: JavaObject, blocking: boolean) => {
       descriptorOf(vm, file).blocking = blocking;
     },
     'makePipe(Z)J': (vm, blocking: boolean) => {
       const table = vm.state(DescriptorTable);
-      const { readEnd, writeEnd } = table.pipe();
-      table.get(readEnd).blocking = blocking;
-      table.get(writeEnd).blocking = blocking;
-      return (BigInt(readEnd) << 32n) | BigInt(writeEnd);
+      const { readEnd, writeEnd } = hostOf(vm).channels.pipe();
+      readEnd.blocking = blocking;
+      writeEnd.blocking = blocking;
+      return (BigInt(table.add(readEnd)) << 32n) | BigInt(table.add(writeEnd));
     },
     'write1(IB)I': (vm, fd: number, byte: number) => vm.state(DescriptorTable).get(fd).write(Buffer.of(byte)),
     'drain1(I)I': (vm, fd: number) => Math.max(vm.state(DescriptorTable).get(fd).read(Buffer.allocUnsafe(1)), 0),

@@ -1,4 +1,5 @@
 /** TCP and UDP sockets. Channels and the classes of `java.net` both come here. */
+
 import {
   JavaException,
   type JavaObject,
@@ -7,68 +8,51 @@ import {
   type NativeTable,
   type Task,
 } from '../../../../../lib/runtime/native-interface.ts';
-import { whenReady, withTimeout } from '../../../../host/blocking-io.ts';
-import { transferred } from '../../../../host/descriptor.ts';
-import { descriptorOf, fdOf } from '../../../../host/descriptor-table.ts';
-import { decodeEndpoint, type Endpoint, encodeEndpoint, IPV6_BYTES } from '../../../../host/ip-address.ts';
-import { MessageFlag, Poll } from '../../../../host/linux/abi.ts';
-import { Errno } from '../../../../host/linux/errno.ts';
-import { lastErrno, libc, systemCall } from '../../../../host/linux/libc.ts';
-import { ADDRESS_STORAGE_BYTES, Family, Option, SocketType } from '../../../../host/linux/socket-abi.ts';
-import { pollNow } from '../../../../host/readiness.ts';
+import { available, pollFor, whenReady } from '../../../../host/blocking-io.ts';
+import { hostOf } from '../../../../host/chosen-host.ts';
+import { Poll } from '../../../../host/descriptor.ts';
+import { DescriptorTable, descriptorOf } from '../../../../host/descriptor-table.ts';
+import { HostError } from '../../../../host/host-error.ts';
+import { type Endpoint, IPV6_BYTES } from '../../../../host/ip-address.ts';
+import { endpointIn } from '../../../../host/network.ts';
 import {
-  accept,
-  checkConnected,
-  connect,
   connectionFailure,
-  DONE,
-  openSocket,
-  setOption,
-  socketException,
-  socketName,
-} from '../../../../host/sockets.ts';
-import {
-  andThen,
-  awaited,
   type Failure,
   ioException,
   reported,
   reporting,
-  SystemError,
-  succeeds,
-} from '../../../../host/system-error.ts';
+  socketException,
+} from '../../../../host/reporting.ts';
+import { andThen, eventually } from '../../../../host/results.ts';
+import { accept, connect, DONE, socketOf, streamSocketOf } from '../../../../host/sockets.ts';
 import { addressOf, newInetAddress, newSocketAddress, usesIpv6 } from '../../../java/net/inet-address.ts';
 import { readBuffer, readScattered, writeBuffer, writeGathered } from './transfers.ts';
 
 const NO_EXCLUSIVE_BIND = -1;
+/** By the value of `SHUT_RD`, `SHUT_WR` and `SHUT_RDWR`. */
+const DIRECTIONS = ['read', 'write', 'both'] as const;
 
-function socketAddress(address: JavaObject, port: number, forIpv6: boolean): Buffer {
+function endpointFor(address: JavaObject, port: number, forIpv6: boolean): Endpoint {
   const endpoint = { ...addressOf(address), port };
   if (!forIpv6 && endpoint.bytes.length === IPV6_BYTES)
     throw new JavaException('java/net/SocketException', 'Protocol family unavailable');
-  return encodeEndpoint(endpoint, forIpv6);
+  return endpoint;
 }
 
-function localEndpoint(socket: JavaObject): Endpoint {
-  return decodeEndpoint(socketName(fdOf(socket), 'getsockname'));
+function localEndpoint(vm: NativeInterface, socket: JavaObject): Endpoint {
+  return endpointIn(socketOf(vm, socket).localAddress());
 }
 
-function remoteEndpoint(socket: JavaObject): Endpoint {
-  return decodeEndpoint(socketName(fdOf(socket), 'getpeername'));
+function remoteEndpoint(vm: NativeInterface, socket: JavaObject): Endpoint {
+  return endpointIn(socketOf(vm, socket).remoteAddress());
 }
 
 function newSocket(vm: NativeInterface, ipv6: boolean, isStream: boolean, reuseAddress: boolean): number {
-  const fd = openSocket(vm, ipv6 ? Family.inet6 : Family.inet, isStream ? SocketType.stream : SocketType.datagram);
-  if (ipv6) setOption(fd, Option.only6, 0);
-  if (reuseAddress) setOption(fd, Option.reuseAddress, 1);
-  if (isStream) return fd;
-  // A socket is to hear only the groups that it has joined. Older kernels lack these options.
-  succeeds(() => setOption(fd, Option.multicastAll, 0));
-  if (ipv6) {
-    succeeds(() => setOption(fd, Option.multicastAll6, 0));
-    setOption(fd, Option.multicastHops6, 1);
-  }
-  return fd;
+  const { network } = hostOf(vm);
+  const family = ipv6 ? 'ipv6' : 'ipv4';
+  const socket = isStream ? network.streamSocket(family) : network.datagramSocket(family);
+  if (reuseAddress) socket.setOption('reuseAddress', 1);
+  return vm.state(DescriptorTable).add(socket);
 }
 
 function* acceptConnection(
@@ -77,38 +61,29 @@ function* acceptConnection(
   accepted: JavaObject,
   peerAddress: JavaObject,
 ): Task<number> {
-  const peer = Buffer.alloc(ADDRESS_STORAGE_BYTES);
-  const fd = yield* awaited(accept(vm, descriptorOf(vm, listener), peer));
-  if (fd < 0) return fd;
-  accepted.set('fd', fd);
-  peerAddress.setElement(0, yield* newSocketAddress(vm, decodeEndpoint(peer)));
+  const peer = yield* accept(vm, listener, accepted);
+  if (typeof peer === 'number') return peer;
+  peerAddress.setElement(0, yield* newSocketAddress(vm, endpointIn(peer)));
   return DONE;
 }
 
-/** The events that came in time, which are none if the wait was interrupted. */
-function poll(vm: NativeInterface, socket: JavaObject, events: number, timeoutMillis: bigint): number | Task<number> {
-  const fd = fdOf(socket);
-  const result = withTimeout(vm, [{ fd, events }], Number(timeoutMillis), () => pollNow(fd, events));
-  return andThen(result, (happened) => Math.max(happened, 0));
-}
-
-const pollConnect: Native = (vm, socket: JavaObject, timeoutMillis: bigint) =>
-  andThen(poll(vm, socket, Poll.out, timeoutMillis), (happened) => {
+const pollConnect: Native = (vm, file: JavaObject, timeoutMillis: bigint) => {
+  const socket = socketOf(vm, file);
+  return andThen(pollFor(vm, socket, Poll.out, Number(timeoutMillis)), (happened) => {
     if (happened === 0) return false;
-    checkConnected(fdOf(socket));
-    if (happened & Poll.hangUp) throw new SystemError(Errno.ENOTCONN);
+    socket.checkConnected();
+    if (happened & Poll.hangUp) throw new HostError('ENOTCONN');
     return true;
   });
+};
 
-const readFailure: Failure = (errno) =>
-  errno === Errno.ECONNRESET
-    ? new JavaException('sun/net/ConnectionResetException', 'Connection reset')
-    : ioException(errno);
+const readFailure: Failure = (code) =>
+  code === 'ECONNRESET' ? new JavaException('sun/net/ConnectionResetException', 'Connection reset') : ioException(code);
 
 export const NET_NATIVES: NativeTable = {
   'sun/nio/ch/Net': {
     'isIPv6Available0()Z': usesIpv6,
-    'isReusePortAvailable0()Z': () => true,
+    'isReusePortAvailable0()Z': (vm) => hostOf(vm).network.hasOption('reusePort'),
     'isExclusiveBindAvailable()I': () => NO_EXCLUSIVE_BIND,
     'shouldShutdownWriteBeforeClose0()Z': () => false,
     'shouldSetBothIPv4AndIPv6Options0()Z': () => true,
@@ -127,52 +102,47 @@ export const NET_NATIVES: NativeTable = {
       acceptConnection,
     ),
     'available(Ljava/io/FileDescriptor;)I': reported(socketException, (vm, socket: JavaObject) =>
-      descriptorOf(vm, socket).available(),
+      available(vm, descriptorOf(vm, socket)),
     ),
 
     ...reporting(ioException, {
-      'sendOOB(Ljava/io/FileDescriptor;B)I': (vm, socket: JavaObject, byte: number) =>
-        whenReady(vm, descriptorOf(vm, socket), Poll.out, () =>
-          transferred(libc('sendto', fdOf(socket), Int8Array.of(byte), 1, MessageFlag.outOfBand, null, 0)),
-        ),
-      'discardOOB(Ljava/io/FileDescriptor;)Z': (_vm, socket: JavaObject) =>
-        libc('recvfrom', fdOf(socket), Buffer.alloc(1), 1, MessageFlag.outOfBand, null, null) > 0,
+      'sendOOB(Ljava/io/FileDescriptor;B)I': (vm, file: JavaObject, byte: number) => {
+        const socket = streamSocketOf(vm, file);
+        return whenReady(vm, socket, Poll.out, () => socket.sendUrgent(byte));
+      },
+      'discardOOB(Ljava/io/FileDescriptor;)Z': (vm, socket: JavaObject) => streamSocketOf(vm, socket).discardUrgent(),
     }),
 
     ...reporting(connectionFailure, {
       'socket0(ZZZZ)I': newSocket,
       'bind0(Ljava/io/FileDescriptor;ZZLjava/net/InetAddress;I)V': (
-        _vm,
+        vm,
         socket: JavaObject,
         ipv6: boolean,
         _exclusive: boolean,
         address: JavaObject,
         port: number,
-      ) => {
-        const local = socketAddress(address, port, ipv6);
-        systemCall('bind', fdOf(socket), local, local.length);
-      },
-      'listen(Ljava/io/FileDescriptor;I)V': (_vm, socket: JavaObject, backlog: number) =>
-        void systemCall('listen', fdOf(socket), backlog),
+      ) => eventually(vm, socketOf(vm, socket).bind(endpointFor(address, port, ipv6))),
+      'listen(Ljava/io/FileDescriptor;I)V': (vm, socket: JavaObject, backlog: number) =>
+        eventually(vm, streamSocketOf(vm, socket).listen(backlog)),
       'connect0(ZLjava/io/FileDescriptor;Ljava/net/InetAddress;I)I': (
         vm,
         ipv6: boolean,
         socket: JavaObject,
         address: JavaObject,
         port: number,
-      ) => connect(vm, descriptorOf(vm, socket), socketAddress(address, port, ipv6)),
-      'shutdown(Ljava/io/FileDescriptor;I)V': (_vm, socket: JavaObject, how: number) => {
-        if (libc('shutdown', fdOf(socket), how) < 0 && lastErrno() !== Errno.ENOTCONN)
-          throw new SystemError(lastErrno());
-      },
-      'poll(Ljava/io/FileDescriptor;IJ)I': poll,
+      ) => connect(vm, socketOf(vm, socket), endpointFor(address, port, ipv6)),
+      'shutdown(Ljava/io/FileDescriptor;I)V': (vm, socket: JavaObject, how: number) =>
+        streamSocketOf(vm, socket).shutDown(DIRECTIONS[how]),
+      'poll(Ljava/io/FileDescriptor;IJ)I': (vm, file: JavaObject, events: number, timeoutMillis: bigint) =>
+        pollFor(vm, descriptorOf(vm, file), events, Number(timeoutMillis)),
       'pollConnect(Ljava/io/FileDescriptor;J)Z': pollConnect,
-      'localPort(Ljava/io/FileDescriptor;)I': (_vm, socket: JavaObject) => localEndpoint(socket).port,
-      'remotePort(Ljava/io/FileDescriptor;)I': (_vm, socket: JavaObject) => remoteEndpoint(socket).port,
+      'localPort(Ljava/io/FileDescriptor;)I': (vm, socket: JavaObject) => localEndpoint(vm, socket).port,
+      'remotePort(Ljava/io/FileDescriptor;)I': (vm, socket: JavaObject) => remoteEndpoint(vm, socket).port,
       'localInetAddress(Ljava/io/FileDescriptor;)Ljava/net/InetAddress;': (vm, socket: JavaObject) =>
-        newInetAddress(vm, localEndpoint(socket)),
+        newInetAddress(vm, localEndpoint(vm, socket)),
       'remoteInetAddress(Ljava/io/FileDescriptor;)Ljava/net/InetAddress;': (vm, socket: JavaObject) =>
-        newInetAddress(vm, remoteEndpoint(socket)),
+        newInetAddress(vm, remoteEndpoint(vm, socket)),
     }),
   },
 
@@ -184,6 +154,6 @@ export const NET_NATIVES: NativeTable = {
   },
 
   'sun/nio/ch/UnixAsynchronousSocketChannelImpl': {
-    'checkConnect(I)V': reported(connectionFailure, (_vm, fd: number) => checkConnected(fd)),
+    'checkConnect(I)V': reported(connectionFailure, (vm, fd: number) => socketOf(vm, fd).checkConnected()),
   },
 };

@@ -1,46 +1,80 @@
-/** epoll and poll, under selectors, asynchronous channels and the pollers of virtual threads. */
-import type { NativeTable } from '../../../../../lib/runtime/native-interface.ts';
+/** `EPoll` and `poll`, under selectors, asynchronous channels and the pollers of virtual threads. */
+
+import type { Native, NativeInterface, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
 import { withTimeout } from '../../../../host/blocking-io.ts';
-import { DescriptorTable, PRIVATE_FLAGS } from '../../../../host/descriptor-table.ts';
-import { EpollEvent, O_CLOEXEC, Poll, PollFd } from '../../../../host/linux/abi.ts';
-import { lastErrno, systemCall } from '../../../../host/linux/libc.ts';
-import { epollControl } from '../../../../host/readiness.ts';
-import { ioException, reporting } from '../../../../host/system-error.ts';
+import { hostOf } from '../../../../host/chosen-host.ts';
+import { Poll } from '../../../../host/descriptor.ts';
+import { DescriptorTable, descriptorOf } from '../../../../host/descriptor-table.ts';
+import { errorNumber } from '../../../../host/error-codes.ts';
+import type { Selector } from '../../../../host/host.ts';
+import { failureOf, HostError } from '../../../../host/host-error.ts';
+import { ioException, reporting } from '../../../../host/reporting.ts';
+
+/** The operations and the flag that the class library has compiled in. Its event bits are those of `Poll`. */
+const Operation = { add: 1, delete: 2, modify: 3 } as const;
+const ONE_SHOT = 1 << 30;
+/** The class library asks for this layout. */
+const SelectedEvent = { events: 0, fd: 4, bytes: 8 } as const;
+/** It has this one compiled in. */
+const PollRequest = { fd: 0, events: 4, returnedEvents: 6, bytes: 8 } as const;
+
+function selectorOf(vm: NativeInterface, fd: number): Selector {
+  const descriptor = descriptorOf(vm, fd);
+  if (!('take' in descriptor)) throw new HostError('EINVAL');
+  return descriptor as Selector;
+}
+
+/** Gives 0 or the number of an error. */
+const control: Native = (vm, selectorFd: number, operation: number, fd: number, events: number) => {
+  const failure = failureOf(() => {
+    const selector = selectorOf(vm, selectorFd);
+    if (operation === Operation.delete) return selector.remove(fd);
+    const change = operation === Operation.add ? 'add' : 'modify';
+    selector[change](descriptorOf(vm, fd), events & ~ONE_SHOT, (events & ONE_SHOT) !== 0);
+  });
+  return failure ? errorNumber(failure) : 0;
+};
+
+const select: Native = (vm, selectorFd: number, address: bigint, capacity: number, timeoutMillis: number) => {
+  const selector = selectorOf(vm, selectorFd);
+  const selected = vm.nativeMemory.view(address, capacity * SelectedEvent.bytes);
+  const report = (index: number, fd: number, events: number): void => {
+    selected.writeInt32LE(events, index * SelectedEvent.bytes + SelectedEvent.events);
+    selected.writeInt32LE(fd, index * SelectedEvent.bytes + SelectedEvent.fd);
+  };
+  const interests = [{ descriptor: selector, events: Poll.in }];
+  return withTimeout(vm, interests, timeoutMillis, () => selector.take(capacity, report));
+};
+
+const pollMany: Native = (vm, address: bigint, count: number, timeoutMillis: number) => {
+  const requests = vm.nativeMemory.view(address, count * PollRequest.bytes);
+  const interests = Array.from({ length: count }, (_, index) => ({
+    descriptor: descriptorOf(vm, requests.readInt32LE(index * PollRequest.bytes + PollRequest.fd)),
+    events: requests.readInt16LE(index * PollRequest.bytes + PollRequest.events),
+  }));
+  return withTimeout(vm, interests, timeoutMillis, () => {
+    const states = interests.map(({ descriptor, events }) => descriptor.poll(events));
+    for (const [index, state] of states.entries()) {
+      requests.writeInt16LE(state, index * PollRequest.bytes + PollRequest.returnedEvents);
+    }
+    return states.filter((state) => state !== 0).length;
+  });
+};
 
 export const SELECTOR_NATIVES: NativeTable = {
   'sun/nio/ch/EPoll': reporting(ioException, {
-    'eventSize()I': () => EpollEvent.bytes,
-    'eventsOffset()I': () => EpollEvent.events,
-    'dataOffset()I': () => EpollEvent.data,
-    'create()I': (vm) => vm.state(DescriptorTable).adopt(systemCall('epoll_create1', O_CLOEXEC)),
-    'ctl(IIII)I': (_vm, epoll: number, operation: number, fd: number, events: number) =>
-      epollControl(epoll, operation, fd, events) === 0 ? 0 : lastErrno(),
-    // An epoll instance is itself readable while it has events.
-    'wait(IJII)I': (vm, epoll: number, address: bigint, capacity: number, timeoutMillis: number) => {
-      const events = vm.nativeMemory.view(address, capacity * EpollEvent.bytes);
-      return withTimeout(vm, [{ fd: epoll, events: Poll.in }], timeoutMillis, () =>
-        systemCall('epoll_wait', epoll, events, capacity, 0),
-      );
-    },
+    'eventSize()I': () => SelectedEvent.bytes,
+    'eventsOffset()I': () => SelectedEvent.events,
+    'dataOffset()I': () => SelectedEvent.fd,
+    'create()I': (vm) => vm.state(DescriptorTable).add(hostOf(vm).channels.selector()),
+    'ctl(IIII)I': control,
+    'wait(IJII)I': select,
   }),
 
   'sun/nio/ch/EventFD': reporting(ioException, {
-    'eventfd0()I': (vm) => vm.state(DescriptorTable).adopt(systemCall('eventfd', 0, PRIVATE_FLAGS)),
-    'set0(I)I': (vm, fd: number) =>
-      vm
-        .state(DescriptorTable)
-        .get(fd)
-        .write(Buffer.from(BigInt64Array.of(1n).buffer)),
+    'eventfd0()I': (vm) => vm.state(DescriptorTable).add(hostOf(vm).channels.wakeUpCounter()),
+    'set0(I)I': (vm, fd: number) => descriptorOf(vm, fd).write(Buffer.from(BigInt64Array.of(1n).buffer)),
   }),
 
-  'sun/nio/ch/PollSelectorImpl': reporting(ioException, {
-    'poll(JII)I': (vm, address: bigint, count: number, timeoutMillis: number) => {
-      const requests = vm.nativeMemory.view(address, count * PollFd.bytes);
-      const interests = Array.from({ length: count }, (_, index) => ({
-        fd: requests.readInt32LE(index * PollFd.bytes + PollFd.fd),
-        events: requests.readInt16LE(index * PollFd.bytes + PollFd.events),
-      }));
-      return withTimeout(vm, interests, timeoutMillis, () => systemCall('poll', requests, count, 0));
-    },
-  }),
+  'sun/nio/ch/PollSelectorImpl': reporting(ioException, { 'poll(JII)I': pollMany }),
 };

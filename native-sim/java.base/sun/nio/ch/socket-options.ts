@@ -1,141 +1,110 @@
 /** The standard socket options, and membership of multicast groups. */
-import type { JavaObject, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
-import { fdOf } from '../../../../host/descriptor-table.ts';
-import { encodeEndpoint } from '../../../../host/ip-address.ts';
-import { Membership6, Option, type SocketOption, SourceMembership6 } from '../../../../host/linux/socket-abi.ts';
-import { connectionFailure, getOption, getOptionWords, setOption, socketException } from '../../../../host/sockets.ts';
-import { reporting } from '../../../../host/system-error.ts';
+
+import type { JavaObject, Native, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
+import { HostError } from '../../../../host/host-error.ts';
+import { IPV4_BYTES } from '../../../../host/ip-address.ts';
+import type { Membership, SocketOption } from '../../../../host/network.ts';
+import { connectionFailure, reporting, socketException } from '../../../../host/reporting.ts';
+import { datagramSocketOf, socketOf } from '../../../../host/sockets.ts';
+
+/** The options by the level and number that the class library has compiled in. */
+const OPTIONS: Readonly<Record<number, Readonly<Record<number, SocketOption | undefined>> | undefined>> = {
+  0: { 1: 'typeOfService', 33: 'multicastHops', 34: 'multicastLoop' },
+  1: {
+    2: 'reuseAddress',
+    6: 'broadcast',
+    7: 'sendBuffer',
+    8: 'receiveBuffer',
+    9: 'keepAlive',
+    10: 'urgentInline',
+    13: 'linger',
+    15: 'reusePort',
+  },
+  6: { 1: 'noDelay' },
+  41: { 18: 'multicastHops6', 19: 'multicastLoop6', 67: 'trafficClass6' },
+};
 
 /** The lowest bit of the type of service is reserved. */
 const TYPE_OF_SERVICE_BITS = 0xfe;
-const SMALLEST_RECEIVE_BUFFER = 1024;
-const NO_LINGER = -1;
 
-function isOption([level, name]: SocketOption, other: SocketOption): boolean {
-  return level === other[0] && name === other[1];
+function optionNamed(level: number, number: number): SocketOption {
+  const option = OPTIONS[level]?.[number];
+  if (!option) throw new HostError('ENOPROTOOPT');
+  return option;
 }
 
-function getIntOption(fd: number, option: SocketOption, converts: boolean): number {
-  if (isOption(option, Option.linger)) {
-    const [enabled, seconds] = getOptionWords(fd, option, 2);
-    return enabled ? seconds : NO_LINGER;
-  }
-  // Linux doubles a buffer's size to allow for its own bookkeeping, and Java reports what was asked for.
-  const isDoubled = converts && (isOption(option, Option.sendBuffer) || isOption(option, Option.receiveBuffer));
-  return getOption(fd, option) >> (isDoubled ? 1 : 0);
+function address4(address: number): Buffer {
+  const bytes = Buffer.alloc(IPV4_BYTES);
+  bytes.writeInt32BE(address);
+  return bytes;
 }
 
-function optionValue(option: SocketOption, value: number, converts: boolean): number | Int32Array {
-  if (isOption(option, Option.linger)) return value < 0 ? Int32Array.of(0, 0) : Int32Array.of(1, value);
-  if (converts && isOption(option, Option.typeOfService)) return value & TYPE_OF_SERVICE_BITS;
-  if (converts && isOption(option, Option.receiveBuffer)) return Math.max(value, SMALLEST_RECEIVE_BUFFER);
-  return value;
+/** A native that makes one change or its opposite. A source of 0 or null stands for all. */
+function changing4(change: Membership['change'], opposite: Membership['change']): Native {
+  return (vm, isChange: boolean, socket: JavaObject, group: number, local: number, source: number) => {
+    datagramSocketOf(vm, socket).changeMembership({
+      change: isChange ? change : opposite,
+      group: address4(group),
+      through: address4(local),
+      source: source === 0 ? undefined : address4(source),
+    });
+    return 0;
+  };
 }
 
-/** IPv4 addresses one after the other, in network order. */
-function addresses4(...addresses: number[]): Buffer {
-  return Buffer.from(Int32Array.from(addresses).buffer).swap32();
+function changing6(change: Membership['change'], opposite: Membership['change']): Native {
+  return (vm, isChange: boolean, socket: JavaObject, group: JavaObject, index: number, source: JavaObject | null) => {
+    datagramSocketOf(vm, socket).changeMembership({
+      change: isChange ? change : opposite,
+      group: Buffer.from(group.bytes()),
+      through: index,
+      source: source ? Buffer.from(source.bytes()) : undefined,
+    });
+    return 0;
+  };
 }
 
-function membership6(group: JavaObject, interfaceIndex: number): Buffer {
-  const request = Buffer.alloc(Membership6.bytes);
-  request.set(group.bytes(), Membership6.group);
-  request.writeInt32LE(interfaceIndex, Membership6.interfaceIndex);
-  return request;
+function getter(option: SocketOption): Native {
+  return (vm, socket: JavaObject) => socketOf(vm, socket).getOption(option);
 }
 
-function sourceMembership6(group: JavaObject, interfaceIndex: number, source: JavaObject): Buffer {
-  const encode = (address: JavaObject): Buffer => encodeEndpoint({ bytes: address.bytes(), scopeId: 0, port: 0 }, true);
-  const request = Buffer.alloc(SourceMembership6.bytes);
-  request.writeInt32LE(interfaceIndex, SourceMembership6.interfaceIndex);
-  request.set(encode(group), SourceMembership6.group);
-  request.set(encode(source), SourceMembership6.source);
-  return request;
-}
-
-function changeMembership(socket: JavaObject, option: SocketOption, request: Buffer): number {
-  setOption(fdOf(socket), option, request);
-  return 0;
+function setter(option: SocketOption): Native {
+  return (vm, socket: JavaObject, value: number) => socketOf(vm, socket).setOption(option, value);
 }
 
 export const SOCKET_OPTION_NATIVES: NativeTable = {
   'sun/nio/ch/Net': {
     ...reporting(socketException, {
       'getIntOption0(Ljava/io/FileDescriptor;ZII)I': (
-        _vm,
+        vm,
         socket: JavaObject,
-        converts: boolean,
+        _converts: boolean,
         level: number,
-        name: number,
-      ) => getIntOption(fdOf(socket), [level, name], converts),
+        number: number,
+      ) => socketOf(vm, socket).getOption(optionNamed(level, number)),
       'setIntOption0(Ljava/io/FileDescriptor;ZIIIZ)V': (
-        _vm,
+        vm,
         socket: JavaObject,
         converts: boolean,
         level: number,
-        name: number,
+        number: number,
         value: number,
-      ) => setOption(fdOf(socket), [level, name], optionValue([level, name], value, converts)),
+      ) => {
+        const option = optionNamed(level, number);
+        const isMasked = converts && option === 'typeOfService';
+        socketOf(vm, socket).setOption(option, isMasked ? value & TYPE_OF_SERVICE_BITS : value);
+      },
     }),
 
     ...reporting(connectionFailure, {
-      'joinOrDrop4(ZLjava/io/FileDescriptor;III)I': (
-        _vm,
-        join: boolean,
-        socket: JavaObject,
-        group: number,
-        local: number,
-        source: number,
-      ) =>
-        source === 0
-          ? changeMembership(socket, join ? Option.join : Option.leave, addresses4(group, local))
-          : changeMembership(socket, join ? Option.joinSource : Option.leaveSource, addresses4(group, local, source)),
-      'blockOrUnblock4(ZLjava/io/FileDescriptor;III)I': (
-        _vm,
-        block: boolean,
-        socket: JavaObject,
-        group: number,
-        local: number,
-        source: number,
-      ) =>
-        changeMembership(socket, block ? Option.blockSource : Option.unblockSource, addresses4(group, local, source)),
-      'joinOrDrop6(ZLjava/io/FileDescriptor;[BI[B)I': (
-        _vm,
-        join: boolean,
-        socket: JavaObject,
-        group: JavaObject,
-        index: number,
-        source: JavaObject | null,
-      ) =>
-        source
-          ? changeMembership(
-              socket,
-              join ? Option.joinSource6 : Option.leaveSource6,
-              sourceMembership6(group, index, source),
-            )
-          : changeMembership(socket, join ? Option.join6 : Option.leave6, membership6(group, index)),
-      'blockOrUnblock6(ZLjava/io/FileDescriptor;[BI[B)I': (
-        _vm,
-        block: boolean,
-        socket: JavaObject,
-        group: JavaObject,
-        index: number,
-        source: JavaObject,
-      ) =>
-        changeMembership(
-          socket,
-          block ? Option.blockSource6 : Option.unblockSource6,
-          sourceMembership6(group, index, source),
-        ),
-
-      'setInterface4(Ljava/io/FileDescriptor;I)V': (_vm, socket: JavaObject, local: number) =>
-        setOption(fdOf(socket), Option.multicastInterface, addresses4(local)),
-      'getInterface4(Ljava/io/FileDescriptor;)I': (_vm, socket: JavaObject) =>
-        Buffer.from(getOptionWords(fdOf(socket), Option.multicastInterface, 1).buffer).readInt32BE(),
-      'setInterface6(Ljava/io/FileDescriptor;I)V': (_vm, socket: JavaObject, index: number) =>
-        setOption(fdOf(socket), Option.multicastInterface6, index),
-      'getInterface6(Ljava/io/FileDescriptor;)I': (_vm, socket: JavaObject) =>
-        getOption(fdOf(socket), Option.multicastInterface6),
+      'joinOrDrop4(ZLjava/io/FileDescriptor;III)I': changing4('join', 'leave'),
+      'blockOrUnblock4(ZLjava/io/FileDescriptor;III)I': changing4('block', 'unblock'),
+      'joinOrDrop6(ZLjava/io/FileDescriptor;[BI[B)I': changing6('join', 'leave'),
+      'blockOrUnblock6(ZLjava/io/FileDescriptor;[BI[B)I': changing6('block', 'unblock'),
+      'setInterface4(Ljava/io/FileDescriptor;I)V': setter('multicastInterface'),
+      'getInterface4(Ljava/io/FileDescriptor;)I': getter('multicastInterface'),
+      'setInterface6(Ljava/io/FileDescriptor;I)V': setter('multicastInterface6'),
+      'getInterface6(Ljava/io/FileDescriptor;)I': getter('multicastInterface6'),
     }),
   },
 };

@@ -1,13 +1,18 @@
 /** The reads and writes that files, pipes and sockets share. Each gives a count of bytes or an `IoStatus`. */
-import type { JavaObject, Native, NativeInterface } from '../../../../../lib/runtime/native-interface.ts';
-import { read, write } from '../../../../host/blocking-io.ts';
-import { descriptorOf } from '../../../../host/descriptor-table.ts';
-import { IoVector } from '../../../../host/linux/abi.ts';
-import { andThen } from '../../../../host/system-error.ts';
 
-/** Up to this size a gathering write is one system call, and so one datagram or TCP segment. */
-const GATHER_BYTES = 128 * 1024;
-const MAX_SCATTER_BYTES = 2 ** 30;
+import type { JavaObject, Native, NativeInterface } from '../../../../../lib/runtime/native-interface.ts';
+import { IoStatus, read, whenReady, write } from '../../../../host/blocking-io.ts';
+import { Poll, totalLength } from '../../../../host/descriptor.ts';
+import { descriptorOf } from '../../../../host/descriptor-table.ts';
+import { andThen } from '../../../../host/results.ts';
+
+/** The `iovec` structures that the class library fills in. */
+const IoVector = { base: 0, length: 8, bytes: 16 } as const;
+
+/** An offset that Node can take, with room for a transfer after it. None beyond it can hold data. */
+export function offsetOf(position: bigint): number {
+  return Math.min(Number(position), Number.MAX_SAFE_INTEGER - 2 ** 32);
+}
 
 function buffersAt(vm: NativeInterface, address: bigint, count: number): Buffer[] {
   const vectors = vm.nativeMemory.view(address, count * IoVector.bytes);
@@ -18,42 +23,38 @@ function buffersAt(vm: NativeInterface, address: bigint, count: number): Buffer[
   });
 }
 
-function totalLength(buffers: readonly Buffer[]): number {
-  return buffers.reduce((total, buffer) => total + buffer.length, 0);
+/** The buffers without their first bytes. */
+function after(buffers: readonly Buffer[], skipped: number): Buffer[] {
+  let index = 0;
+  let left = skipped;
+  while (index < buffers.length - 1 && left >= buffers[index].length) left -= buffers[index++].length;
+  return [buffers[index].subarray(left), ...buffers.slice(index + 1)];
 }
 
 export const readBuffer: Native = (vm, file: JavaObject, address: bigint, length: number) =>
   read(vm, descriptorOf(vm, file), () => vm.nativeMemory.view(address, length));
 
-export const writeBuffer: Native = (vm, file: JavaObject, address: bigint, length: number) =>
-  write(vm, descriptorOf(vm, file), length, (written) =>
-    vm.nativeMemory.view(address + BigInt(written), length - written),
+export const writeBuffer: Native = (vm, file: JavaObject, address: bigint, length: number) => {
+  const descriptor = descriptorOf(vm, file);
+  return write(vm, descriptor, length, (written) =>
+    descriptor.write(vm.nativeMemory.view(address + BigInt(written), length - written)),
   );
+};
 
 export const readScattered: Native = (vm, file: JavaObject, address: bigint, count: number) => {
+  const descriptor = descriptorOf(vm, file);
   const buffers = buffersAt(vm, address, count);
-  const whole = Buffer.allocUnsafe(Math.min(totalLength(buffers), MAX_SCATTER_BYTES));
   return andThen(
-    read(vm, descriptorOf(vm, file), () => whole),
-    (status) => {
-      let copied = 0;
-      for (const buffer of buffers) {
-        if (copied < status) copied += whole.copy(buffer, 0, copied, status);
-      }
-      return BigInt(status);
-    },
+    whenReady(vm, descriptor, Poll.in, () => descriptor.readScattered(buffers) || IoStatus.end),
+    BigInt,
   );
 };
 
 export const writeGathered: Native = (vm, file: JavaObject, address: bigint, count: number) => {
-  const parts = buffersAt(vm, address, count);
-  const length = totalLength(parts);
-  const buffers = length <= GATHER_BYTES ? [Buffer.concat(parts)] : parts;
-  let index = 0;
-  let start = 0;
-  const rest = (written: number): Buffer => {
-    while (index < buffers.length - 1 && written >= start + buffers[index].length) start += buffers[index++].length;
-    return buffers[index].subarray(written - start);
-  };
-  return andThen(write(vm, descriptorOf(vm, file), length, rest), BigInt);
+  const descriptor = descriptorOf(vm, file);
+  const buffers = buffersAt(vm, address, count);
+  return andThen(
+    write(vm, descriptor, totalLength(buffers), (written) => descriptor.writeGathered(after(buffers, written))),
+    BigInt,
+  );
 };

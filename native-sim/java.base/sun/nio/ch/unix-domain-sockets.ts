@@ -5,23 +5,25 @@ import {
   type NativeTable,
   type Task,
 } from '../../../../../lib/runtime/native-interface.ts';
-import { descriptorOf, fdOf } from '../../../../host/descriptor-table.ts';
-import { systemCall } from '../../../../host/linux/libc.ts';
-import { ADDRESS_STORAGE_BYTES, Family, SocketType, UnixAddress } from '../../../../host/linux/socket-abi.ts';
-import { accept, connect, connectionFailure, DONE, openSocket, socketName } from '../../../../host/sockets.ts';
-import { awaited, ioException, reported, reporting } from '../../../../host/system-error.ts';
+import { hostOf } from '../../../../host/chosen-host.ts';
+import { DescriptorTable } from '../../../../host/descriptor-table.ts';
+import { HostError } from '../../../../host/host-error.ts';
+import type { SocketAddress } from '../../../../host/network.ts';
+import { connectionFailure, ioException, reported, reporting } from '../../../../host/reporting.ts';
+import { eventually } from '../../../../host/results.ts';
+import { accept, connect, DONE, socketOf } from '../../../../host/sockets.ts';
 
-function encodePath(path: JavaObject): Buffer {
-  if (UnixAddress.path + path.length + 1 >= UnixAddress.bytes)
-    throw new JavaException('java/net/SocketException', 'Unix domain path too long');
-  const address = Buffer.alloc(UnixAddress.bytes);
-  address.writeUInt16LE(Family.unix, UnixAddress.family);
-  address.set(path.bytes(), UnixAddress.path);
-  return address;
+/** The longest path that the JDK's C code accepts. */
+const MAX_PATH_BYTES = 106;
+
+function addressWith(path: JavaObject): SocketAddress {
+  if (path.length > MAX_PATH_BYTES) throw new JavaException('java/net/SocketException', 'Unix domain path too long');
+  return { path: Buffer.from(path.bytes()) };
 }
 
-export function decodePath(address: Buffer): Buffer {
-  return address.subarray(UnixAddress.path, address.indexOf(0, UnixAddress.path));
+export function pathIn(address: SocketAddress): Buffer {
+  if (!('path' in address)) throw new HostError('EAFNOSUPPORT');
+  return address.path;
 }
 
 function* acceptConnection(
@@ -30,27 +32,25 @@ function* acceptConnection(
   accepted: JavaObject,
   peerPath: JavaObject,
 ): Task<number> {
-  const peer = Buffer.alloc(ADDRESS_STORAGE_BYTES);
-  const fd = yield* awaited(accept(vm, descriptorOf(vm, listener), peer));
-  if (fd < 0) return fd;
-  accepted.set('fd', fd);
-  peerPath.setElement(0, vm.newBytes(decodePath(peer)));
+  const peer = yield* accept(vm, listener, accepted);
+  if (typeof peer === 'number') return peer;
+  peerPath.setElement(0, vm.newBytes(pathIn(peer)));
   return DONE;
 }
 
 export const UNIX_DOMAIN_SOCKET_NATIVES: NativeTable = {
   'sun/nio/ch/UnixDomainSockets': reporting(connectionFailure, {
     'init()Z': () => true,
-    'socket0()I': (vm) => openSocket(vm, Family.unix, SocketType.stream),
-    'bind0(Ljava/io/FileDescriptor;[B)V': (_vm, socket: JavaObject, path: JavaObject) =>
-      void systemCall('bind', fdOf(socket), encodePath(path), UnixAddress.bytes),
+    'socket0()I': (vm) => vm.state(DescriptorTable).add(hostOf(vm).network.streamSocket('unix')),
+    'bind0(Ljava/io/FileDescriptor;[B)V': (vm, socket: JavaObject, path: JavaObject) =>
+      eventually(vm, socketOf(vm, socket).bind(addressWith(path))),
     'connect0(Ljava/io/FileDescriptor;[B)I': (vm, socket: JavaObject, path: JavaObject) =>
-      connect(vm, descriptorOf(vm, socket), encodePath(path)),
+      connect(vm, socketOf(vm, socket), addressWith(path)),
     'accept0(Ljava/io/FileDescriptor;Ljava/io/FileDescriptor;[Ljava/lang/Object;)I': reported(
       ioException,
       acceptConnection,
     ),
     'localAddress0(Ljava/io/FileDescriptor;)[B': (vm, socket: JavaObject) =>
-      vm.newBytes(decodePath(socketName(fdOf(socket), 'getsockname'))),
+      vm.newBytes(pathIn(socketOf(vm, socket).localAddress())),
   }),
 };

@@ -1,10 +1,12 @@
 /** The loop of `Files.copy`. */
+
 import type { NativeInterface, NativeTable, Task } from '../../../../../lib/runtime/native-interface.ts';
-import { read, write } from '../../../../host/blocking-io.ts';
+import { read, writeAll } from '../../../../host/blocking-io.ts';
 import { DescriptorTable } from '../../../../host/descriptor-table.ts';
-import { Errno } from '../../../../host/linux/errno.ts';
+import { HostError } from '../../../../host/host-error.ts';
 import { Readiness } from '../../../../host/readiness.ts';
-import { andThen, awaited, reporting, SystemError } from '../../../../host/system-error.ts';
+import { reporting } from '../../../../host/reporting.ts';
+import { andThen, awaited } from '../../../../host/results.ts';
 import { unixException } from './unix-exception.ts';
 
 const CHUNK_BYTES = 256 * 1024;
@@ -19,9 +21,8 @@ function* copy(vm: NativeInterface, targetFd: number, sourceFd: number, cancelFl
   for (let chunks = 1; ; chunks++) {
     const count = yield* awaited(read(vm, source, () => chunk));
     if (count < 0) return;
-    if (cancelFlag !== 0n && vm.nativeMemory.view(cancelFlag, 4).readInt32LE() !== 0)
-      throw new SystemError(Errno.ECANCELED);
-    yield* awaited(write(vm, target, count, (written) => chunk.subarray(written, count)));
+    if (cancelFlag !== 0n && vm.nativeMemory.view(cancelFlag, 4).readInt32LE() !== 0) throw new HostError('ECANCELED');
+    yield* awaited(writeAll(vm, target, count, (written) => target.write(chunk.subarray(written, count))));
     if (chunks % CHUNKS_PER_TURN === 0) yield* vm.state(Readiness).wait([], 0);
   }
 }

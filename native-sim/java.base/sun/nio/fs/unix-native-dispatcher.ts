@@ -22,18 +22,25 @@ import {
   symlinkSync,
   unlinkSync,
 } from 'node:fs';
-import type { JavaObject, Native, NativeInterface, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
+import type {
+  JavaObject,
+  Native,
+  NativeInterface,
+  NativeTable,
+  Task,
+} from '../../../../../lib/runtime/native-interface.ts';
 import { type AccountKind, accountId, accountName } from '../../../../host/accounts.ts';
 import { read, write } from '../../../../host/blocking-io.ts';
-import { DescriptorTable } from '../../../../host/descriptor-table.ts';
+import { hostOf } from '../../../../host/chosen-host.ts';
+import { DescriptorTable, descriptorOf } from '../../../../host/descriptor-table.ts';
 import { DirectoryReader } from '../../../../host/directories.ts';
-import { setDescriptorTimes, setPathTimes, splitTime } from '../../../../host/file-times.ts';
+import { type ErrorCode, errorNumber, errorText, errorWithNumber } from '../../../../host/error-codes.ts';
+import { setTimes, splitTime } from '../../../../host/file-times.ts';
 import { HandleTable } from '../../../../host/handle-table.ts';
-import { At } from '../../../../host/linux/abi.ts';
-import { Errno, errorText } from '../../../../host/linux/errno.ts';
-import { hasLibc, nulTerminated, systemCall } from '../../../../host/linux/libc.ts';
-import { descriptorPath, hasDescriptorPaths } from '../../../../host/linux/procfs.ts';
-import { andThen, errnoFrom, errnoOf, reporting, SystemError, unlessRefused } from '../../../../host/system-error.ts';
+import { codeOf, failureOf, HostError, unlessRefused } from '../../../../host/host-error.ts';
+import { reporting } from '../../../../host/reporting.ts';
+import { andThen, chained } from '../../../../host/results.ts';
+import { hostFlags } from './open-flags.ts';
 import { pathAt, unixException } from './unix-exception.ts';
 
 const OPENAT = 1 << 1;
@@ -42,6 +49,10 @@ const BIRTH_TIME = 1 << 16;
 const OTHER_CAPABILITIES_17 = 0b11_1100;
 const OTHER_CAPABILITIES_25 = 0b1000;
 
+/** The values that the class library has compiled in. */
+const At = { currentDirectory: -100, noFollow: 0x100, removeDirectory: 0x200 } as const;
+/** The kernel ignores the other bits of a mode, and Node refuses some of them. */
+const MODE_BITS = 0o7777;
 const NANOS_PER_MICRO = 1000n;
 
 /** A stream that was made from a descriptor closes it too. */
@@ -51,7 +62,7 @@ class DirectoryStreams extends HandleTable<{ reader: DirectoryReader; fd?: numbe
 function pathIn(vm: NativeInterface, directory: number, address: bigint): Buffer {
   const path = pathAt(vm, address);
   if (directory === At.currentDirectory || path.indexOf('/') === 0) return path;
-  return Buffer.concat([Buffer.from(`${descriptorPath(directory)}/`), path]);
+  return Buffer.concat([Buffer.from(`${hostOf(vm).descriptors.pathThrough(directory)}/`), path]);
 }
 
 function fillAttributes(vm: NativeInterface, attributes: JavaObject, stats: BigIntStats): void {
@@ -77,21 +88,25 @@ function setTime(attributes: JavaObject, secondsField: string, nanosField: strin
   attributes.set(nanosField, nanos);
 }
 
-/** Fills in the attributes, or gives the error number. */
-function stat(vm: NativeInterface, path: Buffer, followLinks: boolean, attributes: JavaObject): number {
+/** Fills in the attributes, or gives the error. */
+function stat(vm: NativeInterface, path: Buffer, followLinks: boolean, attributes: JavaObject): ErrorCode | undefined {
   try {
     const stats = (followLinks ? statSync : lstatSync)(path, { bigint: true, throwIfNoEntry: false });
     // Node is silent about both a missing file and a parent that is no directory. `access` tells which it was.
-    if (!stats) return errnoFrom(() => accessSync(path)) === Errno.ENOTDIR ? Errno.ENOTDIR : Errno.ENOENT;
+    if (!stats) return failureOf(() => accessSync(path)) === 'ENOTDIR' ? 'ENOTDIR' : 'ENOENT';
     fillAttributes(vm, attributes, stats);
-    return 0;
+    return undefined;
   } catch (error) {
-    return errnoOf(error);
+    return codeOf(error);
   }
 }
 
-function check(errno: number): void {
-  if (errno !== 0) throw new SystemError(errno);
+function check(code: ErrorCode | undefined): void {
+  if (code) throw new HostError(code);
+}
+
+function numberOf(code: ErrorCode | undefined): number {
+  return code ? errorNumber(code) : 0;
 }
 
 /** Node takes -1 for "unchanged", and otherwise an unsigned number. */
@@ -101,34 +116,31 @@ function ownerId(id: number): number {
 
 function nameOf(kind: AccountKind): Native {
   return (vm, id: number) => {
-    const name = accountName(kind, id);
-    if (!name) throw new SystemError(Errno.ENOENT);
+    const name = accountName(hostOf(vm).machine, kind, id);
+    if (!name) throw new HostError('ENOENT');
     return vm.newBytes(name);
   };
 }
 
 function idOf(kind: AccountKind): Native {
-  return (vm, name: bigint) => accountId(kind, pathAt(vm, name)) ?? -1;
+  return (vm, name: bigint) => accountId(hostOf(vm).machine, kind, pathAt(vm, name)) ?? -1;
 }
 
-function cString(vm: NativeInterface, address: bigint): Buffer {
-  return nulTerminated(vm.nativeMemory.cString(address));
-}
-
-function bufferAt(vm: NativeInterface, address: bigint, length: number): Buffer | null {
-  return length === 0 ? null : vm.nativeMemory.view(address, length);
+function open(vm: NativeInterface, path: Buffer, flags: number, mode: number): number | Task<number> {
+  return chained(hostFlags(vm, flags), (known) => vm.state(DescriptorTable).open(path, known, mode & MODE_BITS));
 }
 
 const fstat: Native = (vm, fd: number, attributes: JavaObject) =>
   fillAttributes(vm, attributes, fstatSync(fd, { bigint: true }));
-const fchmod: Native = (_vm, fd: number, mode: number) => fchmodSync(fd, mode);
+const fchmod: Native = (_vm, fd: number, mode: number) => fchmodSync(fd, mode & MODE_BITS);
 const fchown: Native = (_vm, fd: number, user: number, group: number) => fchownSync(fd, ownerId(user), ownerId(group));
-const futimens: Native = (_vm, fd: number, accessed: bigint, modified: bigint) =>
-  setDescriptorTimes(fd, { accessed, modified });
+const futimens: Native = (vm, fd: number, accessed: bigint, modified: bigint) =>
+  setTimes(hostOf(vm), fd, { accessed, modified });
 
 function settingMicros(followLinks: boolean): Native {
   return (vm, path: bigint, accessed: bigint, modified: bigint) =>
-    setPathTimes(
+    setTimes(
+      hostOf(vm),
       pathAt(vm, path),
       { accessed: accessed * NANOS_PER_MICRO, modified: modified * NANOS_PER_MICRO },
       followLinks,
@@ -140,10 +152,11 @@ const readInto: Native = (vm, fd: number, address: bigint, length: number) => {
   return andThen(result, (count) => Math.max(count, 0));
 };
 
-const writeFrom: Native = (vm, fd: number, address: bigint, length: number) =>
-  write(vm, vm.state(DescriptorTable).get(fd), length, (written) =>
-    vm.nativeMemory.view(address, length).subarray(written),
-  );
+const writeFrom: Native = (vm, fd: number, address: bigint, length: number) => {
+  const descriptor = descriptorOf(vm, fd);
+  const source = vm.nativeMemory.view(address, length);
+  return write(vm, descriptor, length, (written) => descriptor.write(source.subarray(written)));
+};
 
 const readDirectory: Native = (vm, handle: bigint) => {
   const { reader } = vm.state(DirectoryStreams).get(handle);
@@ -157,18 +170,21 @@ const readDirectory: Native = (vm, handle: bigint) => {
 export const UNIX_NATIVE_DISPATCHER_NATIVES: NativeTable = {
   'sun/nio/fs/UnixNativeDispatcher': reporting(unixException, {
     'init()I': (vm) =>
-      (hasDescriptorPaths() ? OPENAT : 0) |
+      (hostOf(vm).descriptors.havePaths ? OPENAT : 0) |
       BIRTH_TIME |
       (vm.release === 17 ? OTHER_CAPABILITIES_17 : OTHER_CAPABILITIES_25),
     'getcwd()[B': (vm) => vm.newBytes(realpathSync.native('.', 'buffer')),
-    'strerror(I)[B': (vm, errno: number) => vm.newBytes(Buffer.from(errorText(errno))),
+    'strerror(I)[B': (vm, number: number) => {
+      const code = errorWithNumber(number);
+      return vm.newBytes(Buffer.from(code ? errorText(code) : `Unknown error ${number}`));
+    },
 
-    'open0(JII)I': (vm, path: bigint, flags: number, mode: number) =>
-      vm.state(DescriptorTable).open(pathAt(vm, path), flags, mode),
+    'open0(JII)I': (vm, path: bigint, flags: number, mode: number) => open(vm, pathAt(vm, path), flags, mode),
     'openat0(IJII)I': (vm, directory: number, path: bigint, flags: number, mode: number) =>
-      vm.state(DescriptorTable).open(pathIn(vm, directory, path), flags, mode),
+      open(vm, pathIn(vm, directory, path), flags, mode),
     // Only the descriptors of directories are duplicated, and they have no offset to share.
-    'dup(I)I': (vm, fd: number) => vm.state(DescriptorTable).open(descriptorPath(fd), constants.O_RDONLY, 0),
+    'dup(I)I': (vm, fd: number) =>
+      vm.state(DescriptorTable).open(hostOf(vm).descriptors.pathThrough(fd), constants.O_RDONLY, 0),
     'close0(I)V': (vm, fd: number) => vm.state(DescriptorTable).close(fd),
     'read(IJI)I': readInto,
     'read0(IJI)I': readInto,
@@ -176,7 +192,7 @@ export const UNIX_NATIVE_DISPATCHER_NATIVES: NativeTable = {
     'write0(IJI)I': writeFrom,
 
     'stat0(JLsun/nio/fs/UnixFileAttributes;)I': (vm, path: bigint, attributes: JavaObject) =>
-      stat(vm, pathAt(vm, path), true, attributes),
+      numberOf(stat(vm, pathAt(vm, path), true, attributes)),
     'stat0(JLsun/nio/fs/UnixFileAttributes;)V': (vm, path: bigint, attributes: JavaObject) =>
       check(stat(vm, pathAt(vm, path), true, attributes)),
     'lstat0(JLsun/nio/fs/UnixFileAttributes;)V': (vm, path: bigint, attributes: JavaObject) =>
@@ -194,7 +210,7 @@ export const UNIX_NATIVE_DISPATCHER_NATIVES: NativeTable = {
       unlessRefused(() => statSync(pathAt(vm, path), { throwIfNoEntry: false }))?.mode ?? 0,
     'exists0(J)Z': (vm, path: bigint) => existsSync(pathAt(vm, path)),
     'access0(JI)V': (vm, path: bigint, mode: number) => accessSync(pathAt(vm, path), mode),
-    'access0(JI)I': (vm, path: bigint, mode: number) => errnoFrom(() => accessSync(pathAt(vm, path), mode)),
+    'access0(JI)I': (vm, path: bigint, mode: number) => numberOf(failureOf(() => accessSync(pathAt(vm, path), mode))),
     'statvfs0(JLsun/nio/fs/UnixFileStoreAttributes;)V': (vm, path: bigint, attributes: JavaObject) => {
       const store = statfsSync(pathAt(vm, path), { bigint: true });
       attributes.set('f_frsize', store.bsize);
@@ -203,9 +219,9 @@ export const UNIX_NATIVE_DISPATCHER_NATIVES: NativeTable = {
       attributes.set('f_bavail', store.bavail);
     },
 
-    'mkdir0(JI)V': (vm, path: bigint, mode: number) => void mkdirSync(pathAt(vm, path), mode),
+    'mkdir0(JI)V': (vm, path: bigint, mode: number) => void mkdirSync(pathAt(vm, path), mode & MODE_BITS),
     'mknod0(JIJ)V': (vm, path: bigint, mode: number, device: bigint) =>
-      void systemCall('mknod', cString(vm, path), mode, device),
+      void hostOf(vm).files.makeSpecialFile(pathAt(vm, path), mode, device),
     'rmdir0(J)V': (vm, path: bigint) => rmdirSync(pathAt(vm, path)),
     'unlink0(J)V': (vm, path: bigint) => unlinkSync(pathAt(vm, path)),
     'unlinkat0(IJI)V': (vm, directory: number, path: bigint, flags: number) =>
@@ -218,11 +234,11 @@ export const UNIX_NATIVE_DISPATCHER_NATIVES: NativeTable = {
     'readlink0(J)[B': (vm, path: bigint) => vm.newBytes(readlinkSync(pathAt(vm, path), 'buffer')),
     'realpath0(J)[B': (vm, path: bigint) => vm.newBytes(realpathSync.native(pathAt(vm, path), 'buffer')),
 
-    'chmod0(JI)V': (vm, path: bigint, mode: number) => chmodSync(pathAt(vm, path), mode),
+    'chmod0(JI)V': (vm, path: bigint, mode: number) => chmodSync(pathAt(vm, path), mode & MODE_BITS),
     'fchmod(II)V': fchmod,
     'fchmod0(II)V': fchmod,
     'fchmodat0(IJII)V': (vm, directory: number, path: bigint, mode: number) =>
-      chmodSync(pathIn(vm, directory, path), mode),
+      chmodSync(pathIn(vm, directory, path), mode & MODE_BITS),
     'fchmodatNoFollowSupported0()Z': () => false,
     'chown0(JII)V': (vm, path: bigint, user: number, group: number) =>
       chownSync(pathAt(vm, path), ownerId(user), ownerId(group)),
@@ -233,17 +249,17 @@ export const UNIX_NATIVE_DISPATCHER_NATIVES: NativeTable = {
 
     'utimes0(JJJ)V': settingMicros(true),
     'lutimes0(JJJ)V': settingMicros(false),
-    'futimes(IJJ)V': (_vm, fd: number, accessed: bigint, modified: bigint) =>
-      setDescriptorTimes(fd, { accessed: accessed * NANOS_PER_MICRO, modified: modified * NANOS_PER_MICRO }),
+    'futimes(IJJ)V': (vm, fd: number, accessed: bigint, modified: bigint) =>
+      setTimes(hostOf(vm), fd, { accessed: accessed * NANOS_PER_MICRO, modified: modified * NANOS_PER_MICRO }),
     'futimens(IJJ)V': futimens,
     'futimens0(IJJ)V': futimens,
     'utimensat0(IJJJI)V': (vm, directory: number, path: bigint, accessed: bigint, modified: bigint, flags: number) =>
-      setPathTimes(pathIn(vm, directory, path), { accessed, modified }, (flags & At.noFollow) === 0),
+      setTimes(hostOf(vm), pathIn(vm, directory, path), { accessed, modified }, (flags & At.noFollow) === 0),
 
     'opendir0(J)J': (vm, path: bigint) =>
       vm.state(DirectoryStreams).add({ reader: new DirectoryReader(pathAt(vm, path)) }),
     'fdopendir(I)J': (vm, fd: number) =>
-      vm.state(DirectoryStreams).add({ reader: new DirectoryReader(descriptorPath(fd)), fd }),
+      vm.state(DirectoryStreams).add({ reader: new DirectoryReader(hostOf(vm).descriptors.pathThrough(fd)), fd }),
     'readdir(J)[B': readDirectory,
     'readdir0(J)[B': readDirectory,
     'closedir(J)V': (vm, handle: bigint) => {
@@ -258,14 +274,11 @@ export const UNIX_NATIVE_DISPATCHER_NATIVES: NativeTable = {
     'getgrnam0(J)I': idOf('group'),
 
     'fgetxattr0(IJJI)I': (vm, fd: number, name: bigint, value: bigint, length: number) =>
-      systemCall('fgetxattr', fd, cString(vm, name), bufferAt(vm, value, length), length),
+      hostOf(vm).files.readAttribute(fd, pathAt(vm, name), vm.nativeMemory.view(value, length)),
     'fsetxattr0(IJJI)V': (vm, fd: number, name: bigint, value: bigint, length: number) =>
-      void systemCall('fsetxattr', fd, cString(vm, name), bufferAt(vm, value, length), length, 0),
-    'fremovexattr0(IJ)V': (vm, fd: number, name: bigint) => void systemCall('fremovexattr', fd, cString(vm, name)),
-    // Copying a file with its attributes lists them, and must work without koffi: then there are none to be had.
-    'flistxattr(IJI)I': (vm, fd: number, list: bigint, length: number) => {
-      if (!hasLibc()) throw new SystemError(Errno.EOPNOTSUPP);
-      return systemCall('flistxattr', fd, bufferAt(vm, list, length), length);
-    },
+      void hostOf(vm).files.writeAttribute(fd, pathAt(vm, name), vm.nativeMemory.view(value, length)),
+    'fremovexattr0(IJ)V': (vm, fd: number, name: bigint) => void hostOf(vm).files.removeAttribute(fd, pathAt(vm, name)),
+    'flistxattr(IJI)I': (vm, fd: number, list: bigint, length: number) =>
+      hostOf(vm).files.listAttributes(fd, vm.nativeMemory.view(list, length)),
   }),
 };

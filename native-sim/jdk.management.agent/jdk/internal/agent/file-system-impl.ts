@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import type { JavaObject, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
 import { HostLocale } from '../../../../host/locale.ts';
-import { ioException, reporting } from '../../../../host/system-error.ts';
+import { ioException, reporting } from '../../../../host/reporting.ts';
 
 const READ_WRITE_FOR_OTHERS = 0o066;
 

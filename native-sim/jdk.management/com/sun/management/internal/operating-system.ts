@@ -1,7 +1,7 @@
 import { uptimeMillis } from '../../../../../../lib/host/clock.ts';
 import { lazy } from '../../../../../../lib/host/lazy.ts';
 import type { NativeInterface, NativeTable } from '../../../../../../lib/runtime/native-interface.ts';
-import { descriptorLimit, memoryBytes, openDescriptors, virtualMemoryBytes } from '../../../../../host/linux/procfs.ts';
+import { hostOf } from '../../../../../host/chosen-host.ts';
 
 const os = lazy<typeof import('node:os')>('node:os');
 
@@ -43,13 +43,13 @@ function processNanos(): number {
 export const OPERATING_SYSTEM_NATIVES: NativeTable = {
   'com/sun/management/internal/OperatingSystemImpl': {
     'initialize0()V': () => {},
-    'getCommittedVirtualMemorySize0()J': () => BigInt(virtualMemoryBytes()),
+    'getCommittedVirtualMemorySize0()J': (vm) => BigInt(hostOf(vm).machine.virtualMemoryBytes() ?? UNAVAILABLE),
     'getTotalMemorySize0()J': () => BigInt(os().totalmem()),
     'getFreeMemorySize0()J': () => BigInt(os().freemem()),
-    'getTotalSwapSpaceSize0()J': () => BigInt(memoryBytes('SwapTotal')),
-    'getFreeSwapSpaceSize0()J': () => BigInt(memoryBytes('SwapFree')),
-    'getMaxFileDescriptorCount0()J': () => BigInt(descriptorLimit() ?? UNAVAILABLE),
-    'getOpenFileDescriptorCount0()J': () => BigInt(openDescriptors().length),
+    'getTotalSwapSpaceSize0()J': (vm) => BigInt(hostOf(vm).machine.swapBytes().total),
+    'getFreeSwapSpaceSize0()J': (vm) => BigInt(hostOf(vm).machine.swapBytes().free),
+    'getMaxFileDescriptorCount0()J': (vm) => BigInt(hostOf(vm).descriptors.limit() ?? UNAVAILABLE),
+    'getOpenFileDescriptorCount0()J': (vm) => BigInt(hostOf(vm).descriptors.openCount() ?? UNAVAILABLE),
     'getProcessCpuTime0()J': () => BigInt(processNanos()),
     'getProcessCpuLoad0()D': (vm: NativeInterface) =>
       vm

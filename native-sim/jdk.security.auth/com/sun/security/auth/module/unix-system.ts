@@ -1,5 +1,6 @@
 import type { JavaObject, NativeTable } from '../../../../../../../lib/runtime/native-interface.ts';
 import { accountName } from '../../../../../../host/accounts.ts';
+import { hostOf } from '../../../../../../host/chosen-host.ts';
 import { HostLocale } from '../../../../../../host/locale.ts';
 
 export const UNIX_SYSTEM_NATIVES: NativeTable = {
@@ -12,7 +13,7 @@ export const UNIX_SYSTEM_NATIVES: NativeTable = {
       system.set('groups', groups);
       system.set('uid', BigInt(getuid()));
       system.set('gid', BigInt(getgid()));
-      const name = accountName('user', getuid());
+      const name = accountName(hostOf(vm).machine, 'user', getuid());
       if (name) system.set('username', vm.state(HostLocale).decode(name));
     },
   },
