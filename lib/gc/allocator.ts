@@ -24,6 +24,8 @@ export class Allocator {
   /** All that was allocated outside the current region, less what that held when allocation in it began. */
   private earlierBytes = 0;
   private hasGrown = false;
+  /** Regions from this one up may have been written while they were lent. */
+  private lowestLent = Number.POSITIVE_INFINITY;
 
   constructor(
     private readonly heap: RegionHeap,
@@ -74,6 +76,12 @@ export class Allocator {
     this.moveTo(region, this.heap.top(region));
   }
 
+  /** Prepares a run of regions for a borrower, who may leave anything in them. */
+  handOver(first: number, bytes: number, zeroed: boolean): void {
+    if (zeroed) this.zeroRun(first, bytes, this.heap.get(Gc.touchedRegions));
+    this.lowestLent = Math.min(this.lowestLent, first);
+  }
+
   private get currentBytes(): number {
     if (this.region === NO_REGION) return 0;
     return this.heap.memory.word(Control.allocationTop) - this.heap.bottom(this.region);
@@ -83,7 +91,7 @@ export class Allocator {
     const region = this.take(1);
     if (region === NO_REGION) return false;
     this.retire();
-    this.isPristine = this.touch(region + 1) <= region;
+    this.isPristine = this.touch(region + 1) <= region && region < this.lowestLent;
     this.moveTo(region, this.heap.bottom(region));
     return true;
   }
@@ -93,12 +101,19 @@ export class Allocator {
     const length = heap.regionsFor(bytes);
     const first = this.take(length);
     if (first === NO_REGION) return 0;
-    const object = heap.bottom(first);
-    const dirtyBytes = Math.min(bytes, heap.bottom(this.touch(first + length)) - object);
-    if (dirtyBytes > 0) this.zero(object, dirtyBytes);
+    this.zeroRun(first, bytes, this.touch(first + length));
     heap.retireHumongous(first, bytes);
     this.earlierBytes += bytes;
-    return object;
+    return heap.bottom(first);
+  }
+
+  /** Zeroes memory from the start of a region on, except for what has never been written. */
+  private zeroRun(first: number, bytes: number, firstUntouched: number): void {
+    const { heap } = this;
+    const start = heap.bottom(first);
+    const wasLent = first + heap.regionsFor(bytes) > this.lowestLent;
+    const dirtyBytes = wasLent ? bytes : Math.min(bytes, heap.bottom(firstUntouched) - start);
+    if (dirtyBytes > 0) this.zero(start, dirtyBytes);
   }
 
   private take(length: number): number {

@@ -8,8 +8,8 @@
  * A store of a reference also marks the slot's card (see remembered-set.ts). It does so in every mode and whatever the
  * generations are, since the one instruction costs less than finding out whether it is needed.
  *
- * A store that initialises a fresh object may NOT skip the store barrier. A new object is never scanned, so in
- * traversal mode that barrier is all that marks the value. Only a store of null into a fresh object can be left out.
+ * A store into a new object may NOT skip the whole store barrier. A new object is never scanned, so in a traversal that
+ * barrier is all that marks the value.
  */
 import { HEAP_BASE } from '../memory/address-map.ts';
 import { Control, ObjectHeader, WORD_BYTES } from '../memory/layout.ts';
@@ -80,23 +80,29 @@ export function emitLoadReference(f: FunctionBuilder, target: Local, base: Opera
 }
 
 /**
- * Stores a reference at `base + offset`. `base` may be evaluated twice. The card may be left unmarked if the slot is
- * known to be outside the old generation, or the value to be null.
+ * What a compiler has proved about a store.
+ *
+ * - `into new object`: the object was allocated since the last safepoint. It is young, so it needs no card, and it is
+ *   in no snapshot, so the value that is overwritten needs no mark.
+ * - `needs no card`: the slot is outside the heap, or the value is null.
  */
+export type StoreFact = 'into new object' | 'needs no card';
+
+/** Stores a reference at `base + offset`. `base` may be evaluated twice. */
 export function emitStoreReference(
   f: FunctionBuilder,
   base: Operand,
   offset: number,
   value: Operand,
-  marksCard = true,
+  fact?: StoreFact,
 ): void {
   const slot = i32(base).add(offset);
   f.rarely(
-    word(Control.storeBarrier),
+    fact === 'into new object' ? isIncremental() : word(Control.storeBarrier),
     () => f.run(storeReference, slot, value),
     () => {
       f.setWord(base, offset, value);
-      if (marksCard) emitMarkCard(f, slot);
+      if (!fact) emitMarkCard(f, slot);
     },
   );
 }

@@ -109,6 +109,11 @@ export interface Collector {
   takePendingReferences(): Ref;
   hasPendingReferences(): boolean;
 
+  /** Takes a block out of the heap's free space, for native memory. Gives 0 if the heap cannot spare it. */
+  lend(bytes: number, zeroed: boolean): Address;
+  /** Gives back a block that was lent, whatever it now holds. */
+  takeBack(address: Address, bytes: number): void;
+
   /** `Runtime.totalMemory` is the committed size, and `freeMemory` is that less the used. */
   usage(): HeapUsage;
   statistics(): CollectorStatistics;

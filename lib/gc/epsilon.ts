@@ -3,14 +3,18 @@ import { Allocator } from './allocator.ts';
 import type { Collector, CollectorHost, CollectorStatistics, HeapPool, HeapUsage } from './collector.ts';
 import { createHeap } from './heap-setup.ts';
 import { Journal } from './journal.ts';
+import { lend, takeBack } from './loans.ts';
+import type { RegionHeap } from './region-heap.ts';
 
 /** `-XX:+UseEpsilonGC`: allocates until the heap is full. It never collects, so it keeps no track of roots. */
 export class Epsilon implements Collector {
+  private readonly heap: RegionHeap;
   private readonly allocator: Allocator;
   private readonly journal: Journal;
 
   constructor(private readonly host: CollectorHost) {
     const heap = createHeap(host);
+    this.heap = heap;
     this.allocator = new Allocator(heap, host);
     this.journal = new Journal(host, heap, this.allocator);
     this.journal.initialized('Epsilon', []);
@@ -54,6 +58,14 @@ export class Epsilon implements Collector {
 
   hasPendingReferences(): boolean {
     return false;
+  }
+
+  lend(bytes: number, zeroed: boolean): Address {
+    return lend(this.heap, this.allocator, bytes, zeroed);
+  }
+
+  takeBack(address: Address, bytes: number): void {
+    takeBack(this.heap, address, bytes);
   }
 
   usage(): HeapUsage {

@@ -18,7 +18,10 @@ const MIN_REGION_COUNT = 10;
 const MAX_WORKERS = 64;
 
 export const GC_FLAGS = {
-  UseShenandoahGC: booleanFlag(true, 'Use the Shenandoah collector.'),
+  UseShenandoahGC: booleanFlag(
+    true,
+    'Use the Shenandoah collector. If given, the mode is satb unless set, as on HotSpot.',
+  ),
   UseShenandoahHeap: booleanFlag(false, 'The same as UseShenandoahGC.'),
   UseEpsilonGC: booleanFlag(false, 'Never collect; end the VM when the heap is full.', EXPERIMENTAL),
   ShenandoahGCMode: stringFlag('satb', 'How a cycle runs: generational, satb, traversal, partial or passive.'),
@@ -28,7 +31,7 @@ export const GC_FLAGS = {
   ),
   ShenandoahUpdateRefsEarly: stringFlag(
     'adaptive',
-    'Update references in a phase of their own (on), in the next marking (off), or as the load suggests (adaptive).',
+    'Choose satb mode, and update references in a phase (on), in the next marking (off) or by the load (adaptive).',
   ),
   ConcGCThreads: numberFlag('uint', 1, 'Number of collector threads.'),
   SoftMaxHeapSize: numberFlag('size_t', 0, 'Size that the heap tries to stay within, in bytes.'),
@@ -246,11 +249,18 @@ function deriveDefaults(draft: FlagDraft, defaults: Partial<VmFlags>): void {
   }
 }
 
+function asksForShenandoah(draft: FlagDraft): boolean {
+  return draft.values.UseShenandoahHeap || (draft.wasSet('UseShenandoahGC') && draft.values.UseShenandoahGC);
+}
+
 /** HotSpot's other collectors may be asked for, and Shenandoah stands in for them. Asking for two is an error. */
 function settleChoiceOfCollector(draft: FlagDraft): void {
   const { values } = draft;
-  const asksForShenandoah = values.UseShenandoahHeap || (draft.wasSet('UseShenandoahGC') && values.UseShenandoahGC);
-  const choices = [asksForShenandoah, values.UseEpsilonGC, ...OTHER_COLLECTORS.map((name) => draft.ignoredValue(name))];
+  const choices = [
+    asksForShenandoah(draft),
+    values.UseEpsilonGC,
+    ...OTHER_COLLECTORS.map((name) => draft.ignoredValue(name)),
+  ];
   if (choices.filter(Boolean).length > 1) refuse('Multiple garbage collectors selected');
   if (values.UseShenandoahGC === values.UseEpsilonGC) draft.derive('UseShenandoahGC', !values.UseEpsilonGC);
 }
@@ -271,6 +281,9 @@ function settleModeAndHeuristics(draft: FlagDraft): void {
     }
     draft.derive('ShenandoahGCMode', heuristics);
     draft.derive('ShenandoahGCHeuristics', 'adaptive');
+  } else if (asksForShenandoah(draft) || draft.wasSet('ShenandoahUpdateRefsEarly')) {
+    // HotSpot's Shenandoah has no generations unless it is told to, and only that mode has a choice of phases.
+    deriveDefaults(draft, { ShenandoahGCMode: 'satb' });
   }
   if (!HEURISTICS.includes(values.ShenandoahGCHeuristics)) refuse('Unknown -XX:ShenandoahGCHeuristics option');
   if (!['on', 'off', 'adaptive'].includes(values.ShenandoahUpdateRefsEarly)) {

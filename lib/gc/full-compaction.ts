@@ -36,7 +36,7 @@ export class FullCompaction {
     const { heap } = this;
     const { kernel } = this.laborer;
     const occupied = Array.from({ length: heap.get(Gc.touchedRegions) }, (_, region) => region).filter(
-      (region) => heap.state(region) !== RegionState.FREE,
+      (region) => heap.state(region) !== RegionState.FREE && heap.state(region) !== RegionState.LENT,
     );
     // Planning writes to the second bitmap, which the next reset has to know.
     heap.set(Gc.hasFinalizableMarks, 1);
@@ -79,6 +79,10 @@ export class FullCompaction {
   }
 
   private addDestination(bytes: number, length: number): Destination {
+    // A run never has to be sought above the one being planned, since that has no lent region either.
+    for (let region = this.nextRegion; region < this.nextRegion + length; region++) {
+      if (this.heap.state(region) === RegionState.LENT) this.nextRegion = region + 1;
+    }
     const destination = { first: this.nextRegion, bytes };
     this.destinations.push(destination);
     this.nextRegion += length;

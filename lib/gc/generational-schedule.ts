@@ -124,8 +124,8 @@ export class GenerationalSchedule extends Schedule {
       return `Class loaders and hidden classes have grown from ${this.sinceGlobal.owners} to ${owners}`;
     }
     if (this.sinceOld.cycles < LEAST_CYCLES_BETWEEN_OLD) return undefined;
-    const leftBytes = heap.capacityBytes - heap.oldOccupiedBytes;
-    const leastBytes = percentOf(heap.capacityBytes, this.flags.ShenandoahMinYoungPercentage);
+    const leftBytes = heap.usableBytes - heap.oldOccupiedBytes;
+    const leastBytes = percentOf(heap.usableBytes, this.flags.ShenandoahMinYoungPercentage);
     const hasGrown = this.promotedBytes > this.sinceOld.promotedBytes + leftBytes / 4;
     return leftBytes < leastBytes && hasGrown ? `Old leaves only ${describeSize(leftBytes)} for Young` : undefined;
   }

@@ -70,7 +70,7 @@ export function resize(heap: RegionHeap, { flags }: CollectorHost): void {
     oldOccupiedBytes: heap.oldOccupiedBytes,
   };
   const bytes = hasGenerations(flags) ? generationalWorkingSize(flags, sizes) : workingSize(flags, youngLiveBytes);
-  heap.set(Gc.workingRegions, heap.regionsFor(bytes));
+  heap.set(Gc.workingRegions, heap.regionsFor(Math.min(bytes, heap.usableBytes)));
   // The reserve gives way if the live data would leave Java code no room.
   const usualReserve = Math.ceil(percentOf(heap.regionCount, flags.ShenandoahEvacReserve));
   heap.set(Gc.reservedRegions, Math.min(usualReserve, heap.get(Gc.freeRegions) >>> 1));

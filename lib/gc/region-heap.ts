@@ -19,19 +19,23 @@ import {
   Trace,
 } from './shared-state.ts';
 
-const { FREE, ALLOCATING, REGULAR, HUMONGOUS, HUMONGOUS_TAIL, CHOSEN, EVACUATED } = RegionState;
+const { FREE, ALLOCATING, REGULAR, HUMONGOUS, HUMONGOUS_TAIL, CHOSEN, EVACUATED, LENT } = RegionState;
 
 /** The states that each state may lead to. */
 const SUCCESSORS: Readonly<Record<number, readonly number[]>> = {
-  [ALLOCATING]: [REGULAR, HUMONGOUS, HUMONGOUS_TAIL],
+  [ALLOCATING]: [REGULAR, HUMONGOUS, HUMONGOUS_TAIL, LENT],
   [REGULAR]: [FREE, CHOSEN, ALLOCATING],
   [HUMONGOUS]: [FREE],
   [HUMONGOUS_TAIL]: [FREE],
   [CHOSEN]: [FREE, REGULAR, EVACUATED],
   [EVACUATED]: [FREE],
+  [LENT]: [FREE],
 };
 
 export const NO_REGION = -1;
+
+/** A region with this birth is always new, so that no cycle looks inside it. */
+const NEVER_BORN = 0xffff_ffff;
 
 export class RegionHeap {
   readonly regionShift: number;
@@ -200,9 +204,14 @@ export class RegionHeap {
     return Math.max(0, this.get(Gc.freeRegions) - this.get(Gc.reservedRegions)) * this.regionBytes;
   }
 
-  /** The size of all the regions that are not free. */
+  /** The capacity, less what is lent. */
+  get usableBytes(): number {
+    return this.capacityBytes - this.get(Gc.lentRegions) * this.regionBytes;
+  }
+
+  /** The size of all the regions that are neither free nor lent. */
   get occupiedBytes(): number {
-    return (this.regionCount - this.get(Gc.freeRegions)) * this.regionBytes;
+    return this.usableBytes - this.get(Gc.freeRegions) * this.regionBytes;
   }
 
   /** The size that the heap tries to stay within. */
@@ -253,6 +262,18 @@ export class RegionHeap {
       if (run < length) continue;
       const first = region + 1 - length;
       if (this.claimRun(first, length, birth)) return first;
+      run = 0;
+    }
+    return NO_REGION;
+  }
+
+  /** Takes the highest run of free regions of this length, for a use other than objects. */
+  takeHighest(length: number): number {
+    let run = 0;
+    for (let region = this.regionCount - 1; region >= 0; region--) {
+      run = this.state(region) === FREE ? run + 1 : 0;
+      if (run < length) continue;
+      if (this.claimRun(region, length, NEVER_BORN)) return region;
       run = 0;
     }
     return NO_REGION;

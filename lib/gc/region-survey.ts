@@ -154,7 +154,11 @@ export class RegionSurvey {
     const first = heap.get(Gc.touchedRegions);
     const limit = Math.min(first + heap.regionsFor(FAULTED_IN_BYTES) + 1, heap.regionCount);
     // Java's thread may take the region meanwhile, so the write must change nothing.
-    for (let region = first; region < limit; region++) heap.add(heap.bottom(region), 0);
+    heap.set(Gc.isFaultingIn, 1);
+    for (let region = first; region < limit; region++) {
+      if (heap.state(region) === FREE) heap.add(heap.bottom(region), 0);
+    }
+    heap.set(Gc.isFaultingIn, 0);
   }
 
   /** Visits each region, or humongous run, that marking has covered. New ones have no counts but are not empty. */

@@ -115,6 +115,10 @@ export const Gc = {
   readyWorkers: contended(CACHE_LINE_WORDS - 12),
 
   freeRegions: contended(),
+  /** Regions that native memory has borrowed: see loans.ts. */
+  lentRegions: contended(),
+  /** A thread is touching free regions ahead of their use. */
+  isFaultingIn: contended(),
   /** Free regions that only copies may take. */
   reservedRegions: contended(),
   /** Regions from here up have never been written. */
@@ -201,6 +205,7 @@ export const Region = {
 /**
  *     FREE -> ALLOCATING -> REGULAR <-> CHOSEN -> EVACUATED
  *                        -> HUMONGOUS, HUMONGOUS_TAIL
+ *                        -> LENT
  *
  * Any state but ALLOCATING leads back to FREE. A full collection deals the states out afresh.
  */
@@ -216,6 +221,8 @@ export const RegionState = {
   CHOSEN: 5,
   /** Its live objects have all been copied, but references to them remain. */
   EVACUATED: 6,
+  /** Native memory has borrowed it. */
+  LENT: 7,
 } as const;
 
 export const GREATEST_AGE = 15;

@@ -9,6 +9,7 @@ import { CopySpace } from './copy-space.ts';
 import { hasGenerations } from './flags.ts';
 import { allocateTable, createHeap, resize } from './heap-setup.ts';
 import { Journal } from './journal.ts';
+import { lend, takeBack } from './loans.ts';
 import { PAGE_BYTES, TableEntry } from './record-table.ts';
 import { References } from './references.ts';
 import type { RegionHeap } from './region-heap.ts';
@@ -192,6 +193,14 @@ export class Shenandoah implements Collector {
 
   hasPendingReferences(): boolean {
     return this.references.hasPending;
+  }
+
+  lend(bytes: number, zeroed: boolean): Address {
+    return lend(this.heap, this.allocator, bytes, zeroed);
+  }
+
+  takeBack(address: Address, bytes: number): void {
+    takeBack(this.heap, address, bytes);
   }
 
   usage(): HeapUsage {

@@ -1,6 +1,7 @@
 import { JavaException } from '../errors/java-exception.ts';
+import type { Collector } from '../gc/collector.ts';
 import { type Koffi, loadKoffi } from '../host/koffi.ts';
-import { type Address, NATIVE_ADDRESS_TAG } from '../memory/address-map.ts';
+import { type Address, MB, NATIVE_ADDRESS_TAG } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import type { Memory } from '../memory/memory.ts';
 import { type NativeAllocator, Spare } from '../memory/native-allocator.ts';
@@ -10,6 +11,8 @@ const TAG = BigInt(NATIVE_ADDRESS_TAG) << 32n;
 const ADDRESS_SPACE = 1n << 32n;
 /** Nothing is mapped outside these addresses. */
 const MAPPABLE = { start: 1n << 16n, end: 1n << 56n };
+/** The heap lends whole regions, which a smaller block would mostly waste. */
+const LEAST_BORROWED_BYTES = MB;
 
 /** The `long` by which Java code knows an address in the linear memory. */
 export function toJavaAddress(address: Address): bigint {
@@ -33,10 +36,13 @@ export class TaggedNativeMemory implements NativeMemory {
   private base = TAG;
   private koffi: Koffi | undefined;
   private hasSoughtKoffi = false;
+  /** The sizes of the blocks that the heap has lent. */
+  private readonly borrowed = new Map<Address, number>();
 
   constructor(
     private readonly memory: Memory,
     private readonly allocator: NativeAllocator,
+    private readonly lender: Pick<Collector, 'lend' | 'takeBack'>,
   ) {}
 
   /** Whether `useProcessAddresses` has nothing left to do. */
@@ -66,21 +72,21 @@ export class TaggedNativeMemory implements NativeMemory {
   }
 
   allocate(bytes: number, zeroed = true): bigint {
-    const block = this.allocator.allocate(bytes, zeroed, Spare.FOR_GROWTH);
+    const block = this.takeBlock(bytes, zeroed);
     return block === 0 ? 0n : this.base + BigInt(block);
   }
 
   reallocate(address: bigint, bytes: number): bigint {
     const old = this.linearAddress(address);
-    const block = this.allocator.allocate(bytes, true, Spare.FOR_GROWTH);
+    const block = this.takeBlock(bytes, true);
     if (block === 0) return 0n;
-    this.memory.copy(block, old, Math.min(this.allocator.sizeOf(old), bytes));
-    this.allocator.free(old);
+    this.memory.copy(block, old, Math.min(this.borrowed.get(old) ?? this.allocator.sizeOf(old), bytes));
+    this.freeBlock(old);
     return this.base + BigInt(block);
   }
 
   free(address: bigint): void {
-    if (address !== 0n) this.allocator.free(this.linearAddress(address));
+    if (address !== 0n) this.freeBlock(this.linearAddress(address));
   }
 
   view(address: bigint, length: number): Buffer {
@@ -96,6 +102,21 @@ export class TaggedNativeMemory implements NativeMemory {
     if (start === undefined) while (this.view(address + BigInt(length), 1)[0]) length++;
     else while (this.memory.bytes[start + length]) length++;
     return this.view(address, length);
+  }
+
+  private takeBlock(bytes: number, zeroed: boolean): Address {
+    const block = this.allocator.allocate(bytes, zeroed, Spare.FOR_GROWTH);
+    if (block !== 0 || bytes < LEAST_BORROWED_BYTES) return block;
+    const loan = this.lender.lend(bytes, zeroed);
+    if (loan !== 0) this.borrowed.set(loan, bytes);
+    return loan;
+  }
+
+  private freeBlock(block: Address): void {
+    const lentBytes = this.borrowed.get(block);
+    this.borrowed.delete(block);
+    if (lentBytes === undefined) this.allocator.free(block);
+    else this.lender.takeBack(block, lentBytes);
   }
 
   /** Where an address lies in the linear memory, if it does. */

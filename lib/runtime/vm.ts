@@ -80,7 +80,6 @@ export class Vm implements NativeInterface {
     this.release = options.library.feature;
     this.natives = new NativeLinker(natives);
     this.native = new NativeAllocator(memory, HEAP_BASE + alignUp(flags.MaxHeapSize, LARGEST_REGION_BYTES));
-    this.nativeMemory = new TaggedNativeMemory(memory, this.native);
     const vm = this;
     this.collector = createCollector({
       memory,
@@ -97,6 +96,7 @@ export class Vm implements NativeInterface {
         throw new Error(reason);
       },
     });
+    this.nativeMemory = new TaggedNativeMemory(memory, this.native, this.collector);
     this.core = new CoreInstance(this);
     writeFixedCells(memory);
     memory.setWord(Control.unwindTop, UNWIND_BUFFER);

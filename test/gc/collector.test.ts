@@ -1,6 +1,6 @@
 /** The collector's promises, one at a time and in each mode, on the synthetic VM. */
 import t from 'tap';
-import { KB, MB } from '../../lib/memory/address-map.ts';
+import { HEAP_BASE, KB, MB } from '../../lib/memory/address-map.ts';
 import { ArrayHeader, Control, INJECTED_FIELD } from '../../lib/memory/layout.ts';
 import { MODES, Node, Reference, SyntheticVm } from './synthetic-vm.ts';
 
@@ -241,3 +241,24 @@ t.test('of the four pauses of a three-phase cycle, only those around marking nee
   t.not(vm.local(0), before);
   t.equal(valueOfNode(vm, vm.local(0)), 7);
 });
+
+inEachMode(
+  'a block that the heap has lent is left alone',
+  { MaxHeapSize: 32 * MB, SoftMaxHeapSize: 8 * MB },
+  async (t, vm) => {
+    const [upper, lower] = [vm.collector.lend(4 * MB, true), vm.collector.lend(6 * MB, true)];
+    t.equal(upper, HEAP_BASE + 28 * MB);
+    t.equal(vm.collector.lend(16 * MB, true), 0, 'the heap keeps a part for itself');
+    vm.memory.view(upper, 4 * MB).fill(0xff);
+    vm.memory.view(lower, 6 * MB).fill(0xff);
+    vm.collector.takeBack(upper, 4 * MB);
+    for (let round = 0; round < 2; round++) {
+      t.ok(Math.abs(fillHeap(vm, 0) - 26 * MB) < MB, 'objects go on both sides of it');
+      vm.setLocal(0, 0);
+    }
+    t.ok(vm.memory.view(lower, 6 * MB).equals(Buffer.alloc(6 * MB, 0xff)));
+    vm.collector.takeBack(lower, 6 * MB);
+    const whole = vm.allocate(vm.types.bytes, 30 * MB);
+    t.ok(vm.memory.view(whole + ArrayHeader.elements, 30 * MB).equals(Buffer.alloc(30 * MB)), 'it is zeroed for reuse');
+  },
+);

@@ -24,6 +24,7 @@ export const REGION_STYLES: Readonly<Record<number, { readonly label: string; re
   [RegionState.HUMONGOUS]: { label: 'humongous', style: 'humongous' },
   [RegionState.HUMONGOUS_TAIL]: { label: 'humongous', style: 'humongous' },
   [RegionState.CHOSEN]: { label: 'collection set', style: 'evacuate' },
+  [RegionState.LENT]: { label: 'lent to native memory', style: 'pause' },
   [RegionState.EVACUATED]: { label: 'evacuated', style: 'other' },
 };
 

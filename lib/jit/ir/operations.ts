@@ -13,7 +13,7 @@ import {
   WASM_TYPES,
 } from '../../bytecode/table.ts';
 import { type Kind, LOG2_BYTES } from '../../classfile/descriptors.ts';
-import { emitLoadReference, emitStoreReference } from '../../gc/barriers.ts';
+import { emitLoadReference, emitStoreReference, type StoreFact } from '../../gc/barriers.ts';
 import { readSlots } from '../../interpreter/machine.ts';
 import type { BoundIntrinsic } from '../../intrinsics/index.ts';
 import { emitIntrinsic } from '../../intrinsics/intrinsic.ts';
@@ -147,8 +147,8 @@ function emitLoad(f: FunctionBuilder, kind: Kind, base: Expr, offset: number): E
   return value;
 }
 
-function emitStore(f: FunctionBuilder, kind: Kind, base: Expr, offset: number, value: Expr, marksCard: boolean): void {
-  if (kind === 'L') emitStoreReference(f, base, offset, value, marksCard);
+function emitStore(f: FunctionBuilder, kind: Kind, base: Expr, offset: number, value: Expr, fact?: StoreFact): void {
+  if (kind === 'L') emitStoreReference(f, base, offset, value, fact);
   else f.store(MEMORY_ACCESS[kind], base, offset, kind === 'Z' ? value.and(1) : value);
 }
 
@@ -187,13 +187,11 @@ export const loadFrom = ({ location, base, offset }: Place): Operation => ({
   emit: ({ f }, ...inputs) => emitLoad(f, location.kind, base(...inputs), offset),
 });
 
-/** `marksCard` matters only for a reference. */
-export const storeTo = ({ location, base, offset }: Place, marksCard: boolean): Operation => ({
-  name: `store ${location.name}${marksCard ? ' and mark card' : ''}`,
+export const storeTo = ({ location, base, offset }: Place, fact?: StoreFact): Operation => ({
+  name: `store ${location.name}${fact ? ` (${fact})` : ''}`,
   effect: 'store',
   location,
-  emit: ({ f }, ...inputs) =>
-    emitStore(f, location.kind, base(...inputs), offset, inputs[inputs.length - 1], marksCard),
+  emit: ({ f }, ...inputs) => emitStore(f, location.kind, base(...inputs), offset, inputs[inputs.length - 1], fact),
 });
 
 export const newInstance = (type: JavaClass): Operation => ({

@@ -1,8 +1,10 @@
 /** Turns the instructions that neither jump nor call into nodes. Every check comes before the instruction's effects. */
+
 import type { Instruction } from '../../bytecode/instruction.ts';
 import { BYTECODES, type Bytecode, type Computation, opcodeNamed, stackKindOf } from '../../bytecode/table.ts';
 import { Tag } from '../../classfile/constant-pool.ts';
 import { classNameIn, type Kind, kindOf, slotsOf } from '../../classfile/descriptors.ts';
+import type { StoreFact } from '../../gc/barriers.ts';
 import { Cell, Op } from '../../interpreter/cells.ts';
 import type { Address } from '../../memory/address-map.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
@@ -128,11 +130,13 @@ function loadElement(builder: GraphBuilder, kind: Kind, [array, index]: Node[]):
 }
 
 /**
- * Only a store that may make an old object point to a young one needs to mark its card. An object that this code
- * allocated is still young, even after calls: it could be promoted only after a safepoint, which would unwind the code.
+ * What lets a store of a reference go with less of a barrier. `target` is undefined for a static field. An object that
+ * this code allocated is new even after calls, since a safepoint in one of them would have unwound the code.
  */
-function needsCard(builder: GraphBuilder, target: Node, value: Node): boolean {
-  return value.kind === 'L' && value !== builder.null && target.operation.effect !== 'allocates';
+function factAbout(builder: GraphBuilder, target: Node | undefined, value: Node): StoreFact | undefined {
+  if (value.kind !== 'L') return undefined;
+  if (target?.operation.effect === 'allocates') return 'into new object';
+  return !target || value === builder.null ? 'needs no card' : undefined;
 }
 
 function storeElement(builder: GraphBuilder, kind: Kind, [array, index, value]: Node[]): void {
@@ -142,7 +146,7 @@ function storeElement(builder: GraphBuilder, kind: Kind, [array, index, value]: 
     if (isExact && type?.component) checkCast(builder, value, type.component);
     else builder.add(ops.STORE_CHECK, undefined, [builder.typeOf(value), builder.typeOf(array)], builder.anchor());
   }
-  builder.store(ops.storeTo(ops.element(kind), needsCard(builder, array, value)), [array, index, value]);
+  builder.store(ops.storeTo(ops.element(kind), factAbout(builder, array, value)), [array, index, value]);
 }
 
 export function checkCast(builder: GraphBuilder, object: Node, target: JavaClass): void {
@@ -230,7 +234,7 @@ function accessField(parser: MethodParser, field: JavaField, writes: boolean): v
     return;
   }
   const place = (isStatic ? ops.staticField : ops.field)(kind, offset);
-  builder.store(ops.storeTo(place, !isStatic && needsCard(builder, base, value)), [base, value]);
+  builder.store(ops.storeTo(place, factAbout(builder, isStatic ? undefined : base, value)), [base, value]);
   if (field.isFinal && kind === 'L' && base.operation.effect === 'allocates')
     builder.path.learnFinalField(base, offset, value);
 }
