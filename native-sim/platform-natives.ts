@@ -31,7 +31,7 @@ import { FILE_COPY_NATIVES } from './java.base/sun/nio/fs/file-copy.ts';
 import { WATCH_SERVICE_NATIVES } from './java.base/sun/nio/fs/linux-watch-service.ts';
 import { MOUNT_TABLE_NATIVES } from './java.base/sun/nio/fs/mount-table.ts';
 import { UNIX_NATIVE_DISPATCHER_NATIVES } from './java.base/sun/nio/fs/unix-native-dispatcher.ts';
-import { JAVA_2D_NATIVES } from './java.desktop/sun/java2d/preparation.ts';
+import { DESKTOP_NATIVES_ON_DEMAND } from './java.desktop/on-demand.ts';
 import { PREFERENCES_NATIVES } from './java.prefs/java/util/prefs/file-system-preferences.ts';
 import { OPERATING_SYSTEM_NATIVES } from './jdk.management/com/sun/management/internal/operating-system.ts';
 import { AGENT_FILE_SYSTEM_NATIVES } from './jdk.management.agent/jdk/internal/agent/file-system-impl.ts';
@@ -70,7 +70,7 @@ export const PLATFORM_NATIVES: readonly NativeTable[] = [
   WATCH_SERVICE_NATIVES,
   MOUNT_TABLE_NATIVES,
   UNIX_NATIVE_DISPATCHER_NATIVES,
-  JAVA_2D_NATIVES,
+  DESKTOP_NATIVES_ON_DEMAND,
   PREFERENCES_NATIVES,
   AGENT_FILE_SYSTEM_NATIVES,
   LINUX_SOCKET_OPTIONS_NATIVES,

@@ -5,6 +5,7 @@
  *     lib/launcher/main.ts   ->  vm.cjs            what it loads, with V8's bytecode for it in vm.bytecode
  *     version-only.ts        ->  version-only.cjs  what it loads instead for `-version` alone, with bytecode too
  *     lib/index.ts           ->  index.cjs         the Node API, for `import` and `require` alike
+ *     desktop-natives.ts     ->  desktop.cjs       what the VM loads for a program that draws, with its files in desktop/
  *     NAME-worker.ts         ->  NAME-worker.cjs   a worker thread's entry
  *     NAME.wasm.ts           ->  NAME.wasm         the bytes that its default export returns
  *     NAME.tsv               ->  NAME.tsv          a table that is read on demand
@@ -13,12 +14,21 @@
  */
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { setFlagsFromString } from 'node:v8';
-import { type BuildOptions, build } from 'esbuild';
-import { type BundleFiles, compileBundle, stampOf, VERSION_BUNDLE, VM_BUNDLE } from '../host/bundles.ts';
+import { type BuildOptions, build, type Plugin } from 'esbuild';
+import {
+  type BundleFiles,
+  compileBundle,
+  DESKTOP_BUNDLE,
+  SHARED_EXCEPTION_MODULE,
+  stampOf,
+  VERSION_BUNDLE,
+  VM_BUNDLE,
+} from '../host/bundles.ts';
+import { desktopFiles } from './desktop-files.ts';
 import { updateManual } from './manual.ts';
 
 const root = resolve(import.meta.dirname, '../..');
@@ -64,8 +74,10 @@ async function bundleWithBytecode(
   files: BundleFiles,
   out: string,
   generated: readonly Uint8Array[] = [],
+  plugins: Plugin[] = [],
 ): Promise<void> {
   const body = await bundled(entry, {
+    plugins,
     supported: { 'dynamic-import': false },
     // Every launch reads the text. The names stay, for profiles and crash reports.
     minifyWhitespace: true,
@@ -82,6 +94,22 @@ async function bundleWithBytecode(
   setFlagsFromString('--lazy');
   publish(join(out, files.bytecode), Buffer.concat([Buffer.from(stampOf(source)), script.createCachedData()]));
   publish(join(out, files.source), bytes);
+}
+
+const SHARE_EXCEPTION: Plugin = {
+  name: 'share JavaException',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /\/java-exception\.ts$/ }, () => ({ path: SHARED_EXCEPTION_MODULE, external: true })),
+};
+
+async function buildDesktop(out: string): Promise<void> {
+  for (const [name, content] of Object.entries(desktopFiles(root))) {
+    const file = join(out, 'desktop', name);
+    mkdirSync(dirname(file), { recursive: true });
+    publish(file, content);
+  }
+  const entry = join(root, 'native-sim/java.desktop/desktop-natives.ts');
+  await bundleWithBytecode(entry, DESKTOP_BUNDLE, out, [], [SHARE_EXCEPTION]);
 }
 
 async function generateWasm(file: string, out: string): Promise<Uint8Array> {
@@ -111,6 +139,7 @@ const results = await Promise.allSettled([
     bundleWithBytecode(join(root, 'lib/launcher/main.ts'), VM_BUNDLE, out, wasm),
   ),
   bundleWithBytecode(join(root, 'lib/launcher/version-only.ts'), VERSION_BUNDLE, out),
+  buildDesktop(out),
   bundle(join(root, 'lib/index.ts'), 'index', out),
   ...sourcesEndingIn('-worker.ts').map((file) => bundle(file, basename(file, '.ts'), out)),
 ]);

@@ -14,6 +14,10 @@ export interface BundleFiles {
 
 export const VM_BUNDLE: BundleFiles = { source: 'vm.cjs', bytecode: 'vm.bytecode' };
 export const VERSION_BUNDLE: BundleFiles = { source: 'version-only.cjs', bytecode: 'version-only.bytecode' };
+export const DESKTOP_BUNDLE: BundleFiles = { source: 'desktop.cjs', bytecode: 'desktop.bytecode' };
+
+/** A bundle that the VM loads requires `JavaException` by this name. The runtime would not recognise a copy of the class. */
+export const SHARED_EXCEPTION_MODULE = 'tsjava:java-exception';
 
 const CHECKSUM_BYTES = 4;
 

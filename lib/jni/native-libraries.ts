@@ -26,17 +26,16 @@ const BUILT_IN = [
   'management_ext',
   'management_agent',
   'syslookup',
+  'awt',
+  'fontmanager',
+  'javajpeg',
+  'lcms',
+  'mlib_image',
 ];
-
-/** Only the JDK's own classes may load it, for the part of AWT that is written in Java. See native-sim/java.desktop/. */
-const AWT = 'awt';
 
 /** The JDK's other libraries, with the feature that each provides. */
 const UNSUPPORTED: Readonly<Record<string, string | undefined>> = {
-  fontmanager: 'AWT font rendering',
-  javajpeg: 'the JPEG codec of AWT',
-  lcms: 'the colour management of AWT',
-  mlib_image: 'the image operations of AWT',
+  jawt: 'the native interface to the windows of AWT',
   splashscreen: 'the splash screen of AWT',
   jsound: 'Java Sound',
   attach: 'attaching to other virtual machines',
@@ -65,8 +64,6 @@ function load(
   mustLoad: boolean,
 ): boolean | Task<boolean> {
   if (!isBuiltIn) return loadLibrary(vm, library, name.text, mustLoad);
-  const isForUserCode = library.getObject('fromClass')?.getObject('classLoader');
-  if (name.text === AWT && isForUserCode) throw unsupported(AWT, 'AWT');
   library.set('handle', name.text === 'syslookup' ? STANDARD_HANDLE : BUILT_IN_HANDLE);
   library.set('jniVersion', JNI_VERSION_1_8);
   return true;
@@ -81,7 +78,7 @@ export const NATIVE_LIBRARIES_NATIVES: VmNatives = {
     'findBuiltinLib(Ljava/lang/String;)Ljava/lang/String;': (_vm, fileName: Nullable) => {
       const name = nonNull(fileName).text.match(/^lib(.+)\.so$/)?.[1] ?? '';
       if (Object.hasOwn(UNSUPPORTED, name)) throw unsupported(name, UNSUPPORTED[name]);
-      return BUILT_IN.includes(name) || name === AWT ? name : null;
+      return BUILT_IN.includes(name) ? name : null;
     },
     'load(Ljdk/internal/loader/NativeLibraries$NativeLibraryImpl;Ljava/lang/String;ZZZ)Z': (
       vm,

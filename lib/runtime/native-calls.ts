@@ -37,7 +37,7 @@ export class NativeLinker {
       }
       if (holder.isTrusted && SET_UP_METHODS.includes(key)) return () => {};
       if (holder.module.name === 'java.desktop') {
-        throw new JavaException('java/lang/UnsatisfiedLinkError', `'${method}': tsjava does not support AWT`);
+        throw new JavaException('java/lang/UnsatisfiedLinkError', `'${method}': tsjava has only headless AWT`);
       }
     }
     if (holder.loader.isBoot) throw new JavaException('java/lang/UnsatisfiedLinkError', `'${method}'`);

@@ -54,6 +54,11 @@ export interface NativeMemory {
   view(address: bigint, length: number): Buffer;
   /** The bytes before the first NUL, as a window. */
   cString(address: bigint): Buffer;
+  /**
+   * Starts a module from `lib/wasm` on the VM's memory. To its code, the address of any window, on native memory or on
+   * an array, is the window's `byteOffset`.
+   */
+  instantiate(module: Uint8Array<ArrayBuffer>, functions?: WebAssembly.ModuleImports): WebAssembly.Exports;
 }
 
 export interface NativeInterface {

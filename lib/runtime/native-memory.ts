@@ -5,6 +5,7 @@ import { type Address, MB, NATIVE_ADDRESS_TAG } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import type { Memory } from '../memory/memory.ts';
 import { type NativeAllocator, Spare } from '../memory/native-allocator.ts';
+import { IMPORT_NAMESPACE } from '../wasm/module-builder.ts';
 import type { NativeMemory } from './native-interface.ts';
 
 const TAG = BigInt(NATIVE_ADDRESS_TAG) << 32n;
@@ -102,6 +103,11 @@ export class TaggedNativeMemory implements NativeMemory {
     if (start === undefined) while (this.view(address + BigInt(length), 1)[0]) length++;
     else while (this.memory.bytes[start + length]) length++;
     return this.view(address, length);
+  }
+
+  instantiate(module: Uint8Array<ArrayBuffer>, functions?: WebAssembly.ModuleImports): WebAssembly.Exports {
+    const imports = { [IMPORT_NAMESPACE]: { ...functions, memory: this.memory.wasm } };
+    return new WebAssembly.Instance(new WebAssembly.Module(module), imports).exports;
   }
 
   private takeBlock(bytes: number, zeroed: boolean): Address {

@@ -24,8 +24,7 @@ onEachJdk(t, 'without koffi, the portable host takes over and calls into C fail 
 });
 
 onEachJdk(t, 'native libraries fail by name', async (t, jdk) => {
-  const [awt, font, jni] = await tryFeatures(t, jdk, [], ['awt', 'font', 'jni']);
-  t.match(awt, /UnsatisfiedLinkError: .*does not support AWT/);
-  t.match(font, /UnsatisfiedLinkError: .*does not support AWT font rendering/);
+  const [jawt, jni] = await tryFeatures(t, jdk, [], ['jawt', 'jni']);
+  t.match(jawt, /UnsatisfiedLinkError: .*does not support the native interface to the windows of AWT/);
   t.match(jni, /UnsatisfiedLinkError: .*libown\.so: .*file too short/);
 });

@@ -1,4 +1,3 @@
-import java.awt.image.BufferedImage;
 import java.io.*;
 import java.net.*;
 import java.nio.channels.FileChannel;
@@ -14,8 +13,7 @@ public class Limits {
             case "map" -> () -> (char) FileChannel.open(Path.of("b")).map(FileChannel.MapMode.READ_ONLY, 0, 1).get();
             case "socket" -> () -> new ServerSocket(0, 0, InetAddress.getLoopbackAddress());
             case "lock" -> () -> FileChannel.open(Path.of("b"), StandardOpenOption.WRITE).lock();
-            case "awt" -> () -> { System.loadLibrary("awt"); return "loaded"; };
-            case "font" -> () -> new BufferedImage(1, 1, BufferedImage.TYPE_INT_RGB).createGraphics().getFontMetrics();
+            case "jawt" -> () -> { System.loadLibrary("jawt"); return "loaded"; };
             case "jni" -> () -> { System.load(Files.createFile(Path.of("libown.so")).toAbsolutePath().toString()); return "loaded"; };
             default -> throw new IllegalArgumentException(name);
         };

@@ -1,0 +1,70 @@
+/** The loops that replace pixels without blending: solid fills, conversions between formats, and XOR mode. */
+import { load } from '../../../lib/wasm/expression.ts';
+import type { Routine } from '../../../lib/wasm/module-builder.ts';
+import type { PixelFormat } from './formats.ts';
+import { rectangleLoop } from './rectangle-loop.ts';
+
+/** With a mask, only the pixels whose byte in it is not 0 are painted. */
+export function solidFill(format: PixelFormat, isXor: boolean, isMasked: boolean): Routine {
+  return rectangleLoop(`fill ${format.name}`, (row) => {
+    const [targetAt, pixel, mask] = [row.target(format), row.field('pixel'), row.start('mask')];
+    row.eachColumn((column, next) => {
+      if (isMasked) row.f.brIf(load('u8', mask.add(column)).isZero(), next);
+      const target = targetAt(column);
+      target.write(isXor ? target.read().xor(pixel) : pixel);
+    });
+  });
+}
+
+/** What a source pixel that is less than half opaque gives: its own colour, nothing, or the job's pixel. */
+export type Transparent = 'convert' | 'skip' | 'background';
+
+export function convert(from: PixelFormat, to: PixelFormat, transparent: Transparent, isScaled: boolean): Routine {
+  return rectangleLoop(`convert ${from.name} to ${to.name}`, (row) => {
+    const [sourceAt, targetAt, background] = [row.source(from, { isScaled }), row.target(to), row.field('pixel')];
+    row.eachColumn((column, next) => {
+      const color = sourceAt(column).readStraight();
+      const target = targetAt(column);
+      if (transparent !== 'convert') {
+        row.f.if(color.alpha.ltU(0x80), () => {
+          if (transparent === 'background') target.write(background);
+          row.f.br(next);
+        });
+      }
+      target.write(target.encodeStraight(color));
+    });
+  });
+}
+
+/** Copies pixels that mean the same in both surfaces. */
+export function copy(format: PixelFormat, isScaled: boolean): Routine {
+  return rectangleLoop(`copy ${format.name}`, (row) => {
+    const bytes = format.bits / 8;
+    if (bytes >= 1 && !isScaled) {
+      const target = row.start('target').add(row.field('targetColumn').mul(bytes));
+      const source = row.start('source').add(row.field('sourceColumn').mul(bytes));
+      row.f.copy(target, source, row.field('width').mul(bytes));
+      return;
+    }
+    const [sourceAt, targetAt] = [row.source(format, { isScaled }), row.target(format)];
+    row.eachColumn((column) => targetAt(column).write(sourceAt(column).read()));
+  });
+}
+
+export function xorBlit(from: PixelFormat, to: PixelFormat): Routine {
+  return rectangleLoop(`xor ${from.name} to ${to.name}`, (row) => {
+    const [sourceAt, targetAt] = [row.source(from), row.target(to, { dithers: false })];
+    const [xorPixel, alphaMask] = [row.field('xorPixel'), row.field('alphaMask')];
+    row.eachColumn((column, next) => {
+      const [source, target] = [sourceAt(column), targetAt(column)];
+      if (from === to && from.name !== 'IntArgb') {
+        target.write(target.read().xor(source.read()).xor(xorPixel));
+        return;
+      }
+      const color = source.readStraight();
+      row.f.brIf(color.alpha.ltU(0x80), next);
+      const change = target.encodeStraight(color).xor(xorPixel).and(alphaMask.xor(-1));
+      target.write(target.read().xor(change));
+    });
+  });
+}
