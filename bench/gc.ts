@@ -1,7 +1,7 @@
 /**
- * Pauses and resident memory, beside HotSpot's Shenandoah on the same class library. docs/gc.md has the figures.
+ * Pauses, resident memory and the time with a large old heap, beside HotSpot's collectors on the same class library. docs/gc.md has the figures.
  *
- *     npm run build && npx tsx bench/gc.ts [--release 25] [--runs N] [pauses] [large] [footprint]
+ *     npm run build && npx tsx bench/gc.ts [--release 25] [--runs N] [--only REGEXP] [pauses] [large] [footprint] [heaps]
  */
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
@@ -14,15 +14,28 @@ import { median, printRow } from './table.ts';
 
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
-  options: { release: { type: 'string', default: '17' }, runs: { type: 'string', default: '1' } },
+  options: {
+    release: { type: 'string', default: '17' },
+    runs: { type: 'string', default: '1' },
+    only: { type: 'string', default: '' },
+  },
 });
 const jdk = jdks.find(({ feature }) => feature === Number(options.release)) ?? jdks[0];
 const work = mkdtempSync(join(tmpdir(), 'tsjava-bench-'));
 const log = join(work, 'gc.log');
 
+const java = join(jdk.home, 'bin/java');
+
+/** The first is the one that ratios refer to. HotSpot's Shenandoah has generations from release 25 on. */
 const LAUNCHERS: Record<string, string[]> = {
-  HotSpot: [join(jdk.home, 'bin/java'), '-XX:+UseShenandoahGC'],
-  'tsjava, default': [process.execPath, TSJAVA],
+  'HotSpot, G1': [java, '-XX:+UseG1GC'],
+  'HotSpot, Shenandoah': [java, '-XX:+UseShenandoahGC'],
+  ...(jdk.feature >= 25 && {
+    'HotSpot, generational Shenandoah': [java, '-XX:+UseShenandoahGC', '-XX:ShenandoahGCMode=generational'],
+  }),
+  generational: [process.execPath, TSJAVA],
+  partial: [process.execPath, TSJAVA, '-XX:ShenandoahGCHeuristics=partial'],
+  satb: [process.execPath, TSJAVA, '-XX:ShenandoahGCMode=satb'],
   'three-phase': [process.execPath, TSJAVA, '-XX:ShenandoahUpdateRefsEarly=on'],
   'two-phase': [process.execPath, TSJAVA, '-XX:ShenandoahUpdateRefsEarly=off'],
   traversal: [process.execPath, TSJAVA, '-XX:ShenandoahGCMode=traversal'],
@@ -63,19 +76,33 @@ function measureFootprint(launcher: string[]): Record<string, number> {
   return { 'Peak resident, MB': results.peak_kb / 1024, Seconds: results.millis / 1000 };
 }
 
+function measureTime(launcher: string[], args: string[]): number {
+  const times = Array.from({ length: Number(options.runs) }, () => {
+    const startMillis = performance.now();
+    run(launcher, args);
+    return (performance.now() - startMillis) / 1000;
+  });
+  return median(times);
+}
+
 const BENCHMARKS: Record<string, (launcher: string[]) => Record<string, number>> = {
   pauses: (launcher) => measurePauses(launcher, ['-Xmx1g', 'Latency', '256', '10']),
   // Cycles are rarer, so it takes longer to see about as many.
   large: (launcher) => measurePauses(launcher, ['-Xmx3g', 'Latency', '1000', '30']),
   footprint: measureFootprint,
+  heaps: (launcher) => ({
+    'OldAndYoung, s': measureTime(launcher, ['-Xmx1g', 'OldAndYoung']),
+    'Sessions, s': measureTime(launcher, ['-Xmx768m', 'Sessions']),
+  }),
 };
 
 const shown = (value: number): string => String(Number(value.toPrecision(3)));
 
-/** Prints a Markdown table, with each figure's ratio to HotSpot's in brackets. */
+/** Prints a Markdown table, with each figure's ratio to the first row's in brackets. */
 function compare(name: string): void {
   let reference: Record<string, number> | undefined;
   for (const [label, launcher] of Object.entries(LAUNCHERS)) {
+    if (!new RegExp(options.only).test(label)) continue;
     const figures = BENCHMARKS[name](launcher);
     if (!reference) {
       printRow([name, ...Object.keys(figures)]);
@@ -95,7 +122,7 @@ try {
   jdkTool(jdk, 'javac', [
     '-d',
     work,
-    ...['Latency', 'Footprint'].map((name) => join(import.meta.dirname, `gc/${name}.java`)),
+    ...['Latency', 'Footprint', 'OldAndYoung', 'Sessions'].map((name) => join(import.meta.dirname, `gc/${name}.java`)),
   ]);
   for (const name of names) compare(name);
 } finally {

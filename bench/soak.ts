@@ -15,6 +15,8 @@ import { jdks, jdkTool } from '../test/support/jdks.ts';
 import { cleanEnvironment, TSJAVA } from '../test/support/processes.ts';
 
 const MODES: Readonly<Record<string, string>> = {
+  generational: '-XX:ShenandoahGCMode=generational',
+  partial: '-XX:ShenandoahGCHeuristics=partial',
   'three-phase': '-XX:ShenandoahUpdateRefsEarly=on',
   'two-phase': '-XX:ShenandoahUpdateRefsEarly=off',
   traversal: '-XX:ShenandoahGCMode=traversal',

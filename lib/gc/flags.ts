@@ -24,7 +24,7 @@ export const GC_FLAGS = {
   ),
   UseShenandoahHeap: booleanFlag(false, 'The same as UseShenandoahGC.'),
   UseEpsilonGC: booleanFlag(false, 'Never collect; end the VM when the heap is full.', EXPERIMENTAL),
-  ShenandoahGCMode: stringFlag('satb', 'How a cycle runs: generational, satb, traversal, partial or passive.'),
+  ShenandoahGCMode: stringFlag('generational', 'How a cycle runs: generational, satb, traversal, partial or passive.'),
   ShenandoahGCHeuristics: stringFlag(
     'adaptive',
     'When to collect: adaptive, static, compact or aggressive. Traversal and partial choose those modes.',

@@ -5,7 +5,8 @@ import { AdaptiveHeuristics } from '../../lib/gc/heuristics/adaptive.ts';
 import { AllocationRate } from '../../lib/gc/heuristics/allocation-rate.ts';
 import { chooseCollectionSet, copyBudget } from '../../lib/gc/heuristics/collection-set.ts';
 import { CompactHeuristics, StaticHeuristics } from '../../lib/gc/heuristics/fixed.ts';
-import { workingSize } from '../../lib/gc/heuristics/working-size.ts';
+import { tenuringAge } from '../../lib/gc/heuristics/tenuring.ts';
+import { generationalWorkingSize, oldGrowth, workingSize } from '../../lib/gc/heuristics/working-size.ts';
 import { defaultFlags } from '../../lib/launcher/flag-table.ts';
 import { MB } from '../../lib/memory/address-map.ts';
 import { holds } from '../support/properties.ts';
@@ -181,4 +182,30 @@ t.test('the working size follows the live set, between -Xms and -Xmx', async (t)
   const size = (changes, live) => workingSize(defaultFlags({ MaxHeapSize: 2000 * MB, ...changes }), live * MB) / MB;
   t.same([size({}, 0), size({}, 50), size({}, 1000)], [128, 278, 2000]);
   t.same([size({ MinHeapSize: 500 * MB }, 0), size({ SoftMaxHeapSize: 200 * MB }, 50)], [500, 200]);
+});
+
+t.test('objects stay young while those of their age are dying', async (t) => {
+  const cohorts = (...survivalRates) =>
+    Array.from({ length: 16 }, (_, age) => ({
+      earlierBytes: age < survivalRates.length ? 10 * MB : 0,
+      liveBytes: (survivalRates[age] ?? 0) * 10 * MB,
+    }));
+  t.equal(tenuringAge(flags, cohorts(0.1, 1, 1), 100 * MB), 1);
+  t.equal(tenuringAge(flags, cohorts(0.1, 0.5, 0.8, 0.95), 100 * MB), 3);
+  t.equal(tenuringAge(flags, cohorts(0.1, 0.5, 0.8, 0.95), 7 * MB), 2, 'but only as many as there is room for');
+  t.equal(tenuringAge(defaultFlags({ ShenandoahGenerationalAdaptiveTenuring: false }), cohorts(1), 100 * MB), 15);
+});
+
+t.test('the generations follow the program, within the flags', async (t) => {
+  const youngMegabytes = (changes, youngLive, old) => {
+    const sizes = { youngLiveBytes: youngLive * MB, scannedCardBytes: 0, oldOccupiedBytes: old * MB };
+    return generationalWorkingSize(defaultFlags({ MaxHeapSize: 3000 * MB, ...changes }), sizes) / MB - old;
+  };
+  t.same([youngMegabytes({}, 0, 0), youngMegabytes({}, 100, 200), youngMegabytes({}, 0, 2000)], [128, 428, 500]);
+  t.equal(youngMegabytes({}, 0, 2900), 100);
+  t.equal(youngMegabytes({ MaxNewSize: 32 * MB }, 100, 200), 32);
+  t.equal(youngMegabytes({ NewSize: 600 * MB }, 0, 200), 600);
+  t.equal(youngMegabytes({ ShenandoahMaxYoungPercentage: 10 }, 100, 200), 300);
+  const growth = (live) => oldGrowth(defaultFlags({ MaxHeapSize: 3000 * MB }), live * MB) / MB;
+  t.same([growth(0), growth(200), growth(2000), growth(2800)], [64, 264, 500, 350]);
 });

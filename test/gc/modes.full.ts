@@ -1,8 +1,10 @@
-/** The collector's cases in each mode, under stress. The default mode runs with all the other cases. */
+/** The collector's cases in each mode, under stress. Without stress, they run with all the other cases. */
 import t from 'tap';
 import { loadCases, releaseInTurn, testCases } from '../support/cases.ts';
 
 const MODES = [
+  '-XX:ShenandoahGCMode=generational',
+  '-XX:ShenandoahGCMode=partial',
   '-XX:ShenandoahUpdateRefsEarly=on',
   '-XX:ShenandoahUpdateRefsEarly=off',
   '-XX:ShenandoahGCMode=traversal',

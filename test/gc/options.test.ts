@@ -14,13 +14,16 @@ const churn = (...flags) => tsjava(jdk, ['-Xmx64m', '-Xlog:gc', ...flags, 'Churn
 
 /** The pauses in a log that are part of a cycle which went well. */
 function regularPauses(log) {
-  const names = [...log.matchAll(/ Pause ((?:Init|Final) [A-Za-z ]+) [\d.]+ms$/gm)].map(([, name]) => name);
+  const names = [...log.matchAll(/ Pause ((?:Init|Final) [A-Za-z ]+(?:\(Young\))?) [\d.]+ms$/gm)].map(
+    ([, name]) => name,
+  );
   return [...new Set(names)].sort();
 }
 
 const TRAVERSAL = ['Final Traversal', 'Init Traversal'];
 for (const [flags, pauses] of [
   ['-XX:ShenandoahUpdateRefsEarly=on', ['Final Mark', 'Final Update Refs', 'Init Mark', 'Init Update Refs']],
+  ['-XX:ShenandoahGCHeuristics=partial', ['Final Partial', 'Init Partial']],
   ['-XX:+UseShenandoahGC -XX:ShenandoahGCMode=traversal', TRAVERSAL],
   ['-XX:+UseShenandoahHeap -XX:ShenandoahGCHeuristics=traversal', TRAVERSAL],
   ['-XX:ShenandoahUpdateRefsEarly=off -XX:ConcGCThreads=2', ['Final Evac', 'Final Mark', 'Init Mark']],
@@ -33,7 +36,21 @@ for (const [flags, pauses] of [
   });
 }
 
+for (const [flags, label] of [
+  ['-XX:+UseG1GC', ' (Young)'],
+  ['-XX:+UseShenandoahGC -XX:ShenandoahGCMode=generational -Xmn8m', ' (Young)'],
+  ['-XX:+UseShenandoahGC', ''],
+]) {
+  t.test(`${flags} ${label ? 'has' : 'has no'} generations`, async (t) => {
+    const { status, stdout } = await churn(...flags.split(' '));
+    t.equal(status, 0);
+    t.match(stdout, `Trigger${label}: `);
+    t.ok(regularPauses(stdout).includes(`Init Mark${label}`));
+  });
+}
+
 for (const [flags, message] of [
+  ['-XX:ShenandoahGCMode=generational -XX:ShenandoahGCHeuristics=partial', 'cannot be used with'],
   ['-XX:ShenandoahUpdateRefsEarly=soon', 'Unknown -XX:ShenandoahUpdateRefsEarly option'],
   ['-XX:ShenandoahGCMode=satb -XX:ShenandoahGCHeuristics=traversal', 'cannot be used with -XX:ShenandoahGCMode=satb'],
   ['-XX:+UseShenandoahHeap -XX:+UseG1GC', 'Multiple garbage collectors selected'],
@@ -47,7 +64,7 @@ for (const [flags, message] of [
 
 t.test('-XX:GCReport is written at exit', async (t) => {
   t.equal((await churn('-XX:GCReport=report.html')).status, 0);
-  t.match(readFileSync(join(cwd, 'report.html'), 'utf8'), /Churn 200<\/code>.*<td>Pause Init Mark<\/td>/s);
+  t.match(readFileSync(join(cwd, 'report.html'), 'utf8'), /Churn 200<\/code>.*<td>Pause Init Mark \(Young\)<\/td>/s);
 });
 
 const waitsToBeAsked = existsSync(POLICY_FILE) && readFileSync(POLICY_FILE, 'latin1').includes('[madvise]');
