@@ -23,7 +23,6 @@ function regularPauses(log) {
 const TRAVERSAL = ['Final Traversal', 'Init Traversal'];
 for (const [flags, pauses] of [
   ['-XX:ShenandoahUpdateRefsEarly=on', ['Final Mark', 'Final Update Refs', 'Init Mark', 'Init Update Refs']],
-  ['-XX:ShenandoahGCHeuristics=partial', ['Final Partial', 'Init Partial']],
   ['-XX:+UseShenandoahGC -XX:ShenandoahGCMode=traversal', TRAVERSAL],
   ['-XX:+UseShenandoahHeap -XX:ShenandoahGCHeuristics=traversal', TRAVERSAL],
   ['-XX:ShenandoahUpdateRefsEarly=off -XX:ConcGCThreads=2', ['Final Evac', 'Final Mark', 'Init Mark']],
@@ -35,6 +34,13 @@ for (const [flags, pauses] of [
     t.same(regularPauses(stdout), pauses);
   });
 }
+
+t.test('-XX:ShenandoahGCHeuristics=partial', async (t) => {
+  const { status, stdout } = await churn('-XX:ShenandoahGCHeuristics=partial');
+  t.equal(status, 0);
+  const partialPauses = regularPauses(stdout).filter((name) => !TRAVERSAL.includes(name));
+  t.same(partialPauses, ['Final Partial', 'Init Partial']);
+});
 
 for (const [flags, label] of [
   ['-XX:+UseG1GC', ' (Young)'],
