@@ -12,6 +12,7 @@ import { DamagedImageError } from './image/jimage.ts';
 import { Jit } from './jit/jit.ts';
 import { Bindings } from './jni/bindings.ts';
 import { NATIVE_LIBRARIES_NATIVES } from './jni/native-libraries.ts';
+import type { Memory } from './memory/memory.ts';
 import { NO_ARCHIVE } from './runtime/archive-interface.ts';
 import { boot } from './runtime/boot.ts';
 import { CRASH_STATUS, reportCrash } from './runtime/crash-report.ts';
@@ -38,8 +39,8 @@ const FOREIGN_CALLS: ForeignCalls = {
   tryDowncall: (vm, entryPoint) => vm.state(Downcalls).tryCall(entryPoint),
 };
 
-function createVm(options: VmOptions): Vm {
-  const vm = new Vm(options, ALL_NATIVES, FOREIGN_CALLS);
+function createVm(options: VmOptions, memory: Memory): Vm {
+  const vm = new Vm(options, memory, ALL_NATIVES, FOREIGN_CALLS);
   if (options.flags.UseCompiler) vm.compiler = new Jit(vm);
   return vm;
 }
@@ -48,9 +49,10 @@ function createVm(options: VmOptions): Vm {
 export async function runVm(
   options: VmOptions,
   bundle: Bundle,
+  memory: Memory,
   main: (vm: NativeInterface) => Task<number>,
 ): Promise<number> {
-  const { vm, bringUp, sharing } = planBoot(options, bundle.stamp, {
+  const { vm, bringUp, sharing } = planBoot(options, bundle.stamp, memory, {
     createVm,
     describeHost: hostProperties,
     ownNatives: OWN_NATIVES,

@@ -20,6 +20,10 @@ export interface VmOptions {
   /** False under `--finalization=disabled`. */
   readonly enableFinalization: boolean;
   readonly agents: readonly JavaAgent[];
+  /** The signals, such as `SIGHUP`, that the parent process has set to be ignored. */
+  readonly ignoredSignals?: readonly string[];
+  /** A command that starts another such VM, with this one's arguments. `ProcessHandle` reports it for this process. */
+  readonly ownCommand?: readonly string[];
   /** Where boot snapshots are kept, unless they are not. */
   readonly cacheFolder?: string;
 }

@@ -48,7 +48,11 @@ export class WorkerPool {
     try {
       for (const context of this.heap.contexts().slice(1)) {
         const workerData: WorkerSetup = { memory: memory.wasm, kernelModule, context, flags };
-        const worker = new (workerThreads().Worker)(artifactPath('gc-worker.cjs'), { workerData, execArgv: [] });
+        const worker = new (workerThreads().Worker)(artifactPath('gc-worker.cjs'), {
+          workerData,
+          execArgv: [],
+          env: {},
+        });
         worker.on('error', (error) => this.lost(error.message));
         worker.on('exit', (status) => this.lost(`it exited with status ${status}`));
         worker.unref();

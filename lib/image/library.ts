@@ -7,6 +7,8 @@ export interface ClassLibrary {
   readonly feature: 17 | 25;
   /** As in `17.0.15`. */
   readonly version: string;
+  /** Who built it, as its release file says. */
+  readonly implementor?: string;
   /** It is the one inside the package. */
   readonly isBundled?: boolean;
 }

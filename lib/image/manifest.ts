@@ -21,6 +21,7 @@ export function parseManifest(bytes: Buffer): Manifest {
 export function readManifest(jar: string): Manifest {
   const archive = ZipArchive.open(jar);
   try {
+    if (archive.hasTrailingBytes) throw new DamagedArchiveError('the archive does not end where its end record says');
     const bytes = archive.read('META-INF/MANIFEST.MF');
     if (!bytes) throw new DamagedArchiveError('no manifest');
     return parseManifest(bytes);

@@ -10,7 +10,7 @@ import { readAt } from '../host/read-at.ts';
 const zlib = lazy<typeof import('node:zlib')>('node:zlib');
 
 // The records of the format (PKWARE's APPNOTE, section 4.3): each one's signature, fields and fixed size.
-const End = { signature: 0x06054b50, directoryBytes: 12, directoryOffset: 16, bytes: 22 };
+const End = { signature: 0x06054b50, directoryBytes: 12, directoryOffset: 16, commentBytes: 20, bytes: 22 };
 const Zip64Locator = { signature: 0x07064b50, bytes: 20 };
 const Zip64End = { signature: 0x06064b50, directoryBytes: 40, directoryOffset: 48, bytes: 56 };
 const Central = {
@@ -45,6 +45,8 @@ export class ZipArchive {
   /** Where each entry's record is in the directory, which is indexed only as far as look-ups have needed. */
   private readonly records = new Map<string, number>();
   private indexedBytes = 0;
+  /** Bytes follow the end record, as when a download broke off after a jar that is stored inside this one. */
+  readonly hasTrailingBytes: boolean;
 
   /** Throws the system's error if the file cannot be opened, and `DamagedArchiveError` if it is no archive. */
   static open(path: string): ZipArchive {
@@ -61,7 +63,8 @@ export class ZipArchive {
     const stats = fstatSync(descriptor);
     if (!stats.isFile()) throw new DamagedArchiveError('not a file');
     this.fileBytes = stats.size;
-    const { start, offset, bytes } = this.findDirectory();
+    const { start, offset, bytes, end } = this.findDirectory();
+    this.hasTrailingBytes = end !== this.fileBytes;
     this.prefixBytes = start - offset;
     this.directory = this.readExactly(start, bytes);
   }
@@ -76,7 +79,7 @@ export class ZipArchive {
   }
 
   /** The directory lies just before the end records. Searching backwards, the first one that leads to it is real. */
-  private findDirectory(): { start: number; offset: number; bytes: number } {
+  private findDirectory(): { start: number; offset: number; bytes: number; end: number } {
     const tailStart = Math.max(0, this.fileBytes - MAX_COMMENT_BYTES - End.bytes - Zip64Locator.bytes - Zip64End.bytes);
     const tail = this.readExactly(tailStart, this.fileBytes - tailStart);
     for (let at = tail.length - End.bytes; at >= 0; at--) {
@@ -94,8 +97,9 @@ export class ZipArchive {
         : tail.readUInt32LE(at + End.directoryOffset);
       const start = tailStart + (isZip64 ? zip64 : at) - bytes;
       if (start < offset) continue;
+      const end = tailStart + at + End.bytes + tail.readUInt16LE(at + End.commentBytes);
       if (bytes === 0 || this.readExactly(start, 4).readUInt32LE() === Central.signature)
-        return { start, offset, bytes };
+        return { start, offset, bytes, end };
     }
     throw new DamagedArchiveError('no central directory');
   }

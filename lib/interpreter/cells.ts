@@ -3,6 +3,7 @@
  * index is still an offset divided by four, and every instruction has room inside itself for decoded operands, resolved
  * addresses and its profile. The interpreter never reads a constant pool.
  */
+import { NARROW_KINDS } from '../bytecode/narrowing.ts';
 import { BYTECODES } from '../bytecode/table.ts';
 import type { Kind } from '../classfile/descriptors.ts';
 
@@ -79,6 +80,8 @@ export const Op = {
   LookupSwitch: op(),
   /** By the number of slots returned. */
   Return: op(3),
+  /** One op for each of `NARROW_KINDS`. `small` is 1 in a synchronized method. */
+  ReturnNarrow: op(NARROW_KINDS.length),
   /** One op for each of `FIELD_KINDS`. `first` is the field's offset, or a static field's address. */
   GetField: op(FIELD_KINDS.length),
   PutField: op(FIELD_KINDS.length),

@@ -1,4 +1,5 @@
 /** Handlers for branches, calls, returns and `athrow`. */
+import { NARROW_KINDS, NARROWINGS } from '../bytecode/narrowing.ts';
 import { BYTECODES } from '../bytecode/table.ts';
 import {
   Control,
@@ -17,7 +18,7 @@ import { Trap } from '../stubs/runtime-calls.ts';
 import { type Expr, select, word } from '../wasm/expression.ts';
 import type { FunctionBuilder } from '../wasm/function-builder.ts';
 import { BranchCell, CaseCell, CELL_BYTES, Op, ROW_OPS, SwitchCell } from './cells.ts';
-import { type Define, type Machine, readSlots } from './machine.ts';
+import { type Define, type Machine, readSlots, writeSlots } from './machine.ts';
 import { nonNull, readMemory } from './object-handlers.ts';
 
 const BRANCH_LENGTH = 3;
@@ -165,14 +166,25 @@ function defineMethodHandleCalls(define: Define): void {
   });
 }
 
+function leaveFrame(m: Machine, resultSlots: number): void {
+  m.setTop(m.locals, resultSlots);
+  m.frame.increment(FrameRecord.SIZE);
+  m.resumeCaller();
+}
+
 function defineReturns(define: Define): void {
   for (const slots of [0, 1, 2]) {
     define(Op.Return + slots, (m, f) => {
       const result = Array.from({ length: slots }, (_, slot) => f.let(m.peekSlot(slots - slot)));
       for (const [slot, value] of result.entries()) f.store('i64', m.locals, slot * Slot.SIZE, value);
-      m.setTop(m.locals, slots);
-      m.frame.increment(FrameRecord.SIZE);
-      m.resumeCaller();
+      leaveFrame(m, slots);
+    });
+  }
+  for (const [index, kind] of NARROW_KINDS.entries()) {
+    define(Op.ReturnNarrow + index, (m, f) => {
+      f.if(m.small, () => f.run(unlockNewest));
+      writeSlots(f, 'I', m.locals, 0, NARROWINGS[kind](m.peek('I', 1)));
+      leaveFrame(m, 1);
     });
   }
   // `small` is the plain return.

@@ -157,5 +157,6 @@ function emitAfterCompiled(m: Machine, result: Local): void {
   const thread = f.let(currentThread);
   m.frame.set(word(thread, ThreadRecord.frame));
   m.setTop(emitPushResult(f, m.callee, f.let(word(thread, VALUES_TOP)), result));
+  m.heedBulkWork();
   m.resumeCaller();
 }

@@ -1,6 +1,7 @@
 import { type StackKind, WASM_TYPES } from '../bytecode/table.ts';
 import { slotsOf } from '../classfile/descriptors.ts';
 import { FrameRecord, MethodRecord, Slot } from '../memory/layout.ts';
+import { isReportOverdue } from '../stubs/bulk-work.ts';
 import type { Trap } from '../stubs/runtime-calls.ts';
 import { type Expr, i32, load, type Operand, word } from '../wasm/expression.ts';
 import type { FunctionBuilder, Label, Local } from '../wasm/function-builder.ts';
@@ -151,6 +152,13 @@ export class Machine {
     this.pc.increment(load('u8', this.pc, Cell.size));
     this.locals.set(word(this.frame, FrameRecord.locals));
     this.dispatch();
+  }
+
+  /** Makes the running method report at its next call or loop turn if there has been much bulk work. */
+  heedBulkWork(): void {
+    this.f.rarely(isReportOverdue, () =>
+      this.f.if(this.method, () => this.f.setWord(this.method, MethodRecord.countdown, 0)),
+    );
   }
 
   /** Counts a call or a back edge against a method, and gives what is left of its countdown. */

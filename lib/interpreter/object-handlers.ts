@@ -116,6 +116,7 @@ function storeElement(m: Machine, f: FunctionBuilder, kind: Kind): void {
   const slots = slotsOf(kind);
   const { array, position } = checkedElement(m, kind, slots + 2);
   const value = f.let(m.peek(stackKindOf(kind), slots));
+  if (kind === 'B') value.set(value.and(word(typeOf(array), ClassRecord.byteStoreMask)));
   if (kind === 'L') {
     f.if(value, () => {
       const component = f.let(word(typeOf(array), ClassRecord.component));
@@ -143,6 +144,7 @@ function defineAllocation(define: Define): void {
       const array = f.let(f.call(allocateArray, m.first, m.peek('I', 1)));
       m.trapIf(array.isZero(), Trap.Allocate);
       m.replace(1, 'L', array);
+      m.heedBulkWork();
       m.next(length);
     });
   }

@@ -1,5 +1,7 @@
 /** Turns a method's bytecode into cells. What needs the constant pool is left for the runtime to resolve. */
+
 import { Instruction } from '../bytecode/instruction.ts';
+import { isNarrow, NARROW_KINDS } from '../bytecode/narrowing.ts';
 import type { StackKind } from '../bytecode/table.ts';
 import type { Code } from '../classfile/attributes.ts';
 import { type ReturnKind, slotsOf } from '../classfile/descriptors.ts';
@@ -40,16 +42,16 @@ export function writeLockCells(memory: Memory, at: Address, mirrorSlot: Address)
   memory.setWord(at + Cell.first, mirrorSlot);
 }
 
-export function writeNativeCells(memory: Memory, at: Address, result: ReturnKind, locks: boolean): void {
+export function writeNativeCells(memory: Memory, at: Address, exit: number): void {
   memory.setWord(at, Op.CallNative);
-  memory.setWord(at + CELL_BYTES, returnCell(result, locks));
+  memory.setWord(at + CELL_BYTES, exit);
 }
 
-/** `cells` must be zeroed, with a cell for each byte of the code. */
-export function translate(memory: Memory, cells: Address, code: Code, locks: boolean): void {
+/** `cells` must be zeroed, with a cell for each byte of the code. `exit` is the `returnCell`. */
+export function translate(memory: Memory, cells: Address, code: Code, exit: number): void {
   for (let bci = 0; bci < code.bytes.length; ) {
     const instruction = new Instruction(code.bytes, bci);
-    memory.setWord(cells + bci * CELL_BYTES, translateInstruction(memory, cells, instruction, locks));
+    memory.setWord(cells + bci * CELL_BYTES, translateInstruction(memory, cells, instruction, exit));
     bci += instruction.length;
   }
 }
@@ -67,7 +69,7 @@ export function writeHandlerTable(memory: Memory, table: Address, cells: Address
 }
 
 /** Writes the instruction's later cells, and gives its first. */
-function translateInstruction(memory: Memory, cells: Address, instruction: Instruction, locks: boolean): number {
+function translateInstruction(memory: Memory, cells: Address, instruction: Instruction, exit: number): number {
   const { row, bci, length, index, target } = instruction;
   const at = cells + bci * CELL_BYTES;
   switch (row.form) {
@@ -112,7 +114,7 @@ function translateInstruction(memory: Memory, cells: Address, instruction: Instr
       });
       return row.form === 'tableSwitch' ? Op.TableSwitch : Op.LookupSwitch;
     case 'return':
-      return returnCell(row.kind, locks);
+      return exit;
     case 'checkCast':
     case 'instanceOf':
       return packCell(Op.Resolve, 1);
@@ -128,7 +130,9 @@ function constantCell(kind: StackKind, value: number, length: number): number {
   return packCell(Op.Small3 + length - 1, value);
 }
 
-function returnCell(kind: ReturnKind, locks: boolean): number {
+/** The cell that each of a method's returns becomes. */
+export function returnCell(kind: ReturnKind, locks: boolean): number {
+  if (isNarrow(kind)) return packCell(Op.ReturnNarrow + NARROW_KINDS.indexOf(kind), Number(locks));
   const plain = Op.Return + slotsOf(kind);
   return locks ? packCell(Op.ReturnLocked, plain) : plain;
 }

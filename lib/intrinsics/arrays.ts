@@ -1,8 +1,10 @@
 /** Copying, comparing and making arrays, and the rest of `System`. */
+
 import { MEMORY_ACCESS } from '../bytecode/table.ts';
 import { type Kind, LOG2_BYTES } from '../classfile/descriptors.ts';
 import { copyReferences, emitLoadReference } from '../gc/barriers.ts';
 import { ArrayHeader, ClassRecord, Shape, WORD_BYTES } from '../memory/layout.ts';
+import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { copyBytes, findMismatch, VECTOR_BYTES } from '../stubs/bytes.ts';
 import { allocateArray, emitSubtypeCheck, isArrayType, isSubtype, lengthOf, typeOf } from '../stubs/objects.ts';
 import { currentTimeMillis, nanoTime } from '../stubs/runtime-calls.ts';
@@ -33,6 +35,7 @@ const arraycopy = calledStatic(
     const log2Bytes = f.let(word(sourceType, ClassRecord.size));
     const from = f.let(elementAddress(source, sourceIndex, log2Bytes));
     const to = f.let(elementAddress(target, targetIndex, log2Bytes));
+    emitBulkWork(f, count.shl(log2Bytes));
     f.if(shape.eq(Shape.PRIMITIVE_ARRAY), () => {
       declineIf(sourceType.ne(targetType));
       f.run(copyBytes, to, from, count.shl(log2Bytes));
@@ -71,6 +74,7 @@ function emitFill(
   );
   const at = f.let(elementAddress(array, from, log2Bytes));
   const end = f.let(elementAddress(array, to, log2Bytes));
+  emitBulkWork(f, end.sub(at));
   const lanes = f.let(vector(SPLATS[log2Bytes], kind === 'F' || kind === 'D' ? value.reinterpret() : value));
   f.while(end.sub(at).geU(VECTOR_BYTES), () => {
     f.store('v128', at, 0, lanes);
@@ -126,6 +130,7 @@ export const ARRAY_INTRINSICS: IntrinsicTable = {
         const { f } = context;
         const addresses = [unsafeAddress(context, first, firstOffset), unsafeAddress(context, second, secondOffset)];
         const index = f.let(f.call(findMismatch, ...addresses, count.shl(log2Bytes)).shrU(log2Bytes));
+        emitBulkWork(f, index.shl(log2Bytes));
         return select(index.eq(count), ~0, index);
       },
     ),

@@ -1,6 +1,7 @@
 /** The loop that `BigInteger` spends its time in. Magnitudes are arrays of 32-bit digits, the most significant first. */
 
 import { WORD_BYTES } from '../memory/layout.ts';
+import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { lengthOf } from '../stubs/objects.ts';
 import { i32, word } from '../wasm/expression.ts';
 import { elementAddress, isOutOfRange } from './arrays.ts';
@@ -24,6 +25,7 @@ const multiplyAdd = calledStatic('writes', ({ f, declineIf }, target, source, sk
     f.setWord(to, 0, carry.to('i32'));
     carry.set(carry.shrU(DIGIT_BITS));
   });
+  emitBulkWork(f, count.shl(DIGIT_SHIFT));
   return carry.to('i32');
 });
 

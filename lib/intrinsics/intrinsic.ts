@@ -22,6 +22,8 @@ export interface Intrinsic {
   readonly isStatic: boolean;
   /** Small enough to copy into each caller. */
   readonly isInline: boolean;
+  /** It is inline, and yet counts its work with `emitBulkWork`, as those that are called may. */
+  readonly isBulk?: boolean;
   /** `none`: the result depends on the arguments alone. `reads`: it changes no field or element that already exists. */
   readonly effect: 'none' | 'reads' | 'writes';
 }

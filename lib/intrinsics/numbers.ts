@@ -43,11 +43,17 @@ function extremes(kind: 'I' | 'J'): Record<string, Intrinsic> {
   };
 }
 
-/** WebAssembly orders zeros and spreads NaN as Java does. */
+/** WebAssembly orders zeros as Java does, but where Java gives back the first NaN, it may give any. */
 function floatingExtremes(kind: 'F' | 'D'): Record<string, Intrinsic> {
+  const extreme = (name: 'min' | 'max'): Intrinsic =>
+    inlineStatic('none', ({ f }, a, b) => {
+      const result = f.let(a.apply(name, b));
+      f.rarely(result.ne(result), () => result.set(select(a.ne(a), a, b)));
+      return result;
+    });
   return {
-    [`min(${kind}${kind})${kind}`]: pure((a, b) => a.apply('min', b)),
-    [`max(${kind}${kind})${kind}`]: pure((a, b) => a.apply('max', b)),
+    [`min(${kind}${kind})${kind}`]: extreme('min'),
+    [`max(${kind}${kind})${kind}`]: extreme('max'),
     [`abs(${kind})${kind}`]: pure((x) => x.apply('abs')),
   };
 }

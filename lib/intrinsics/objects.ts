@@ -12,6 +12,7 @@ import {
   ThreadRecord,
   ThreadSlot,
 } from '../memory/layout.ts';
+import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { copyBytes } from '../stubs/bytes.ts';
 import { currentThread, holdsLock } from '../stubs/locks.ts';
 import {
@@ -65,6 +66,7 @@ const clone = calledInstance('reads', ({ f, declineIf }, original) => {
   emitAllocate(f, copy, type, bytes, () => declineIf(i32(1)));
   f.run(copyBytes, copy.add(ObjectHeader.SIZE), original.add(ObjectHeader.SIZE), bytes.sub(ObjectHeader.SIZE));
   f.run(afterClone, copy);
+  emitBulkWork(f, bytes);
   return copy;
 });
 

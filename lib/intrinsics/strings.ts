@@ -1,4 +1,5 @@
 /** The inner loops of `String` and its coders, sixteen bytes at a time. Searches may read past the end; nothing writes there. */
+import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { findMismatch, firstSet, VECTOR_BYTES } from '../stubs/bytes.ts';
 import { lengthOf } from '../stubs/objects.ts';
 import { type Expr, i32, load, select, vector } from '../wasm/expression.ts';
@@ -38,6 +39,7 @@ function scan({ f }: IntrinsicContext, start: Expr, count: Expr, test: (bytes: E
       f.br(done);
     });
   });
+  emitBulkWork(f, found);
   return found;
 }
 
@@ -61,6 +63,7 @@ function inflater(encoding: Encoding): Intrinsic {
     const { f } = context;
     const from = runOf(context, 'latin1', source, sourceStart, count);
     const to = runOf(context, encoding, target, targetStart, count);
+    emitBulkWork(f, count);
     const whole = f.let(count.and(-CHARS_PER_VECTOR));
     f.forRange(0, whole, CHARS_PER_VECTOR, (at) =>
       f.store('v128', to.add(at.shl(CHAR_SHIFT)), 0, vector('i16x8.extendLowU', load('v128', from.add(at)))),
@@ -88,6 +91,7 @@ function narrow(context: IntrinsicContext, encoding: Encoding, highest: number, 
     f.store('u8', to.add(at), 0, character('u16'));
     at.increment(1);
   });
+  emitBulkWork(f, at);
   return at;
 }
 
@@ -109,20 +113,26 @@ function hash(access: 'u8' | 'u16', shift: number): Intrinsic {
     const result = f.let(0);
     const start = f.let(elementAddress(bytes, ZERO));
     f.forRange(start, start.add(lengthOf(bytes)), 1 << shift, (at) => result.set(result.mul(31).add(load(access, at))));
+    emitBulkWork(f, lengthOf(bytes));
     return result;
   });
 }
 
 export const STRING_INTRINSICS: IntrinsicTable = {
   'java/lang/StringLatin1': {
-    'equals([B[B)Z': inlineStatic('reads', ({ f, finishIf }, first, second) => {
-      const length = f.let(lengthOf(first));
-      finishIf(length.ne(lengthOf(second)), 0);
-      return f.call(findMismatch, elementAddress(first, ZERO), elementAddress(second, ZERO), length).eq(length);
-    }),
+    'equals([B[B)Z': {
+      ...inlineStatic('reads', ({ f, finishIf }, first, second) => {
+        const length = f.let(lengthOf(first));
+        finishIf(length.ne(lengthOf(second)), 0);
+        emitBulkWork(f, length);
+        return f.call(findMismatch, elementAddress(first, ZERO), elementAddress(second, ZERO), length).eq(length);
+      }),
+      isBulk: true,
+    },
     'compareTo([B[B)I': calledStatic('reads', ({ f, finishIf }, first, second) => {
       const shared = f.let(smaller(lengthOf(first), lengthOf(second)));
       const index = f.let(f.call(findMismatch, elementAddress(first, ZERO), elementAddress(second, ZERO), shared));
+      emitBulkWork(f, index);
       finishIf(index.eq(shared), lengthOf(first).sub(lengthOf(second)));
       return load('u8', elementAddress(first, index)).sub(load('u8', elementAddress(second, index)));
     }),

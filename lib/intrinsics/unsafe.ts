@@ -2,11 +2,13 @@
  * `Unsafe`'s accesses. One thread runs all Java code, so that volatile and atomic accesses are plain ones here; they
  * count as writes only to keep the JIT from moving other accesses across them.
  */
+
 import { MEMORY_ACCESS } from '../bytecode/table.ts';
 import { type Kind, PRIMITIVE_TYPES } from '../classfile/descriptors.ts';
 import { emitLoadReference, emitStoreReference, exchangeReference } from '../gc/barriers.ts';
 import { NATIVE_ADDRESS_TAG } from '../memory/address-map.ts';
 import { ClassFlag, ClassRecord, Control, INITIALIZED } from '../memory/layout.ts';
+import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { copyBytes } from '../stubs/bytes.ts';
 import { emitAllocate } from '../stubs/objects.ts';
 import { type Expr, i32, load, select, word } from '../wasm/expression.ts';
@@ -103,10 +105,12 @@ export const UNSAFE_INTRINSICS: IntrinsicTable = {
       (context, _, source, sourceOffset, target, targetOffset, bytes) => {
         const from = unsafeAddress(context, source, sourceOffset);
         context.f.run(copyBytes, unsafeAddress(context, target, targetOffset), from, bytes.to('i32'));
+        emitBulkWork(context.f, bytes.to('i32'));
       },
     ),
     [`setMemory0(${OBJECT}JJB)V`]: calledInstance('writes', (context, _, base, offset, bytes, value) => {
       context.f.fill(unsafeAddress(context, base, offset), value, bytes.to('i32'));
+      emitBulkWork(context.f, bytes.to('i32'));
     }),
     [`allocateInstance(Ljava/lang/Class;)${OBJECT}`]: calledInstance('reads', ({ f, declineIf }, _, mirror) => {
       declineIf(mirror.isZero());

@@ -156,11 +156,12 @@ export function memberFunctions(env: Environment): Record<string, JniFunction> {
   const placeOf = (object: JavaObject, { isStatic, offset }: JavaField): number => (isStatic ? 0 : object.ref) + offset;
   for (const [name, kind] of Object.entries(FIELD_TYPES)) {
     const get = (object: JavaObject, id: bigint): Value => vm.heap.read(placeOf(object, fields.get(id)), kind);
+    // As with `putfield`, a boolean keeps its lowest bit.
     const set = (object: JavaObject, id: bigint, value: Value): void =>
-      vm.heap.write(placeOf(object, fields.get(id)), kind, value);
+      vm.heap.write(placeOf(object, fields.get(id)), kind, kind === 'Z' ? Number(value) & 1 : value);
     for (const sort of ['', 'Static']) {
       functions[`Get${sort}${name}Field`] = [`LJ:${kind}`, get];
-      functions[`Set${sort}${name}Field`] = [`LJ${kind}:V`, set];
+      functions[`Set${sort}${name}Field`] = [`LJ${kind === 'Z' ? 'B' : kind}:V`, set];
     }
   }
   return functions;

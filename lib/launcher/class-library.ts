@@ -18,20 +18,28 @@ export function bundledHome(): string {
 /** The library in a folder. Throws `OwnError`, with the reason alone, if there is none that tsjava supports. */
 export function inspectLibrary(folder: string): ClassLibrary {
   if (!existsSync(folder)) throw new OwnError(`${folder} does not exist`);
-  const version = releaseVersion(folder);
+  const release = readRelease(folder);
+  const entry = (name: string): string | undefined => new RegExp(`^${name}="?([^"\\r\\n]+)`, 'm').exec(release)?.[1];
+  const version = entry('JAVA_VERSION');
   // Releases up to 8 call themselves 1.8.
   const feature = Number.parseInt(version?.replace(/^1\./, '') ?? '', 10);
   if (version === undefined) throw new OwnError(`${folder} has no release file that names a Java version`);
   if (feature !== 17 && feature !== 25) throw new OwnError(`${folder} holds Java ${version}, which is not supported`);
   if (!existsSync(join(folder, 'lib/modules'))) throw new OwnError(`${folder} has no lib/modules file`);
-  return { home: realpathSync.native(folder), feature, version, isBundled: folder === bundledHome() };
+  return {
+    home: realpathSync.native(folder),
+    feature,
+    version,
+    implementor: entry('IMPLEMENTOR'),
+    isBundled: folder === bundledHome(),
+  };
 }
 
-function releaseVersion(folder: string): string | undefined {
+function readRelease(folder: string): string {
   try {
-    return /^JAVA_VERSION="?([^"\r\n]+)/m.exec(readFileSync(join(folder, 'release'), 'latin1'))?.[1];
+    return readFileSync(join(folder, 'release'), 'latin1');
   } catch {
-    return undefined;
+    return '';
   }
 }
 

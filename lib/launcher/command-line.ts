@@ -116,7 +116,7 @@ export class CommandLine {
   }
 
   private takeProgram(name: string): void {
-    const kind = this.programKind ?? (name.endsWith('.java') && existsSync(name) ? 'source' : 'class');
+    const kind = this.programKind ?? (name.toLowerCase().endsWith('.java') && existsSync(name) ? 'source' : 'class');
     if (kind === 'jar') this.vmArguments.push(`-Djava.class.path=${name}`);
     if (this.programKind === undefined && !this.hasClassPath) this.setClassPath('.');
     if (kind === 'source') this.vmArguments.push('--add-modules=ALL-DEFAULT');

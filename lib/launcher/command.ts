@@ -1,6 +1,10 @@
 /** Makes this process the `java` command: it takes the arguments, and ends with the status. */
+import { closeSync, fstatSync } from 'node:fs';
+import { takeOver } from '../host/hand-over.ts';
 import { launch, type RunVm } from './launch.ts';
 import { printOwnError } from './own-error.ts';
+
+const STANDARD_STREAMS = [0, 1, 2];
 
 /** Node opens a debugging port on SIGUSR1. Adding a listener and removing it restores the default, which ends `java` too. */
 function disarmInspector(): void {
@@ -13,7 +17,26 @@ async function reportBug(error: unknown): Promise<number> {
   return 1;
 }
 
+/**
+ * At its end Node puts a terminal back as it was at the start, which undoes what a pager further down the pipeline has
+ * set since. It leaves a descriptor alone if that has been closed.
+ */
+function releaseTerminal(): void {
+  for (const descriptor of STANDARD_STREAMS) {
+    try {
+      if (fstatSync(descriptor).isCharacterDevice()) closeSync(descriptor);
+    } catch {
+      // The program has closed it already.
+    }
+  }
+}
+
 export function runCommand(runVm: RunVm): void {
   disarmInspector();
-  launch(process.argv.slice(2), process.env, runVm).catch(reportBug).then(process.exit);
+  const ignoredSignals = takeOver(process.env);
+  for (const name of ignoredSignals) process.on(name, () => {});
+  process.on('exit', releaseTerminal);
+  launch(process.argv.slice(2), process.env, (options, main) => runVm({ ...options, ignoredSignals }, main))
+    .catch(reportBug)
+    .then(process.exit);
 }

@@ -2,6 +2,7 @@
  * `--create-java-home`: a folder that passes for a JDK. Its bin/ holds scripts that start tsjava, and the rest links to
  * the class library. The scripts name the folder itself as the library, so `java.home` leads back to tsjava too.
  */
+
 import {
   chmodSync,
   copyFileSync,
@@ -16,6 +17,7 @@ import {
 } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { artifactPath } from '../host/artifacts.ts';
+import { HIDDEN_PREFIX, IGNORED_SIGNALS_VARIABLE, NODE_VARIABLES, SHUTDOWN_SIGNALS } from '../host/hand-over.ts';
 import { describeSystemError } from '../host/system-error.ts';
 import type { ClassLibrary } from '../image/library.ts';
 import { openImage } from './class-library.ts';
@@ -28,6 +30,16 @@ const LINKED_FOLDERS = ['lib', 'conf', 'legal', 'include', 'jmods'];
 
 function shellQuote(word: string): string {
   return `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+/** The lines with which every start script begins. A shell cannot trap a signal that was ignored when it started. */
+function handOver(): string[] {
+  const hide = (name: string): string =>
+    `if [ -n "\${${name}+set}" ]; then export ${HIDDEN_PREFIX}${name}="$${name}"; unset ${name}; fi`;
+  const probe = (signal: string): string =>
+    `tsjava_ignored=${signal}; trap tsjava_ignored= ${signal}; kill -s ${signal} $$; trap - ${signal}; ` +
+    `${IGNORED_SIGNALS_VARIABLE}="$${IGNORED_SIGNALS_VARIABLE} $tsjava_ignored"`;
+  return [...NODE_VARIABLES.map(hide), `export ${IGNORED_SIGNALS_VARIABLE}=`, ...SHUTDOWN_SIGNALS.map(probe)];
 }
 
 /** Writes `java`, and each tool that the library has. `start` is shell text that ends in a command that runs tsjava. */
@@ -44,7 +56,10 @@ export function writeCommands(bin: string, library: ClassLibrary, start: string)
     const file = join(bin, name);
     // A link in the script's place must not be written through.
     rmSync(file, { force: true });
-    writeFileSync(file, `#!/bin/sh\n${start}${name === 'java' ? '' : ` --tool ${name}`} "$@"\n`);
+    writeFileSync(
+      file,
+      ['#!/bin/sh', ...handOver(), `${start}${name === 'java' ? '' : ` --tool ${name}`} "$@"\n`].join('\n'),
+    );
     chmodSync(file, 0o755);
   }
 }
@@ -64,7 +79,8 @@ export function createJavaHome(folder: string, library: ClassLibrary): string {
     writeFileSync(join(home, MARKER), MARKER_TEXT);
     // The library may be this very folder, as when JAVA_HOME names it already.
     if (realpathSync(home) !== library.home) linkLibrary(home, library);
-    const command = [process.execPath, artifactPath('tsjava.cjs'), '--java-home', home].map(shellQuote).join(' ');
+    // Node looks for `--env-file` in all its arguments, the program's too, up to a `--`.
+    const command = [process.execPath, '--', artifactPath('tsjava.cjs'), '--java-home', home].map(shellQuote).join(' ');
     writeCommands(join(home, 'bin'), library, `exec ${command}`);
     return home;
   } catch (error) {

@@ -8,10 +8,13 @@
  *     java-main            on Java's main thread: load the main class and call it
  */
 
+import { join } from 'node:path';
 import { LaunchError } from '../errors/launch-error.ts';
+import { artifactPath } from '../host/artifacts.ts';
 import { STDERR, STDOUT, writeFully } from '../host/write-fully.ts';
 import { ImageClassPath } from '../image/boot-class-path.ts';
 import { DamagedImageError } from '../image/jimage.ts';
+import type { ClassLibrary } from '../image/library.ts';
 import { readManifest } from '../image/manifest.ts';
 import { DamagedArchiveError } from '../image/zip-archive.ts';
 import type { NativeInterface, Task } from '../runtime/native-interface.ts';
@@ -21,7 +24,7 @@ import { findLibrary, openImage, unusableImage } from './class-library.ts';
 import { CommandLine, notWithSource } from './command-line.ts';
 import { configureVm } from './configure-vm.ts';
 import { extraHelp, standardHelp } from './help.ts';
-import { createJavaHome } from './java-home.ts';
+import { createJavaHome, isCreatedHome } from './java-home.ts';
 import { entryPointOf, javaMain } from './java-main.ts';
 import { readLibraryBuild } from './library-build.ts';
 import { OwnError, printOwnError } from './own-error.ts';
@@ -79,7 +82,7 @@ function carryOut(args: readonly string[], env: NodeJS.ProcessEnv, runVm: RunVm)
   if (action?.kind === 'version' && asksOnlyForVersion(args, env)) {
     return print(action.stream, versionText(options, action.stream));
   }
-  return runVm(options, (vm) => javaMain(vm, line));
+  return runVm({ ...options, ownCommand: ownCommand(args, library) }, (vm) => javaMain(vm, line));
 }
 
 /** The class library reads the manifest again, and tells of any fault but these two. */
@@ -90,4 +93,11 @@ function checkJar(jar: string): void {
     const problem = error instanceof DamagedArchiveError ? 'Invalid or corrupt' : 'Unable to access';
     throw LaunchError.of(`Error: ${problem} jarfile ${jar}`);
   }
+}
+
+/** The `java` in a JDK's own folder is HotSpot, so only a folder that tsjava made has one to name. */
+function ownCommand(args: readonly string[], library: ClassLibrary): string[] {
+  const isScript = library.isBundled || isCreatedHome(library.home);
+  if (!isScript) return [artifactPath('../bin/tsjava.cjs'), ...args];
+  return [join(library.home, 'bin/java'), ...args.slice(args[0] === '--java-home' ? 2 : 0)];
 }

@@ -5,7 +5,19 @@ import { PRODUCT_VERSION, VM_NAME } from '../product.ts';
 import { isCreatedHome } from './java-home.ts';
 import type { VmSettings } from './vm-settings.ts';
 
-const SYSTEM_LIBRARY_PATH = ['/usr/java/packages/lib', '/usr/lib64', '/lib64', '/lib', '/usr/lib'];
+const MULTIARCH_NAMES: Readonly<Record<string, string | undefined>> = {
+  x64: 'x86_64-linux-gnu',
+  arm64: 'aarch64-linux-gnu',
+};
+
+/** Debian and Ubuntu build their JDKs to look where their packages install JNI libraries. */
+function systemLibraryPath({ implementor = '' }: ClassLibrary): string[] {
+  const multiarch = /^(Debian|Ubuntu|Private Build)$/.test(implementor) && MULTIARCH_NAMES[process.arch];
+  const folders = multiarch
+    ? [`/usr/lib/${multiarch}/jni`, `/lib/${multiarch}`, `/usr/lib/${multiarch}`, '/usr/lib/jni']
+    : ['/usr/lib64', '/lib64'];
+  return ['/usr/java/packages/lib', ...folders, '/lib', '/usr/lib'];
+}
 
 export function executionMode(flags: VmFlags): string {
   if (!flags.UseCompiler) return 'interpreted mode';
@@ -23,7 +35,7 @@ export function systemProperties(
   const defaults = {
     'java.home': library.home,
     'java.class.path': '',
-    'java.library.path': [env.LD_LIBRARY_PATH, ...SYSTEM_LIBRARY_PATH].filter(Boolean).join(delimiter),
+    'java.library.path': [env.LD_LIBRARY_PATH, ...systemLibraryPath(library)].filter(Boolean).join(delimiter),
     'sun.java.launcher': 'SUN_STANDARD',
   };
   // -D cannot change these.

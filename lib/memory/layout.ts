@@ -81,6 +81,8 @@ export const ClassRecord = {
   otherSupertypes: type(),
   /** For an array, the class of its elements. */
   component: type(),
+  /** What `bastore` keeps of a value, which is one bit in an array of booleans. */
+  byteStoreMask: type(),
   /** The array class with this class as component, once it exists. */
   arrayType: type(),
   /** The address of the root slot that holds the `Class` object. */
@@ -325,6 +327,8 @@ export const Control = {
   prepareCell: control(),
   /** The method that compiled code is calling, in case the call reaches a stand-in. */
   callee: control(),
+  /** The bytes that intrinsics and allocation have gone through since running code last reported to the scheduler. */
+  bulkBytes: control(),
   /** Entry frames of the running thread that compiled code made. */
   nesting: control(),
 } as const;

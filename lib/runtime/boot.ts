@@ -21,8 +21,8 @@ export function* bootLibrary(vm: Vm): Task<boolean> {
   yield* initializeCore(vm);
   yield* vm.callStatic(SYSTEM, 'initPhase1()V');
   for (const name of ['java/lang/StackOverflowError', 'java/lang/OutOfMemoryError']) yield* vm.initialize(name);
-  // Reflection is built on method handles, and refuses to use them until this class says that they are ready.
-  if (vm.release > 17) yield* vm.initialize('java/lang/invoke/MethodHandleNatives');
+  // As on HotSpot, method handles read their properties now. On 25, reflection waits for the second class to be ready.
+  for (const name of ['MethodHandle', 'MethodHandleNatives']) yield* vm.initialize(`java/lang/invoke/${name}`);
   const printsTrace = vm.options.log.channel('init').isEnabled('debug');
   return (yield* vm.callStatic<number>(SYSTEM, 'initPhase2(ZZ)I', false, printsTrace)) === 0;
 }

@@ -25,6 +25,8 @@ export type Outcome = 'block' | 'yield' | 'end';
 
 export class Engine {
   isAtSafepoint = true;
+  /** What to do at each call of these methods. They must be interpreted, and their countdowns must start at 0. */
+  readonly watched = new Map<JavaMethod, () => void>();
   private mustYield = false;
 
   constructor(private readonly vm: Vm) {}

@@ -137,6 +137,7 @@ export class Heap {
   tryAllocate(bytes: number): Ref {
     const top = this.memory.word(Control.allocationTop);
     const object = this.vm.collector.tryAllocate(bytes);
+    this.memory.setWord(Control.bulkBytes, this.memory.word(Control.bulkBytes) + bytes);
     this.requests?.push([top, bytes, object]);
     return object;
   }

@@ -64,6 +64,7 @@ export function callNative(vm: Vm, method: JavaMethod): Task<void> | undefined {
 
 function* finishLater(vm: Vm, kind: ReturnKind, task: Task<NativeResult>): Task<void> {
   finish(vm, kind, yield* task);
+  yield* vm.scheduler.giveWay();
 }
 
 function finish({ stack, heap }: Vm, kind: ReturnKind, result: NativeResult): void {

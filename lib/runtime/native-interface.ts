@@ -97,6 +97,8 @@ export interface NativeInterface {
 
   /** Blocks this Java thread alone until the promise is settled. A rejection is thrown as it is. */
   await<T>(promise: Promise<T>): Task<T>;
+  /** Lets other threads run if this one's turn is over. A native that may work for long calls it every millisecond or so. */
+  giveWay(): Task<void>;
   /** A handle that outlives the native, until `releaseHandle`. */
   retain(object: JavaObject): JavaObject;
   releaseHandle(retained: JavaObject): void;

@@ -26,8 +26,12 @@ export const TICK_INTERVAL = 2000;
 export function handleTrap(vm: Vm, trap: Trap, operand: number): Task<void> | undefined {
   const { stack } = vm;
   switch (trap) {
-    case Trap.CallNative:
-      return callNative(vm, stack.method);
+    case Trap.CallNative: {
+      const task = callNative(vm, stack.method);
+      // No countdown sees the time that a native takes.
+      if (!task && !vm.engine.isAtSafepoint) vm.scheduler.poll();
+      return task;
+    }
     case Trap.Resolve:
       return quicken(vm, stack.method, stack.pc);
     case Trap.Enter:
@@ -70,7 +74,10 @@ function finishInstruction(vm: Vm, pops: number, result?: JavaObject): void {
 
 function tick(vm: Vm): void {
   const { method, pc } = vm.stack;
-  vm.memory.setWord(method.record + MethodRecord.countdown, vm.compiler?.tick(method, pc) ?? TICK_INTERVAL);
+  const onCall = vm.engine.watched.get(method);
+  onCall?.();
+  const countdown = onCall ? 0 : (vm.compiler?.tick(method, pc) ?? TICK_INTERVAL);
+  vm.memory.setWord(method.record + MethodRecord.countdown, countdown);
   vm.scheduler.poll();
 }
 

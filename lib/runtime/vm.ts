@@ -6,7 +6,7 @@ import { createCollector } from '../gc/create-collector.ts';
 import { writeFixedCells } from '../interpreter/translate.ts';
 import { alignUp, HEAP_BASE, MB, UNWIND_BUFFER } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
-import { Memory } from '../memory/memory.ts';
+import type { Memory } from '../memory/memory.ts';
 import { NativeAllocator } from '../memory/native-allocator.ts';
 import type { VmOptions } from '../vm-options.ts';
 import { type Archive, NO_ARCHIVE } from './archive-interface.ts';
@@ -46,12 +46,11 @@ export class Abort {
 
 export class Vm implements NativeInterface {
   readonly release: number;
-  readonly memory = new Memory();
   readonly native: NativeAllocator;
   readonly nativeMemory: TaggedNativeMemory;
   readonly collector: Collector;
   readonly core: CoreInstance;
-  readonly heap = new Heap(this);
+  readonly heap: Heap;
   readonly classes = new ClassTable(this);
   readonly engine = new Engine(this);
   readonly monitors = new Monitors(this);
@@ -72,10 +71,11 @@ export class Vm implements NativeInterface {
 
   constructor(
     readonly options: VmOptions,
+    readonly memory: Memory,
     natives: readonly NativeTable<Vm>[],
     readonly foreign: ForeignCalls,
   ) {
-    const { memory } = this;
+    this.heap = new Heap(this);
     const { flags, log } = options;
     this.release = options.library.feature;
     this.natives = new NativeLinker(natives);
@@ -205,6 +205,10 @@ export class Vm implements NativeInterface {
 
   await<T>(promise: Promise<T>): Task<T> {
     return this.scheduler.await(promise);
+  }
+
+  giveWay(): Task<void> {
+    return this.scheduler.giveWay();
   }
 
   retain(object: JavaObject): JavaObject {

@@ -1,6 +1,6 @@
 /** The library's classes that many launches go on to use, and that a boot snapshot therefore has ready. */
 
-/** Their initializers must read nothing outside the VM, and no property that a program could set first. */
+/** Their initializers must read nothing outside the VM. One that reads a system property is run again in each launch. */
 const COMMON_CLASSES: Readonly<Record<string, readonly string[]>> = {
   'java/io': ['ByteArrayInputStream', 'FileCleanable', 'RandomAccessFile'],
   'java/lang': ['Shutdown', 'RuntimePermission', 'CharacterData00', 'Package$VersionInfo'],

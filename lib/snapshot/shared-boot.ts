@@ -3,6 +3,7 @@
 import { JavaException } from '../errors/java-exception.ts';
 import { CacheFolder } from '../host/cache-folder.ts';
 import { MethodRecord } from '../memory/layout.ts';
+import { Memory } from '../memory/memory.ts';
 import { bootLibrary } from '../runtime/boot.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { VmNatives } from '../runtime/native-arguments.ts';
@@ -33,7 +34,7 @@ export type DescribeHost = (vm: Vm) => Readonly<Record<string, string | undefine
 
 /** What the boot needs of the layers above it. */
 export interface BootParts {
-  readonly createVm: (options: VmOptions) => Vm;
+  readonly createVm: (options: VmOptions, memory: Memory) => Vm;
   readonly describeHost: DescribeHost;
   /** The natives that touch nothing outside the VM. */
   readonly ownNatives: readonly VmNatives[];
@@ -54,6 +55,7 @@ interface Origin {
 export function planBoot(
   options: VmOptions,
   stamp: string,
+  memory: Memory,
   { createVm, describeHost, ownNatives }: BootParts,
 ): BootPlan {
   const { cacheFolder } = options;
@@ -61,7 +63,7 @@ export function planBoot(
     vm.classes.space.close();
     return { vm, bringUp: () => bootLibrary(vm), sharing: 'none' };
   };
-  if (cacheFolder === undefined || !isShareable(options)) return plain(createVm(options));
+  if (cacheFolder === undefined || !isShareable(options)) return plain(createVm(options, memory));
 
   const properties = new Map([...options.properties].filter(([name]) => !isLaunchProperty(name))).set('user.dir', '/');
   const neutral = { ...options, properties };
@@ -69,7 +71,7 @@ export function planBoot(
     properties.clear();
     for (const [name, value] of options.properties) properties.set(name, value);
   };
-  const first = createVm(neutral);
+  const first = createVm(neutral, memory);
   const { user_dir: folder, ...host } = hostOrNothing(first, describeHost);
   const files = folder === undefined ? undefined : CacheFolder.open(cacheFolder, { create: true });
   if (!files || folder === undefined) {
@@ -83,7 +85,7 @@ export function planBoot(
     boot: new SnapshotStore(files, 'boot', key),
     program: program === undefined ? undefined : new SnapshotStore(files, 'program', key + program),
   };
-  const { vm, origin } = restoreBest(cache, first, () => createVm(neutral));
+  const { vm, origin } = restoreBest(cache, first, () => createVm(neutral, new Memory()));
   const launch = new Map([['user.dir', folder], ...[...options.properties].filter(([name]) => isLaunchProperty(name))]);
   return {
     vm,

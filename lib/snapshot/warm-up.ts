@@ -1,4 +1,5 @@
 /** Does once what most programs go on to do, so that a snapshot has the library's machinery for it set up. */
+
 import { Tag } from '../classfile/constant-pool.ts';
 import { PRIMITIVE_NAMES } from '../classfile/descriptors.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
@@ -9,6 +10,7 @@ import { initialize } from '../runtime/linking/initialization.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { commonClasses, TEXT_TABLES } from './common-classes.ts';
+import { forgettingProperties } from './property-readers.ts';
 
 const FUNCTION = 'Ljava/util/function/Function;';
 const INVOKE = 'java/lang/invoke';
@@ -31,6 +33,12 @@ const CONCATENATIONS = [
 ];
 
 export function* warmUp(vm: Vm): Task<void> {
+  // Every launch initializes it on the way to `main`, and its constants must keep their identity.
+  yield* vm.initialize('java/util/Locale');
+  yield* forgettingProperties(vm, doCommonWork(vm));
+}
+
+function* doCommonWork(vm: Vm): Task<void> {
   yield* linkLibraryLambdas(vm);
   yield* linkConcatenations(vm);
   yield* linkRecordMethods(vm);

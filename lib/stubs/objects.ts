@@ -36,6 +36,7 @@ export function emitAllocate(
   type: Operand,
   bytes: Operand,
   failed: () => void,
+  afterSlowPath?: () => void,
 ): void {
   target.set(word(Control.allocationTop));
   f.rarely(
@@ -43,6 +44,7 @@ export function emitAllocate(
     () => {
       target.set(f.call(tryAllocate, bytes));
       f.if(target.isZero(), failed);
+      afterSlowPath?.();
     },
     () => f.setWord(Control.allocationTop, 0, target.add(bytes)),
   );

@@ -1,4 +1,5 @@
 /** Writes a graph as one WebAssembly function. */
+
 import { WASM_TYPES } from '../../bytecode/table.ts';
 import { emitLoadReference } from '../../gc/barriers.ts';
 import {
@@ -10,6 +11,7 @@ import {
 } from '../../interpreter/transitions.ts';
 import { CodeRecord, Control, MethodRecord } from '../../memory/layout.ts';
 import { JavaMethod } from '../../runtime/classes/java-method.ts';
+import { isReportOverdue } from '../../stubs/bulk-work.ts';
 import {
   compiledSignature,
   MAX_COMPILED_ARITY,
@@ -74,6 +76,7 @@ export class FunctionEmitter {
       exitIf: (condition) => this.exitIf(condition),
       enter: () => this.emitEntry(),
       poll: () => this.emitPoll(),
+      heedBulkWork: () => this.heedBulkWork(),
       call: (target, args) => this.emitCall(target, args),
     };
   }
@@ -281,6 +284,13 @@ export class FunctionEmitter {
   private emitPoll(): void {
     this.countdown.increment(-1);
     this.f.rarely(this.countdown.lt(0), () => this.report(i32(PollReason.Loop)));
+  }
+
+  private heedBulkWork(): void {
+    this.f.rarely(isReportOverdue, () => {
+      this.countdown.set(0);
+      this.f.setWord(this.code.record, CodeRecord.countdown, 0);
+    });
   }
 
   private emitCall(target: JavaMethod | Expr, args: readonly Expr[]): Expr {

@@ -35,6 +35,8 @@ export interface Emission {
   /** These count a call and a turn of a loop, and exit if the runtime wants that. */
   enter(): void;
   poll(): void;
+  /** Makes the next of those report if there has been much bulk work. */
+  heedBulkWork(): void;
   /** Gives the result in transit form. `target` is a method, or the address of its record. */
   call(target: JavaMethod | Expr, args: readonly Expr[]): Expr;
 }

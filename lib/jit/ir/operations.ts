@@ -4,6 +4,7 @@
  * The first bytes of memory are zero, so null reads as an object of no class and an array of no elements. A type test or
  * a bounds check therefore tests for null as well, at no cost.
  */
+import { NARROW_KINDS, NARROWINGS } from '../../bytecode/narrowing.ts';
 import {
   type Bytecode,
   type Computation,
@@ -65,15 +66,17 @@ export const MATERIALIZE = pure('materialize', (_, object) => object);
 export const computation = (row: Bytecode & Computation): Operation =>
   pure(row.name, ({ f }, ...inputs) => row.emit(f, ...inputs));
 
-const NARROWINGS: Partial<Record<Kind, Operation>> = {
-  Z: pure('to boolean', (_, value) => value.and(1)),
-  B: pure('to byte', (_, value) => value.apply('signExtend8')),
-  C: pure('to char', (_, value) => value.and(0xffff)),
-  S: pure('to short', (_, value) => value.apply('signExtend16')),
-};
+const NARROWING_OPERATIONS = new Map<string, Operation>(
+  NARROW_KINDS.map((kind) => [kind, pure(`narrow to ${kind}`, (_, value) => NARROWINGS[kind](value))]),
+);
 
 /** What storing an int in a field of this kind does to it, if anything. */
-export const narrowing = (kind: Kind): Operation | undefined => NARROWINGS[kind];
+export const narrowing = (kind: Kind): Operation | undefined => NARROWING_OPERATIONS.get(kind);
+
+/** Takes the value, and the class record of an array that holds either bytes or booleans. */
+export const MASK_FOR_STORE = pure('mask for store', (_, value, type) =>
+  value.and(word(type, ClassRecord.byteStoreMask)),
+);
 
 /** Division by a constant other than 0 and -1 has no special cases, and V8 turns it into a multiplication. */
 export const PLAIN_DIVISION = pure('divide', (_, a, b) => a.apply('div', b));
@@ -209,10 +212,10 @@ export const newArray = (type: JavaClass): Operation => ({
   name: `new ${type.name}`,
   effect: 'allocates',
   type,
-  emit: ({ f, exit, exitIf }, length) => {
+  emit: ({ f, exit, exitIf, heedBulkWork }, length) => {
     exitIf(length.gtU(MAX_INLINE_ARRAY_LENGTH));
     const array = f.local('i32');
-    emitAllocate(f, array, type.record, f.let(arrayBytes(length, Math.log2(type.elementBytes))), exit);
+    emitAllocate(f, array, type.record, f.let(arrayBytes(length, Math.log2(type.elementBytes))), exit, heedBulkWork);
     f.setWord(array, ArrayHeader.length, length);
     return array;
   },
@@ -271,9 +274,10 @@ export const call = (callee: JavaMethod | undefined, result: StackKind | undefin
   name: `call ${callee?.name ?? 'selected'}`,
   effect: callee?.intrinsic && callee.intrinsic.effect !== 'writes' ? 'reads' : 'writes',
   callee,
-  emit: ({ f, call, exitIf }, ...inputs) => {
+  emit: ({ f, call, exitIf, heedBulkWork }, ...inputs) => {
     const transit = f.let(callee ? call(callee, inputs) : call(inputs[inputs.length - 1], inputs.slice(0, -1)));
     exitIf(word(Control.pending));
+    if (callee?.intrinsic) heedBulkWork();
     return result && fromTransit(result, transit);
   },
 });
@@ -281,6 +285,10 @@ export const call = (callee: JavaMethod | undefined, result: StackKind | undefin
 export const inlineIntrinsic = (intrinsic: BoundIntrinsic, { type: { resultKind } }: JavaMethod): Operation => ({
   name: intrinsic.name,
   effect: intrinsic.effect,
-  emit: ({ f, exit }, ...inputs) =>
-    emitIntrinsic(f, intrinsic, resultKind === 'V' ? undefined : WASM_TYPES[stackKindOf(resultKind)], inputs, exit),
+  emit: ({ f, exit, heedBulkWork }, ...inputs) => {
+    const resultType = resultKind === 'V' ? undefined : WASM_TYPES[stackKindOf(resultKind)];
+    const result = emitIntrinsic(f, intrinsic, resultType, inputs, exit);
+    if (intrinsic.isBulk) heedBulkWork();
+    return result;
+  },
 });

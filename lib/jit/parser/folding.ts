@@ -1,10 +1,13 @@
 /** Values that are known while compiling: arithmetic on constants, and fields that can no longer change. */
+
+import type { NarrowKind } from '../../bytecode/narrowing.ts';
 import { type Bytecode, type Computation, type Condition, stackKindOf } from '../../bytecode/table.ts';
 import type { Kind } from '../../classfile/descriptors.ts';
 import { ArrayHeader } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaField } from '../../runtime/classes/java-field.ts';
 import type { KnownObject, Node } from '../ir/graph.ts';
+import type { Operation } from '../ir/operation.ts';
 import * as ops from '../ir/operations.ts';
 import { type GraphBuilder, not, type Test } from './graph-builder.ts';
 
@@ -44,6 +47,22 @@ export function compute(builder: GraphBuilder, row: Bytecode & Computation, inpu
   builder.expect(not(builder.equal(inputs[1], builder.graph.constant(row.output, 0))));
   const isPlain = row.name.endsWith('div') && second !== undefined && Number(second) !== -1;
   return builder.add(isPlain ? ops.PLAIN_DIVISION : ops.computation(row), row.output, inputs);
+}
+
+const NARROWING_FOLDS: Readonly<Record<NarrowKind, (value: number) => number>> = {
+  Z: (value) => value & 1,
+  B: (value) => (value << 24) >> 24,
+  C: (value) => value & 0xffff,
+  S: (value) => (value << 16) >> 16,
+};
+
+/** A value that is known to fit keeps its node, from which a later branch may learn a type. */
+export function narrow(builder: GraphBuilder, kind: NarrowKind, value: Node): Node {
+  if (value.constant !== undefined) return builder.int(NARROWING_FOLDS[kind](value.constant as number));
+  const { callee, location, isRepeated, type } = value.operation;
+  const isTest = isRepeated || type !== undefined;
+  const fits = isTest || callee?.type.resultKind === kind || (location?.kind === kind && kind !== 'Z');
+  return fits ? value : builder.add(ops.narrowing(kind) as Operation, 'I', [value]);
 }
 
 /** A test of the result of `lcmp` and its like becomes a test of its operands. */

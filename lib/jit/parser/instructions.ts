@@ -14,7 +14,7 @@ import { resolvedCell } from '../analysis/profile.ts';
 import { Exit, type Node, type TypeInfo, UNKNOWN_TYPE } from '../ir/graph.ts';
 import * as ops from '../ir/operations.ts';
 import { parseInvoke } from './calls.ts';
-import { compute, foldElement, foldField, primitiveAt } from './folding.ts';
+import { compute, foldElement, foldField, narrow, primitiveAt } from './folding.ts';
 import { type GraphBuilder, isLeaf } from './graph-builder.ts';
 import type { MethodParser } from './method-parser.ts';
 
@@ -139,8 +139,16 @@ function factAbout(builder: GraphBuilder, target: Node | undefined, value: Node)
   return !target || value === builder.null ? 'needs no card' : undefined;
 }
 
-function storeElement(builder: GraphBuilder, kind: Kind, [array, index, value]: Node[]): void {
+/** `bastore` also serves arrays of booleans, which keep one bit. */
+function byteToStore(builder: GraphBuilder, array: Node, value: Node): Node {
+  const element = builder.infoOf(array).type?.component?.kind;
+  if (element === 'B' || value.constant === 0 || value.constant === 1) return value;
+  return element ? narrow(builder, 'Z', value) : builder.add(ops.MASK_FOR_STORE, 'I', [value, builder.typeOf(array)]);
+}
+
+function storeElement(builder: GraphBuilder, kind: Kind, [array, index, operand]: Node[]): void {
   checkBounds(builder, array, index);
+  const value = kind === 'B' ? byteToStore(builder, array, operand) : operand;
   if (kind === 'L' && value !== builder.null) {
     const { type, isExact } = builder.infoOf(array);
     if (isExact && type?.component) checkCast(builder, value, type.component);

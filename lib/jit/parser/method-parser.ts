@@ -2,7 +2,9 @@
  * Parses one method, the compilation's own or one inlined into it, by abstract interpretation. This file follows its
  * control flow; `instructions.ts` and `calls.ts` do the rest.
  */
+
 import type { Instruction } from '../../bytecode/instruction.ts';
+import { isNarrow } from '../../bytecode/narrowing.ts';
 import { slotsOf } from '../../classfile/descriptors.ts';
 import { CELL_BYTES } from '../../interpreter/cells.ts';
 import type { JavaMethod } from '../../runtime/classes/java-method.ts';
@@ -14,7 +16,7 @@ import { type Block, Exit, type FrameState, type Node, type Slots } from '../ir/
 import { POLL, UNLOCK } from '../ir/operations.ts';
 import type { MethodAnalysis } from '../method-state.ts';
 import { shouldPeel } from '../policy.ts';
-import { branchTest } from './folding.ts';
+import { branchTest, narrow } from './folding.ts';
 import { type GraphBuilder, not } from './graph-builder.ts';
 import { parseInstruction } from './instructions.ts';
 import type { Path } from './path.ts';
@@ -291,7 +293,9 @@ export class MethodParser {
 
   private parseReturn(slots: number): void {
     const { builder } = this;
-    const result = slots > 0 ? this.pop(slots) : undefined;
+    const { resultKind } = this.method.type;
+    const value = slots > 0 ? this.pop(slots) : undefined;
+    const result = value && isNarrow(resultKind) ? narrow(builder, resultKind, value) : value;
     if (this.method.isSynchronized) {
       builder.add(UNLOCK, undefined, []);
       builder.noteEffect();

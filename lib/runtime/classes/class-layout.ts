@@ -124,6 +124,7 @@ export function writeClassRecord(memory: Memory, type: JavaClass, emptyDispatchT
     set(ClassRecord.shape, component.primitive ? Shape.PRIMITIVE_ARRAY : Shape.REFERENCE_ARRAY);
     set(ClassRecord.size, LOG2_BYTES[component.kind]);
     set(ClassRecord.component, component.record);
+    set(ClassRecord.byteStoreMask, component.kind === 'Z' ? 1 : 0xff);
     memory.setWord(component.record + ClassRecord.arrayType, record);
   } else {
     const inherited = superclass ? memory.word(superclass.record + ClassRecord.shape) : Shape.INSTANCE;

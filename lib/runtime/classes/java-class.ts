@@ -164,6 +164,11 @@ export class JavaClass {
     this.currentState = state;
   }
 
+  /** Only for a snapshot, whose next user is to run the initializer again. */
+  forgetInitialization(): void {
+    this.currentState = ClassState.Linked;
+  }
+
   get isInitialized(): boolean {
     return this.currentState === ClassState.Initialized;
   }

@@ -128,6 +128,7 @@ function assignConstants({ heap }: Vm, type: JavaClass): void {
     const index = field.isStatic ? field.info?.find('ConstantValue')?.u2() : undefined;
     if (index === undefined) continue;
     if (field.kind === 'L') heap.write(field.offset, 'L', heap.strings.intern(pool.string(index)));
+    else if (field.kind === 'Z') heap.write(field.offset, 'Z', pool.integer(index) & 1);
     else if (field.kind === 'J') heap.write(field.offset, 'J', pool.long(index));
     else if (field.kind === 'D') heap.write(field.offset, 'D', pool.double(index));
     else heap.write(field.offset, field.kind, pool.tag(index) === Tag.Float ? pool.float(index) : pool.integer(index));

@@ -4,6 +4,7 @@ import {
   handlerTableBytes,
   LOCK_CELLS_BYTES,
   NATIVE_CELLS_BYTES,
+  returnCell,
   translate,
   writeHandlerTable,
   writeLockCells,
@@ -24,10 +25,11 @@ export function prepare(vm: Vm, method: JavaMethod): void {
   const lockBytes = isSynchronized ? LOCK_CELLS_BYTES : 0;
   const start = holder.owner.allocate(lockBytes + (code ? code.bytes.length * CELL_BYTES : NATIVE_CELLS_BYTES));
   const cells = start + lockBytes;
+  const exit = returnCell(method.type.resultKind, isSynchronized);
   if (isSynchronized) writeLockCells(memory, start, method.isStatic ? holder.mirrorSlot : 0);
 
   if (code) {
-    translate(memory, cells, code, isSynchronized);
+    translate(memory, cells, code, exit);
     if (code.handlers.length > 0) {
       set(MethodRecord.handlers, holder.owner.allocate(handlerTableBytes(code)));
       writeHandlerTable(memory, memory.word(record + MethodRecord.handlers), cells, code);
@@ -35,7 +37,7 @@ export function prepare(vm: Vm, method: JavaMethod): void {
     set(MethodRecord.localBytes, code.maxLocals * Slot.SIZE);
     set(MethodRecord.frameBytes, (code.maxLocals - argumentSlots + code.maxStack) * Slot.SIZE + FRAME_SLACK_BYTES);
   } else {
-    writeNativeCells(memory, cells, method.type.resultKind, isSynchronized);
+    writeNativeCells(memory, cells, exit);
     // The arguments are on top of the stack, where the polymorphic op expects them.
     const form = method.synthetic?.kind === 'polymorphic' && polymorphicForm(method.name, argumentSlots);
     if (form) memory.setWord(cells, packCell(form.op, form.small, CELL_BYTES));

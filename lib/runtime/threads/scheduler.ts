@@ -1,11 +1,12 @@
 /**
- * Runs green threads in turn on Node's main thread. Running code reports in whenever a method's countdown runs out; if
+ * Runs green threads in turn on Node's main thread. Running code reports in whenever a method's countdown runs out or a
+ * native returns. If
  * another thread, the collector or the event loop is then due, the thread unwinds and the scheduler takes over.
  */
 import { uptimeMillis } from '../../host/clock.ts';
 import { KB } from '../../memory/address-map.ts';
 import { Control } from '../../memory/layout.ts';
-import { BLOCK, type Task } from '../task.ts';
+import { BLOCK, type Task, YIELD } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { JavaThread, ThreadStatus } from './java-thread.ts';
 import { Timetable } from './queues.ts';
@@ -171,15 +172,21 @@ export class Scheduler {
 
   /** Running code reports in. True if its thread has been told to unwind, for the collector or to give way. */
   poll(): boolean {
+    this.vm.memory.setWord(Control.bulkBytes, 0);
     if (!this.isPreemptive) return false;
     const now = uptimeMillis();
-    const isTurnOver = this.ready.length > 0 && now >= this.sliceEnd;
-    const mustYield = isTurnOver || this.isEventTurnDue(now) || this.nextDeadline <= now;
+    const mustYield = this.isTurnOver(now);
     // A switch can take a while, and would count towards a pause that began now.
     if (!mustYield) this.pollCollector(now);
     if (!mustYield && !this.isSafepointDue) return false;
     this.vm.engine.interrupt(mustYield);
     return true;
+  }
+
+  /** For a task that works for long. If the thread's turn is over, the others have theirs first. */
+  *giveWay(): Task<void> {
+    const now = uptimeMillis();
+    if (this.isPreemptive && (this.isTurnOver(now) || this.isSafepointDue)) yield YIELD;
   }
 
   /** No compiled frame is left, and `vm.stack` is the stack that runs next. */
@@ -286,6 +293,10 @@ export class Scheduler {
     if (now < this.nextCollectorPoll) return;
     this.nextCollectorPoll = now + COLLECTOR_POLL_MILLIS;
     if (this.vm.collector.poll()) this.isSafepointDue = true;
+  }
+
+  private isTurnOver(now: number): boolean {
+    return (this.ready.length > 0 && now >= this.sliceEnd) || this.isEventTurnDue(now) || this.nextDeadline <= now;
   }
 
   private isEventTurnDue(now: number): boolean {

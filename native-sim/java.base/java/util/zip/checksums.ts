@@ -1,7 +1,13 @@
 /** CRC-32 and Adler-32. pako has both but exports neither. */
 
 import { lazy } from '../../../../../lib/host/lazy.ts';
-import type { JavaObject, Native, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
+import type {
+  JavaObject,
+  Native,
+  NativeInterface,
+  NativeTable,
+  Task,
+} from '../../../../../lib/runtime/native-interface.ts';
 import { once } from '../../../../host/once.ts';
 
 type Checksum = (value: number, bytes: Uint8Array) => number;
@@ -12,6 +18,9 @@ const ADLER_MODULUS = 65521;
 const ADLER_RUN = 2000;
 /** Below this, a call into Node's zlib costs more than it saves. */
 const NATIVE_CRC_BYTES = 256;
+
+/** Other threads may run between slices of this size. */
+const SLICE_BYTES = 1 << 20;
 
 const crcTable = once(() =>
   Int32Array.from({ length: 256 }, (_, byte) => {
@@ -48,12 +57,22 @@ export const adler32: Checksum = (value, bytes) => {
 };
 
 function checksumNatives(checksum: Checksum, suffix: string): Record<string, Native> {
+  function* inSlices(vm: NativeInterface, initial: number, bytes: () => Buffer): Task<number> {
+    let value = initial;
+    for (let start = 0; start < bytes().length; start += SLICE_BYTES) {
+      value = checksum(value, bytes().subarray(start, start + SLICE_BYTES));
+      yield* vm.giveWay();
+    }
+    return value;
+  }
+  const update = (vm: NativeInterface, value: number, length: number, bytes: () => Buffer): number | Task<number> =>
+    length <= SLICE_BYTES ? checksum(value, bytes()) : inSlices(vm, value, bytes);
   return {
     'update(II)I': (_vm, value: number, byte: number) => checksum(value, Uint8Array.of(byte)),
-    [`updateBytes${suffix}(I[BII)I`]: (_vm, value: number, array: JavaObject, offset: number, length: number) =>
-      checksum(value, array.bytes(offset, length)),
+    [`updateBytes${suffix}(I[BII)I`]: (vm, value: number, array: JavaObject, offset: number, length: number) =>
+      update(vm, value, length, () => array.bytes(offset, length)),
     [`updateByteBuffer${suffix}(IJII)I`]: (vm, value: number, address: bigint, offset: number, length: number) =>
-      checksum(value, vm.nativeMemory.view(address + BigInt(offset), length)),
+      update(vm, value, length, () => vm.nativeMemory.view(address + BigInt(offset), length)),
   };
 }
 

@@ -71,6 +71,11 @@ function deflate(stream: ZStream, _deflater: JavaObject, flush: number, paramete
   return outcome(stream, status === Status.streamEnd, false);
 }
 
+/** Stored blocks end where the input does, and a change of parameters has to see all of it. */
+function canSlice(stream: ZStream, parameters: number): boolean {
+  return (parameters & 1) === 0 && algorithmOf((stream.state as DeflateState).level) !== 'stored';
+}
+
 function setDictionary(stream: ZStream, dictionary: Buffer): void {
   if (pako.zlibDeflateSetDictionary(stream, dictionary) !== Status.ok) {
     throw new JavaException('java/lang/IllegalArgumentException', 'unknown error in checkSetDictionaryResult');
@@ -79,7 +84,14 @@ function setDictionary(stream: ZStream, dictionary: Buffer): void {
 
 export const DEFLATER_NATIVES: NativeTable = {
   'java/util/zip/Deflater': {
-    ...streamNatives('deflate', 'II', deflate, setDictionary),
+    ...streamNatives({
+      verb: 'deflate',
+      extraParameters: 'II',
+      step: deflate,
+      canSlice,
+      plainSide: 'avail_in',
+      setDictionary,
+    }),
     'init(IIZ)J': (vm, level: number, strategy: number, raw: boolean) =>
       vm.state(ZlibStreams).add(newStream(level, strategy, raw)),
     'reset(J)V': (vm, handle: bigint) => {

@@ -23,7 +23,14 @@ function setDictionary(stream: ZStream, dictionary: Buffer): void {
 
 export const INFLATER_NATIVES: NativeTable = {
   'java/util/zip/Inflater': {
-    ...streamNatives('inflate', '', inflate, setDictionary),
+    ...streamNatives({
+      verb: 'inflate',
+      extraParameters: '',
+      step: inflate,
+      canSlice: () => true,
+      plainSide: 'avail_out',
+      setDictionary,
+    }),
     'init(Z)J': (vm, raw: boolean) => {
       const stream = new pako.ZStream();
       pako.zlibInflateInit2(stream, raw ? -WINDOW_BITS : WINDOW_BITS);

@@ -1,6 +1,6 @@
 /** What `Inflater` and `Deflater` share. pako reads and writes the Java arrays in place. */
 import type { ZStream } from 'pako';
-import type { JavaObject, Native, NativeInterface, Value } from '../../../../../lib/runtime/native-interface.ts';
+import type { JavaObject, Native, NativeInterface, Task, Value } from '../../../../../lib/runtime/native-interface.ts';
 import { HandleTable } from '../../../../host/handle-table.ts';
 
 export const Status = {
@@ -13,8 +13,25 @@ export const Status = {
 } as const;
 
 export const WINDOW_BITS = 15;
+const NO_FLUSH = 0;
+const OUTCOME_FLAGS = 3n << 62n;
 
 export class ZlibStreams extends HandleTable<ZStream> {}
+
+/** How much is consumed or produced before other threads may run. */
+const SLICE_BYTES = 256 * 1024;
+
+/** What differs between inflating and deflating. */
+export interface Direction {
+  readonly verb: string;
+  readonly extraParameters: string;
+  readonly step: Step;
+  /** Whether the bytes that result are the same if the call is made in several parts. */
+  canSlice(stream: ZStream, parameters: number): boolean;
+  /** The side that is not compressed, whose size the time depends on. */
+  readonly plainSide: 'avail_in' | 'avail_out';
+  setDictionary(stream: ZStream, dictionary: Buffer): void;
+}
 
 /** One call of `inflate` or `deflate`, on a stream whose buffers have been set. */
 type Step = (stream: ZStream, self: JavaObject, flush: number, parameters: number) => bigint;
@@ -48,25 +65,46 @@ export function outcome(stream: ZStream, finished: boolean, flag: boolean): bigi
   return BigInt.asIntN(64, counts | (finished ? 1n << 62n : 0n) | (flag ? 1n << 63n : 0n));
 }
 
+/** Goes on for as long as a slice is used up. Arrays may move between two calls of `step`. */
+function* inSlices(
+  vm: NativeInterface,
+  stream: ZStream,
+  side: Direction['plainSide'],
+  step: (isLast: boolean) => bigint,
+): Task<bigint> {
+  for (let left = stream[side]; ; left -= SLICE_BYTES) {
+    stream[side] = Math.min(left, SLICE_BYTES);
+    const result = step(left <= SLICE_BYTES);
+    const isStopped =
+      (result & OUTCOME_FLAGS) !== 0n || stream[side] > 0 || (side === 'avail_in' && stream.avail_out === 0);
+    if (left <= SLICE_BYTES || isStopped) return result;
+    yield* vm.giveWay();
+  }
+}
+
 /** The four natives that take input and output from an array or from native memory, and those that both classes have. */
-export function streamNatives(
-  verb: string,
-  extraParameters: string,
-  step: Step,
-  setDictionary: (stream: ZStream, dictionary: Buffer) => void,
-): Record<string, Native> {
+export function streamNatives(direction: Direction): Record<string, Native> {
+  const { verb, extraParameters, step, canSlice, plainSide, setDictionary } = direction;
   const transfer =
     (input: Place, output: Place): Native =>
     (vm, self: JavaObject, handle: bigint, ...args: Value[]) => {
       const stream = vm.state(ZlibStreams).get(handle);
-      stream.input = plain(input.bytes(vm, args, 0));
+      const findBuffers = (): void => {
+        stream.input = plain(input.bytes(vm, args, 0));
+        stream.output = plain(output.bytes(vm, args, input.argumentCount));
+      };
+      findBuffers();
       stream.next_in = 0;
       stream.avail_in = stream.input.length;
-      stream.output = plain(output.bytes(vm, args, input.argumentCount));
       stream.next_out = 0;
       stream.avail_out = stream.output.length;
-      const next = input.argumentCount + output.argumentCount;
-      return step(stream, self, args[next] as number, args[next + 1] as number);
+      const [flush, parameters] = args.slice(input.argumentCount + output.argumentCount) as number[];
+      if (stream[plainSide] <= SLICE_BYTES || !canSlice(stream, parameters))
+        return step(stream, self, flush, parameters);
+      return inSlices(vm, stream, plainSide, (isLast) => {
+        findBuffers();
+        return step(stream, self, isLast ? flush : NO_FLUSH, parameters);
+      });
     };
   const transfers = PLACES.flatMap((input) =>
     PLACES.map((output) => [
