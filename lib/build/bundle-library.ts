@@ -34,7 +34,7 @@ const NATIVE_MAGICS = ['7f454c46', 'cffaedfe'];
  */
 const RELOCATABLE_START = `home=$(readlink -f "$0") && home=\${home%/bin/*}
 node=$(command -v node) || node=/proc/$PPID/exe
-exec "$node" "$home/../dist/tsjava.cjs" --java-home "$home"`;
+exec "$node" -- "$home/../dist/tsjava.cjs" --java-home "$home"`;
 
 function isNativeCode(file: string): boolean {
   const descriptor = openSync(file, 'r');

@@ -3,7 +3,8 @@ export const OPTION_VARIABLES = ['JAVA_TOOL_OPTIONS', 'JDK_JAVA_OPTIONS', '_JAVA
 
 export const asksForVersion = (word: string): boolean => word === '-version' || word === '--version';
 
-/** With no other option there is nothing that a boot could find fault with, so the answer needs no VM. */
+/** With no option but the choice of a library there is nothing that a boot could find fault with, so the answer needs no VM. */
 export function asksOnlyForVersion(args: readonly string[], env: NodeJS.ProcessEnv): boolean {
-  return args.length === 1 && asksForVersion(args[0]) && OPTION_VARIABLES.every((name) => env[name] === undefined);
+  const rest = args.slice(args[0] === '--java-home' ? 2 : 0);
+  return rest.length === 1 && asksForVersion(rest[0]) && OPTION_VARIABLES.every((name) => env[name] === undefined);
 }

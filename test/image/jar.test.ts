@@ -19,8 +19,20 @@ function mainClassOf(bytes) {
   return readManifest(join(folder, 'trial.jar')).get('main-class');
 }
 
-holds(t, 'anything may stand before and after an archive', fc.uint8Array(), fc.uint8Array(), (before, after) => {
-  assert.equal(mainClassOf(Buffer.concat([before, jar, after])), 'app.Main');
+holds(
+  t,
+  'anything may stand before an archive, and in its comment',
+  fc.uint8Array(),
+  fc.uint8Array(),
+  (before, comment) => {
+    const commented = Buffer.concat([before, jar, comment]);
+    commented.writeUInt16LE(comment.length, before.length + jar.length - 2);
+    assert.equal(mainClassOf(commented), 'app.Main');
+  },
+);
+
+holds(t, 'as for java, nothing else may stand after it', fc.uint8Array({ minLength: 1 }), (after) => {
+  assert.throws(() => mainClassOf(Buffer.concat([jar, after])), DamagedArchiveError);
 });
 
 holds(t, 'a damaged byte is harmless or reported', fc.nat(jar.length - 1), fc.nat(255), (index, value) => {

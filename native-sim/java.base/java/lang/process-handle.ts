@@ -49,10 +49,12 @@ function* fillInfo(vm: NativeInterface, info: JavaObject, processId: bigint): Ta
   const user = owner === undefined ? undefined : accountName(machine, 'user', owner);
   if (user) info.set('user', locale.decode(user));
 
-  const words = rawWords.map((word) => locale.decode(word));
+  // This process's executable is Node, which a program could not start as `java`.
+  const own = pid === process.pid ? vm.options.ownCommand : undefined;
+  const words = own ?? rawWords.map((word) => locale.decode(word));
   if (words.length === 0) return;
-  info.set('command', executable ? locale.decode(executable) : words[0]);
-  if (!executable) info.set('commandLine', words.join(' '));
+  info.set('command', executable && !own ? locale.decode(executable) : words[0]);
+  if (!executable && !own) info.set('commandLine', words.join(' '));
   if (words.length > 1) info.set('arguments', vm.newArray('java/lang/String', words.slice(1)));
 }
 

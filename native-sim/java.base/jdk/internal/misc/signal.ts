@@ -22,16 +22,11 @@ function signalNumbers(): Readonly<Record<string, number | undefined>> {
   return os().constants.signals;
 }
 
-/** Node forgets which signals were ignored when it started, but shells record the command that they ran in `_`. */
-function wasStartedByNohup(): boolean {
-  return /(^|\/)nohup$/.test(process.env._ ?? '');
-}
-
 class SignalHandlers {
   private readonly installed = new Map<string, { handler: bigint; listener: () => void }>();
 
   constructor(private readonly vm: NativeInterface) {
-    if (wasStartedByNohup()) this.replace('SIGHUP', Handler.ignore);
+    for (const name of vm.options.ignoredSignals ?? []) this.replace(name, Handler.ignore);
     vm.atExit(() => {
       for (const [name, { listener }] of this.installed) process.off(name, listener);
     });
