@@ -7,6 +7,7 @@
  */
 import type { VmFlags } from '../flags/vm-flags.ts';
 import { uptimeMillis } from '../host/clock.ts';
+import { MB } from '../memory/address-map.ts';
 import type { Allocator } from './allocator.ts';
 import { describeSize } from './flags.ts';
 import { createHeuristics } from './heuristics/create-heuristics.ts';
@@ -29,6 +30,11 @@ const OLD_MARKINGS_BETWEEN_GLOBAL = 3;
 const NEW_OWNERS_BEFORE_GLOBAL = 128;
 /** A mixed cycle updates references in the whole old generation, so it must have this percentage of it to gain. */
 const LEAST_MIXED_GAIN_PERCENT = 5;
+/**
+ * A young cycle that scans most of the old generation's cards costs about as much as a global one, and takes the dead
+ * old objects for roots. After two of those in a row, only every fourth cycle is young, to see whether that still holds.
+ */
+const WASTEFUL = { leastCardBytes: 16 * MB, shareOfOld: 0.4, youngCycles: 2, globalCycles: 3 } as const;
 
 export class GenerationalSchedule extends Schedule {
   private readonly oldHeuristics: Heuristics;
@@ -39,6 +45,8 @@ export class GenerationalSchedule extends Schedule {
   /** How things stood after the latest global cycle. */
   private sinceGlobal = { oldMarkings: 0, owners: 0 };
   private promotedBytes = 0;
+  private wastefulYoungInARow = 0;
+  private globalInARow = 0;
 
   constructor(
     heap: RegionHeap,
@@ -95,6 +103,8 @@ export class GenerationalSchedule extends Schedule {
     if (kind !== OLD) {
       super.cycleEnded(trigger, outcome);
       this.sinceOld.cycles++;
+      this.globalInARow = kind === GLOBAL ? this.globalInARow + 1 : 0;
+      if (kind !== GLOBAL) this.wastefulYoungInARow = this.wasWasteful ? this.wastefulYoungInARow + 1 : 0;
     }
     const hasFinishedOldMarking = kind === OLD && !heap.isMarkingOld;
     if (hasFinishedOldMarking) this.sinceGlobal.oldMarkings++;
@@ -105,6 +115,11 @@ export class GenerationalSchedule extends Schedule {
     const isAggressive = this.flags.ShenandoahGCHeuristics === 'aggressive';
     const leastGain = isAggressive ? 0 : percentOf(heap.oldBytes, LEAST_MIXED_GAIN_PERCENT);
     this.isMixing = hasMadeHeadway && heap.get(Gc.oldGarbageBytes) > leastGain;
+  }
+
+  private get wasWasteful(): boolean {
+    const { heap } = this;
+    return heap.get(Gc.scannedCardBytes) > Math.max(WASTEFUL.leastCardBytes, heap.oldBytes * WASTEFUL.shareOfOld);
   }
 
   private get marksOldOnItsOwn(): boolean {
@@ -122,6 +137,9 @@ export class GenerationalSchedule extends Schedule {
     const owners = this.roots.unloadableOwners;
     if (owners > 2 * this.sinceGlobal.owners + NEW_OWNERS_BEFORE_GLOBAL) {
       return `Class loaders and hidden classes have grown from ${this.sinceGlobal.owners} to ${owners}`;
+    }
+    if (this.wastefulYoungInARow >= WASTEFUL.youngCycles && this.globalInARow < WASTEFUL.globalCycles) {
+      return `Young cycles scan ${describeSize(heap.get(Gc.scannedCardBytes))} of cards`;
     }
     if (this.sinceOld.cycles < LEAST_CYCLES_BETWEEN_OLD) return undefined;
     const leftBytes = heap.usableBytes - heap.oldOccupiedBytes;
