@@ -119,7 +119,7 @@ export class Laborer {
       if (kind === OwnerKind.WEAK) roots.forEachBlock(owner, kernel.clearWeakRoots);
       else if (!roots.isOwnerMarked(owner)) roots.buryOwner(owner, entry);
     } else {
-      roots.forEachBlock(owner, kernel.updateSlots);
+      roots.forEachBlock(owner, (start, end) => kernel.updateSlots(context, start, end));
     }
   }
 
@@ -185,8 +185,8 @@ export class Laborer {
     // Objects born after marking ended have only ever been given current references.
     if (heap.birth(region) > heap.get(Gc.markStamp)) return;
     if (state !== RegionState.REGULAR) this.updateHumongousPart(region);
-    else if (heap.isNew(region)) kernel.updateAll(heap.bottom(region), heap.top(region));
-    else kernel.updateMarked(heap.bottom(region), heap.top(region));
+    else if (heap.isNew(region)) kernel.updateAll(this.context, heap.bottom(region), heap.top(region));
+    else kernel.updateMarked(this.context, heap.bottom(region), heap.top(region));
     this.reportProgress(heap.liveBytes(region));
   }
 
@@ -195,9 +195,9 @@ export class Laborer {
     const object = heap.humongousObject(region);
     const type = heap.get(object + ObjectHeader.type);
     if (type !== 0 && heap.get(type + ClassRecord.shape) === Shape.REFERENCE_ARRAY) {
-      kernel.updateSlots(Math.max(heap.bottom(region), object + ArrayHeader.elements), heap.top(region));
+      kernel.updateSlots(this.context, Math.max(heap.bottom(region), object + ArrayHeader.elements), heap.top(region));
     } else if (object === heap.bottom(region)) {
-      kernel.updateAll(object, object + OBJECT_ALIGNMENT);
+      kernel.updateAll(this.context, object, object + OBJECT_ALIGNMENT);
     }
   }
 

@@ -265,8 +265,12 @@ const cursor = wordSequence();
 /** A thread's place in the chunk that it holds. Both words are 0 if it holds none. */
 export const ChunkCursor = { top: cursor(), limit: cursor(), SIZE: cursor(0) } as const;
 
-/** Entries that a marker takes at once, so that their cache misses overlap. */
-export const MARK_BATCH = 16;
+const stale = wordSequence();
+/** A slot that is about to be updated, and the old copy that it held. It is the size of a `WorkEntry`. */
+export const StaleSlot = { slot: stale(), object: stale(), SIZE: stale(0) } as const;
+
+/** Work entries or stale slots that a thread deals with at once, so that their cache misses overlap. */
+export const BATCH_ENTRIES = 16;
 
 const buffer = wordSequence();
 /** The space that a thread copies objects of one destination to. */
@@ -295,7 +299,7 @@ export const Context = {
   sink: context(),
   /** One `CopyBuffer` for each destination. */
   copyBuffers: context((DESTINATIONS * CopyBuffer.SIZE) / WORD_BYTES),
-  batch: context((MARK_BATCH * WorkEntry.SIZE) / WORD_BYTES),
+  batch: context((BATCH_ENTRIES * WorkEntry.SIZE) / WORD_BYTES),
   padding: context(CACHE_LINE_WORDS),
   SIZE: context(0),
 } as const;

@@ -3,9 +3,9 @@ import { CARD_SHIFT, CARD_TABLE } from '../../memory/address-map.ts';
 import { ArrayHeader, ClassRecord, ObjectHeader, Shape, WORD_BYTES } from '../../memory/layout.ts';
 import { type Expr, i32, load, select, word } from '../../wasm/expression.ts';
 import type { FunctionBuilder, Local } from '../../wasm/function-builder.ts';
-import { type Routine, routine } from '../../wasm/module-builder.ts';
-import { CARD_BYTES, Gc, Generation } from '../shared-state.ts';
-import { emitLoadCurrent, emitUpdateSlot } from './evacuation.ts';
+import { routine } from '../../wasm/module-builder.ts';
+import { CARD_BYTES, Gc, Generation, OLD_SPACE, Region } from '../shared-state.ts';
+import { emitLoadCurrent } from './evacuation.ts';
 import { emitMark } from './marking.ts';
 import {
   ALIGNMENT_SHIFT,
@@ -16,7 +16,10 @@ import {
   emitSizeOf,
   generationOf,
   markWord,
+  mayHaveMoved,
+  regionOf,
 } from './objects.ts';
+import { emitUpdating } from './updating.ts';
 
 /** Most cards are clean, so this many are tested with one load. */
 const GROUP_CARDS = 8;
@@ -80,55 +83,69 @@ function emitFindObjectBefore(f: FunctionBuilder, object: Local, from: Expr, car
 }
 
 /**
- * Makes a routine `(context, start, end, object) → bytes` that goes through the slots on the dirty and remembered cards
- * of an old region, and leaves remembered only the cards that name a young object. `object` is the humongous object
- * that reaches into the region, or 0. The result is the size of the cards.
+ * Goes through the slots on the dirty and remembered cards of an old region, and leaves remembered only the cards that
+ * name a young object. `visit` says whether a slot does. `object` starts as the humongous object that reaches into the
+ * region, or 0. Gives the size of the cards.
  */
-function cardScanner(
-  name: string,
-  emitLoad: (f: FunctionBuilder, context: Expr, slot: Expr) => Local,
-  emitFoundYoung?: (f: FunctionBuilder, context: Expr, object: Local) => void,
-): Routine {
+function emitScanCards(f: FunctionBuilder, start: Expr, end: Expr, object: Local, visit: (slot: Expr) => Expr): Local {
   const flags = (access: 'u8' | 'i64', at: Expr): Expr => dirtyFlags(access, at).or(load(access, rememberedFlag(at)));
-  return routine(name, ['i32', 'i32', 'i32', 'i32'], 'i32', (f, context, start, end, object) => {
-    const scannedBytes = f.let(0);
-    const scannedEnd = f.let(start);
-    emitForEachCard(f, start, end, flags, (card) => {
-      const namesYoung = f.let(0);
-      const visit = (slot: Expr): void => {
-        const target = emitLoad(f, context, slot);
-        f.if(target, () =>
-          f.if(generationOf(target).eq(Generation.YOUNG), () => {
-            namesYoung.set(1);
-            emitFoundYoung?.(f, context, target);
-          }),
-        );
-      };
-      emitFindObjectBefore(f, object, scannedEnd, card);
-      const starts = f.let(oldObjectsIn(card));
-      f.loop((nextObject) => {
-        f.if(object, () => emitForEachSlotOnCard(f, object, card, visit));
-        f.if(starts, () => {
-          object.set(card.add(starts.apply('ctz').shl(ALIGNMENT_SHIFT)));
-          starts.set(starts.and(starts.sub(1)));
-          f.br(nextObject);
-        });
+  const scannedBytes = f.let(0);
+  const scannedEnd = f.let(start);
+  emitForEachCard(f, start, end, flags, (card) => {
+    const namesYoung = f.let(0);
+    emitFindObjectBefore(f, object, scannedEnd, card);
+    const starts = f.let(oldObjectsIn(card));
+    f.loop((nextObject) => {
+      f.if(object, () => emitForEachSlotOnCard(f, object, card, (slot) => namesYoung.set(namesYoung.or(visit(slot)))));
+      f.if(starts, () => {
+        object.set(card.add(starts.apply('ctz').shl(ALIGNMENT_SHIFT)));
+        starts.set(starts.and(starts.sub(1)));
+        f.br(nextObject);
       });
-      f.store('u8', rememberedFlag(card), 0, namesYoung);
-      scannedEnd.set(card.add(CARD_BYTES));
-      scannedBytes.increment(CARD_BYTES);
     });
-    f.return(scannedBytes);
+    f.store('u8', rememberedFlag(card), 0, namesYoung);
+    scannedEnd.set(card.add(CARD_BYTES));
+    scannedBytes.increment(CARD_BYTES);
   });
+  return scannedBytes;
 }
 
-/** Marks the young objects that cards name. A `Reference` in an old region holds a young referent strongly. */
-export const markFromCards = cardScanner('markFromCards', emitLoadCurrent, (f, context, object) =>
-  emitMark(f, context, object, i32(0)),
-);
+function emitIsYoung(f: FunctionBuilder, object: Expr): Local {
+  const isYoung = f.let(0);
+  f.if(object, () => isYoung.set(generationOf(object).eq(Generation.YOUNG)));
+  return isYoung;
+}
 
-/** Points the slots on cards at their objects' copies, once evacuation is over. */
-export const updateCards = cardScanner('updateCards', (f, _, slot) => emitUpdateSlot(f, slot));
+const SCAN_PARAMETERS = ['i32', 'i32', 'i32', 'i32'] as const;
+
+/**
+ * `(context, start, end, humongousObject) → bytes`: marks the young objects that cards name. So a `Reference` in an old
+ * region holds a young referent strongly.
+ */
+export const markFromCards = routine('markFromCards', SCAN_PARAMETERS, 'i32', (f, context, start, end, object) => {
+  const scannedBytes = emitScanCards(f, start, end, object, (slot) => {
+    const target = emitLoadCurrent(f, context, slot);
+    const isYoung = emitIsYoung(f, target);
+    f.if(isYoung, () => emitMark(f, context, target, i32(0)));
+    return isYoung;
+  });
+  f.return(scannedBytes);
+});
+
+/** `(context, start, end, humongousObject) → bytes`: updates the slots on cards, once evacuation is over. */
+export const updateCards = routine('updateCards', SCAN_PARAMETERS, 'i32', (f, context, start, end, object) => {
+  const scannedBytes = f.let(0);
+  emitUpdating(f, context, (update) => {
+    const visit = (slot: Expr): Expr => {
+      const target = update(slot);
+      const isYoung = emitIsYoung(f, target);
+      f.if(mayHaveMoved(target), () => isYoung.set(word(regionOf(target), Region.destination).ne(OLD_SPACE)));
+      return isYoung;
+    };
+    scannedBytes.set(emitScanCards(f, start, end, object, visit));
+  });
+  f.return(scannedBytes);
+});
 
 /** `(start, end)`: makes the marked objects of a range its old objects. */
 export const recordMarkedObjects = routine('recordMarkedObjects', ['i32', 'i32'], undefined, (f, start, end) => {

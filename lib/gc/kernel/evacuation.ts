@@ -1,5 +1,5 @@
-/** Copying objects out of the collection set, and pointing references at the copies. */
-import { FORWARDED, OBJECT_ALIGNMENT, ObjectHeader, WORD_BYTES } from '../../memory/layout.ts';
+/** Copying objects out of the collection set. */
+import { FORWARDED, ObjectHeader } from '../../memory/layout.ts';
 import { atomicUpdate, type Expr, load, word } from '../../wasm/expression.ts';
 import type { FunctionBuilder, Local } from '../../wasm/function-builder.ts';
 import { imported, routine } from '../../wasm/module-builder.ts';
@@ -8,7 +8,6 @@ import {
   allMarks,
   emitCopyObject,
   emitForEachMarked,
-  emitForEachSlot,
   emitRecordOldObject,
   emitResolve,
   emitSizeOf,
@@ -78,44 +77,4 @@ export const evacuateRange = routine('evacuateRange', ['i32', 'i32', 'i32'], und
     f.returnIf(copy.eq(object));
     return emitSizeOf(f, copy, f.let(word(copy, ObjectHeader.type)));
   });
-});
-
-/** Points a slot at its object's copy, once evacuation is over. Gives the object. */
-export function emitUpdateSlot(f: FunctionBuilder, slot: Expr): Local {
-  const object = f.let(word(slot));
-  f.if(mayHaveMoved(object), () => {
-    const header = f.let(word(object, ObjectHeader.type));
-    f.if(header.and(FORWARDED), () => {
-      emitRedirect(f, slot, object, header.xor(FORWARDED));
-      object.set(header.xor(FORWARDED));
-    });
-  });
-  return object;
-}
-
-function emitUpdateObject(f: FunctionBuilder, object: Expr): Local {
-  const type = f.let(word(object, ObjectHeader.type));
-  emitForEachSlot(f, object, type, (slot) => emitUpdateSlot(f, slot));
-  return emitSizeOf(f, object, type);
-}
-
-/** `(start, end)`: updates a range of slots, once evacuation is over. */
-export const updateSlots = routine('updateSlots', ['i32', 'i32'], undefined, (f, start, end) => {
-  f.forRange(start, end, WORD_BYTES, (slot) => emitUpdateSlot(f, slot));
-});
-
-/** `(start, end)`: updates the marked objects that start in a range. */
-export const updateMarked = routine('updateMarked', ['i32', 'i32'], undefined, (f, start, end) => {
-  emitForEachMarked(f, allMarks, start, end, (object) => emitUpdateObject(f, object));
-});
-
-/** `(start, end)`: updates every object of a range. Memory that was allocated but never used is zero. */
-export const updateAll = routine('updateAll', ['i32', 'i32'], undefined, (f, at, end) => {
-  f.while(at.ltU(end), () =>
-    f.rarely(
-      word(at, ObjectHeader.type).isZero(),
-      () => at.increment(OBJECT_ALIGNMENT),
-      () => at.increment(emitUpdateObject(f, at)),
-    ),
-  );
 });

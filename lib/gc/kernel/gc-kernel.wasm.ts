@@ -3,7 +3,7 @@ import { ModuleBuilder } from '../../wasm/module-builder.ts';
 import { markFromCards, recordAllObjects, recordMarkedObjects, takeDirtyCards, updateCards } from './cards.ts';
 import { clearWeakRoots, processDiscovered } from './clearing.ts';
 import { planSlide, relocateRoots, slide } from './compaction.ts';
-import { COPYING_IMPORTS, evacuateRange, updateAll, updateMarked, updateSlots } from './evacuation.ts';
+import { COPYING_IMPORTS, evacuateRange } from './evacuation.ts';
 import {
   drain,
   markFrames,
@@ -16,6 +16,7 @@ import {
   visitRoots,
 } from './marking.ts';
 import { zeroMemory } from './objects.ts';
+import { updateAll, updateMarked, updateSlots } from './updating.ts';
 
 export default function buildKernel(): Uint8Array {
   const module = new ModuleBuilder(COPYING_IMPORTS);

@@ -30,9 +30,9 @@ export interface Kernel {
   clearWeakRoots(start: Address, end: Address): void;
 
   evacuateRange(context: Address, start: Address, end: Address): void;
-  updateSlots(start: Address, end: Address): void;
-  updateMarked(start: Address, end: Address): void;
-  updateAll(start: Address, end: Address): void;
+  updateSlots(context: Address, start: Address, end: Address): void;
+  updateMarked(context: Address, start: Address, end: Address): void;
+  updateAll(context: Address, start: Address, end: Address): void;
 
   planSlide(buffer: Address, start: Address, end: Address): number;
   relocateRoots(start: Address, end: Address, step: number): void;

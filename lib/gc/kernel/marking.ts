@@ -26,11 +26,11 @@ import { atomicUpdate, type Expr, i32, load, word } from '../../wasm/expression.
 import type { FunctionBuilder, Local } from '../../wasm/function-builder.ts';
 import { routine } from '../../wasm/module-builder.ts';
 import {
+  BATCH_ENTRIES,
   Chunk,
   ChunkCursor,
   Context,
   Gc,
-  MARK_BATCH,
   ONLY_FINALIZABLE,
   OwnerState,
   Region,
@@ -213,7 +213,7 @@ function emitTakeBatch(f: FunctionBuilder, context: Expr, cursor: Expr): Local {
   const top = f.let(word(cursor, ChunkCursor.top));
   const end = f.let(context.add(Context.batch));
   const warmed = f.let(0);
-  f.while(top.gtU(first).and(end.ltU(context.add(Context.batch + MARK_BATCH * WorkEntry.SIZE))), () => {
+  f.while(top.gtU(first).and(end.ltU(context.add(Context.batch + BATCH_ENTRIES * WorkEntry.SIZE))), () => {
     top.increment(-WorkEntry.SIZE);
     f.setWord(end, WorkEntry.start, word(top, WorkEntry.start));
     f.setWord(end, WorkEntry.end, word(top, WorkEntry.end));
