@@ -6,6 +6,7 @@
  *     version-only.ts        ->  version-only.cjs  what it loads instead for `-version` alone, with bytecode too
  *     lib/index.ts           ->  index.cjs         the Node API, for `import` and `require` alike
  *     desktop-natives.ts     ->  desktop.cjs       what the VM loads for a program that draws, with its files in desktop/
+ *     lib/doctor/doctor.ts   ->  doctor.cjs        `--doctor`, which starts probe-main.ts as doctor-probes.cjs
  *     NAME-worker.ts         ->  NAME-worker.cjs   a worker thread's entry
  *     NAME.wasm.ts           ->  NAME.wasm         the bytes that its default export returns
  *     NAME.tsv               ->  NAME.tsv          a table that is read on demand
@@ -64,8 +65,8 @@ async function bundled(entry: string, options: BuildOptions = { packages: 'exter
   return outputFiles[0].text;
 }
 
-async function bundle(entry: string, name: string, out: string): Promise<void> {
-  publish(join(out, `${name}.cjs`), Buffer.from(await bundled(entry)));
+async function bundle(entry: string, name: string, out: string, options?: BuildOptions): Promise<void> {
+  publish(join(out, `${name}.cjs`), Buffer.from(await bundled(entry, options)));
 }
 
 /** A cached script cannot use `import()`, so what it imports that way is bundled with it. */
@@ -141,6 +142,9 @@ const results = await Promise.allSettled([
   bundleWithBytecode(join(root, 'lib/launcher/version-only.ts'), VERSION_BUNDLE, out),
   buildDesktop(out),
   bundle(join(root, 'lib/index.ts'), 'index', out),
+  // chalk is an ES module, which `require` cannot load.
+  bundle(join(root, 'lib/doctor/doctor.ts'), 'doctor', out, { external: ['commander', 'yauzl'] }),
+  bundle(join(root, 'lib/doctor/probe-main.ts'), 'doctor-probes', out),
   ...sourcesEndingIn('-worker.ts').map((file) => bundle(file, basename(file, '.ts'), out)),
 ]);
 for (const result of results) {

@@ -1,6 +1,7 @@
 /**
  * Run by `npm pack`: copies the data files of a local JDK to runtime/, where an installed tsjava looks for its library.
- * The JDK is the one that `TSJAVA_JAVA_HOME` names, or else the newest. `--remove` takes the copy away again.
+ * The JDK is the one that `TSJAVA_JAVA_HOME` names, or else the newest. koffi's addons go to addons/.
+ * `--remove` takes both away again.
  */
 import {
   chmodSync,
@@ -14,11 +15,15 @@ import {
   statSync,
 } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { ADDON_FOLDER } from '../host/koffi.ts';
 import { readAt } from '../host/read-at.ts';
 import { writeCommands } from '../launcher/java-home.ts';
+import { bundleAddons } from './bundle-addons.ts';
 import { developmentLibrary, runScript } from './development-library.ts';
 
-const runtime = resolve(import.meta.dirname, '../../runtime');
+const root = resolve(import.meta.dirname, '../..');
+const runtime = join(root, 'runtime');
+const addons = join(root, ADDON_FOLDER);
 
 const COPIED = ['release', 'NOTICE', 'conf', 'legal', 'lib', 'docs/copyright'];
 /** Debian's JDK has its notices in docs/copyright, and leaves the licence's text to the system. */
@@ -30,10 +35,17 @@ const NATIVE_MAGICS = ['7f454c46', 'cffaedfe'];
 
 /**
  * The scripts in runtime/bin have to work wherever the package is installed. A program that starts one with an empty
- * environment is itself running on Node, so its parent process shows where that is.
+ * environment is itself running on Node, so its parent process shows where that is. The scripts keep to what the
+ * commands of macOS and BusyBox have too, which rules out `readlink -f`.
  */
-const RELOCATABLE_START = `home=$(readlink -f "$0") && home=\${home%/bin/*}
-node=$(command -v node) || node=/proc/$PPID/exe
+const RELOCATABLE_START = `script=$0
+while [ -h "$script" ]; do
+  link=$(readlink "$script")
+  case $link in /*) script=$link ;; *) script=$(dirname "$script")/$link ;; esac
+done
+case $script in */*) bin=\${script%/*} ;; *) bin=. ;; esac
+home=$(CDPATH= cd -P -- "$bin/.." && pwd) || exit
+node=$(command -v node) || { node=/proc/$PPID/exe; [ -x "$node" ] || node=$(ps -o comm= -p "$PPID"); }
 exec "$node" -- "$home/../dist/tsjava.cjs" --java-home "$home"`;
 
 function isNativeCode(file: string): boolean {
@@ -58,7 +70,7 @@ function copyData(home: string, path: string): void {
 }
 
 await runScript(() => {
-  rmSync(runtime, { recursive: true, force: true });
+  for (const folder of [runtime, addons]) rmSync(folder, { recursive: true, force: true });
   if (process.argv.includes('--remove')) return 0;
   const library = developmentLibrary();
   for (const path of COPIED) copyData(library.home, path);
@@ -69,5 +81,7 @@ await runScript(() => {
   }
   writeCommands(join(runtime, 'bin'), library, RELOCATABLE_START);
   console.error(`Bundling the class library of Java ${library.version} from ${library.home}`);
+  for (const missing of bundleAddons(root, addons))
+    console.error(`Warning: the tarball lacks koffi's addon for ${missing}`);
   return 0;
 });

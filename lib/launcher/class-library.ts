@@ -21,10 +21,14 @@ export function inspectLibrary(folder: string): ClassLibrary {
   const release = readRelease(folder);
   const entry = (name: string): string | undefined => new RegExp(`^${name}="?([^"\\r\\n]+)`, 'm').exec(release)?.[1];
   const version = entry('JAVA_VERSION');
+  const system = entry('OS_NAME') ?? 'Linux';
   // Releases up to 8 call themselves 1.8.
   const feature = Number.parseInt(version?.replace(/^1\./, '') ?? '', 10);
   if (version === undefined) throw new OwnError(`${folder} has no release file that names a Java version`);
   if (feature !== 17 && feature !== 25) throw new OwnError(`${folder} holds Java ${version}, which is not supported`);
+  // The natives are those of Linux's library, which serves macOS too.
+  if (system !== 'Linux')
+    throw new OwnError(`${folder} holds the class library for ${system}, and tsjava needs one for Linux`);
   if (!existsSync(join(folder, 'lib/modules'))) throw new OwnError(`${folder} has no lib/modules file`);
   return {
     home: realpathSync.native(folder),
@@ -43,30 +47,37 @@ function readRelease(folder: string): string {
   }
 }
 
-/** A library that is asked for must be usable. In a search, one that is not is passed over. */
 export function findLibrary(javaHomeOption: string | undefined, env: NodeJS.ProcessEnv): ClassLibrary {
+  return chooseLibrary(javaHomeOption, env).library;
+}
+
+/** A library that is asked for must be usable. In a search, one that is not is passed over. */
+export function chooseLibrary(
+  javaHomeOption: string | undefined,
+  env: NodeJS.ProcessEnv,
+): { library: ClassLibrary; reason: string } {
   const chosen = javaHomeOption ?? (env.TSJAVA_JAVA_HOME || undefined);
+  const source = javaHomeOption === undefined ? 'TSJAVA_JAVA_HOME' : '--java-home';
   const passedOver = new Set<string>();
-  for (const home of chosen === undefined ? searchOrder(env) : [chosen]) {
+  for (const [home, reason] of chosen === undefined ? searchOrder(env) : [[chosen, `${source} names it`]]) {
     try {
-      return inspectLibrary(home);
+      return { library: inspectLibrary(home), reason };
     } catch (error) {
       if (!(error instanceof OwnError)) throw error;
       passedOver.add(error.message);
     }
   }
-  const source = javaHomeOption === undefined ? 'TSJAVA_JAVA_HOME' : '--java-home';
   const problem =
     chosen === undefined ? 'found no Java class library to run on' : `cannot use the library that ${source} names`;
   throw new OwnError([problem, ...[...passedOver].map((reason) => `  ${reason}`), HOW_TO_CHOOSE].join('\n'));
 }
 
-function* searchOrder(env: NodeJS.ProcessEnv): Generator<string> {
-  if (existsSync(bundledHome())) yield bundledHome();
-  if (env.JAVA_HOME) yield env.JAVA_HOME;
-  yield* homesOnPath(env);
-  yield* newestFirst(installedHomes(env)).map(({ home }) => home);
-  yield* installedHomes(env);
+function* searchOrder(env: NodeJS.ProcessEnv): Generator<[home: string, reason: string]> {
+  if (existsSync(bundledHome())) yield [bundledHome(), 'it came with the package'];
+  if (env.JAVA_HOME) yield [env.JAVA_HOME, 'JAVA_HOME names it'];
+  for (const home of homesOnPath(env)) yield [home, 'its java is on PATH'];
+  for (const { home } of newestFirst(installedHomes(env))) yield [home, 'it is the newest that is installed'];
+  for (const home of installedHomes(env)) yield [home, 'it is installed'];
 }
 
 function* homesOnPath(env: NodeJS.ProcessEnv): Generator<string> {

@@ -11,7 +11,8 @@ export type Action =
   | { readonly kind: 'version' | 'full version' | 'help' | 'extra help'; readonly stream: number }
   | { readonly kind: 'list modules' | 'boot only' }
   | { readonly kind: 'describe module'; readonly module: string }
-  | { readonly kind: 'create java home'; readonly folder: string };
+  | { readonly kind: 'create java home'; readonly folder: string }
+  | { readonly kind: 'doctor'; readonly args: readonly string[] };
 
 export interface Program {
   readonly kind: 'class' | 'jar' | 'module' | 'source';
@@ -82,6 +83,11 @@ export class CommandLine {
       throw new OwnError(`there is no tool named ${name}. The tools are ${Object.keys(TOOLS).join(', ')}.`);
     }
     this.unread = toolCommandLine(TOOLS[name], this.unread.toReversed(), this.env).reverse();
+  }
+
+  /** The rest of the command line is the doctor's. */
+  chooseDoctor(): void {
+    this.finishWith({ kind: 'doctor', args: this.unread.toReversed() });
   }
 
   /** Leaves the rest of the command line unread. */

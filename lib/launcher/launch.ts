@@ -11,6 +11,7 @@
 import { join } from 'node:path';
 import { LaunchError } from '../errors/launch-error.ts';
 import { artifactPath } from '../host/artifacts.ts';
+import { lazy } from '../host/lazy.ts';
 import { STDERR, STDOUT, writeFully } from '../host/write-fully.ts';
 import { ImageClassPath } from '../image/boot-class-path.ts';
 import { DamagedImageError } from '../image/jimage.ts';
@@ -32,6 +33,12 @@ import { asksOnlyForVersion } from './version-request.ts';
 import { fullVersionText, versionText } from './version-text.ts';
 
 export type RunVm = (options: VmOptions, main: (vm: NativeInterface) => Task<number>) => Promise<number>;
+
+export type RunDoctor = (
+  args: readonly string[],
+  javaHome: string | undefined,
+  env: NodeJS.ProcessEnv,
+) => Promise<number>;
 
 export async function launch(args: readonly string[], env: NodeJS.ProcessEnv, runVm: RunVm): Promise<number> {
   try {
@@ -59,6 +66,9 @@ function carryOut(args: readonly string[], env: NodeJS.ProcessEnv, runVm: RunVm)
   const { action, program } = line;
   if (action?.kind === 'help') return print(action.stream, standardHelp());
   if (action?.kind === 'extra help') return print(action.stream, extraHelp());
+  if (action?.kind === 'doctor') {
+    return lazy<{ runDoctor: RunDoctor }>(artifactPath('doctor.cjs'))().runDoctor(action.args, line.javaHome, env);
+  }
   if (!action && !program && line.vmArguments.length === 0 && !line.settingsOption && !line.versionStream) {
     return print(STDERR, standardHelp(), 1);
   }

@@ -68,6 +68,12 @@ export const LAUNCHER_OPTIONS: readonly JavaOption[] = [
     },
   },
   {
+    names: ['--doctor'],
+    help: 'Check that tsjava works on this system. A jar may follow, to check that it can run, and --json.',
+    choosesAction: true,
+    launch: (line) => line.chooseDoctor(),
+  },
+  {
     names: ['--dry-run'],
     help: 'Load the main class and check its main method, but run none of its code.',
     choosesAction: true,

@@ -11,7 +11,7 @@ export class DirectoryReader {
 
   /** The next name, or null at the end. It stays the next until `advance`. */
   peek(): Buffer | null {
-    this.upcoming ??= (this.directory.readSync()?.name as Buffer | undefined) ?? null;
+    this.upcoming ??= this.readName();
     return this.upcoming;
   }
 
@@ -21,6 +21,12 @@ export class DirectoryReader {
 
   close(): void {
     this.directory.closeSync();
+  }
+
+  /** For this encoding, Bun gives the name itself in place of an entry. */
+  private readName(): Buffer | null {
+    const entry = this.directory.readSync() as unknown as { name: Buffer } | Buffer | null;
+    return entry === null || Buffer.isBuffer(entry) ? entry : entry.name;
   }
 }
 

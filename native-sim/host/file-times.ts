@@ -22,9 +22,10 @@ function exceedsNode({ accessed, modified }: FileTimes): boolean {
   return [accessed, modified].some((nanos) => nanos < 0n || nanos >= NODE_LIMIT_NANOS || nanos % 1000n !== 0n);
 }
 
-/** Half a microsecond is added, because Node truncates what the double makes of the fraction. */
+/** Half a microsecond is added, because Node truncates what the double makes of the fraction. Bun does not. */
 function nodeTime(nanos: bigint): number | Date {
-  return nanos < 0n ? new Date(Number(nanos / 1_000_000n)) : (Number(nanos / 1000n) + 0.5) / 1e6;
+  if (nanos < 0n || process.versions.bun) return new Date(Number(nanos / 1_000_000n));
+  return (Number(nanos / 1000n) + 0.5) / 1e6;
 }
 
 /** Sets the times of the file with a path, or of an open one. */

@@ -13,6 +13,12 @@ function asciiAliasOf(vm: NativeInterface, folder: string): string | undefined {
   return descriptors.havePaths ? descriptors.pathThrough(openSync(folder, 'r')) : undefined;
 }
 
+/** On a system whose name has "OS X", release 17 would look for a class that only the library for macOS has. */
+function defaultsForSystem(vm: NativeInterface): [string, string][] {
+  if (process.platform !== 'darwin' || vm.release !== 17) return [];
+  return [['java.util.prefs.PreferencesFactory', 'java.util.prefs.FileSystemPreferencesFactory']];
+}
+
 function vmProperties(vm: NativeInterface): JavaObject {
   const locale = vm.state(HostLocale);
   // Node has decoded the arguments as UTF-8, whatever the locale says.
@@ -22,7 +28,7 @@ function vmProperties(vm: NativeInterface): JavaObject {
   const { home } = vm.options.library;
   const reachableHome = (inLocale(home).includes('\ufffd') && asciiAliasOf(vm, home)) || home;
 
-  const texts = [...vm.options.properties].flatMap(([name, value]) => [
+  const texts = [...defaultsForSystem(vm), ...vm.options.properties].flatMap(([name, value]) => [
     inLocale(name),
     inLocale(LIBRARY_PATHS.includes(name) ? value.replace(home, () => reachableHome) : value),
   ]);
