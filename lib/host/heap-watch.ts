@@ -23,6 +23,8 @@ export class HeapWatch {
 
   /** Cheap, until the answer is about to be yes. */
   isFull(): boolean {
+    // Bun's heap has no limit, and the one that it reports is made up.
+    if (process.versions.bun) return false;
     if (!this.wasFull && (++this.questions % QUESTIONS_PER_LOOK !== 0 || usedShare() < SUSPECT_SHARE)) return false;
     if (!this.collectGarbage) v8().setFlagsFromString('--expose-gc');
     this.collectGarbage ??= scripts().runInNewContext('gc') as () => void;
