@@ -5,6 +5,8 @@
  * The load barrier keeps one rule: Java code only ever holds an object's current copy. So reads and writes of primitive
  * fields, locks, hashes and `==` need no barrier at all.
  *
+ * The fast paths use no atomic access. "Memory order" in docs/gc.md says why that is safe on ARM too.
+ *
  * A store of a reference also marks the slot's card (see remembered-set.ts). It does so in every mode and whatever the
  * generations are, since the one instruction costs less than finding out whether it is needed.
  *

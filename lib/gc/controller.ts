@@ -294,7 +294,7 @@ export class Controller {
 
   private beginCycle(trigger: Trigger, clearsSoftReferences = false): void {
     this.trigger = trigger;
-    this.requests.cycleStarted();
+    if (trigger.kind === CycleKind.GLOBAL) this.requests.cycleStarted();
     this.parts.references.setSoftPolicy(clearsSoftReferences);
     this.parts.journal.cycleStarted(trigger);
     this.schedule.cycleStarted(trigger);

@@ -1,6 +1,6 @@
 /**
  * The callers that have asked for a collection, such as `System.gc()`. A cycle that is already running may have marked
- * what a caller has since dropped, so each caller waits for a cycle that starts after its request.
+ * what a caller has since dropped, so each caller waits for a global cycle that starts after its request.
  */
 export class Requests {
   /** The reason that the latest caller gave. */
