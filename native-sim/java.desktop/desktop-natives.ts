@@ -13,8 +13,9 @@ import { BLIT_NATIVES } from './java2d/blits.ts';
 import { GLYPH_LIST_NATIVES } from './java2d/glyph-lists.ts';
 import { MASK_FILL_NATIVES } from './java2d/mask-fill.ts';
 import { PARALLELOGRAM_NATIVES } from './java2d/parallelograms.ts';
-import { PRIMITIVE_NATIVES } from './java2d/primitives.ts';
+import { PATH_NATIVES } from './java2d/paths.ts';
 import { REGION_NATIVES } from './java2d/region.ts';
+import { SET_UP_NATIVES } from './java2d/set-up.ts';
 import { SHAPE_SPAN_NATIVES } from './java2d/shape-spans.ts';
 import { SOLID_SHAPE_NATIVES } from './java2d/solid-shapes.ts';
 import { SURFACE_NATIVES } from './java2d/surface.ts';
@@ -25,11 +26,12 @@ import { JPEG_WRITER_NATIVES } from './jpeg/writer.ts';
 const TABLES: readonly NativeTable[] = [
   HEADLESS_NATIVES,
   DISPOSER_NATIVES,
-  PRIMITIVE_NATIVES,
+  SET_UP_NATIVES,
   SURFACE_NATIVES,
   REGION_NATIVES,
   SHAPE_SPAN_NATIVES,
   SOLID_SHAPE_NATIVES,
+  PATH_NATIVES,
   PARALLELOGRAM_NATIVES,
   MASK_FILL_NATIVES,
   BLIT_NATIVES,

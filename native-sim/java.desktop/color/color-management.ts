@@ -12,6 +12,8 @@ import { CLASS, nothingToPrepare } from '../java2d/descriptors.ts';
 import { type ColorTransform, LittleCms, PixelType, pixelBytes } from '../libraries/little-cms.ts';
 import { HEADER_BYTES, HEADER_TAG, tagsOf, withHeader, withTag } from './icc-profile.ts';
 
+const UNWRITABLE_TAG = 'Can not write tag data.';
+
 const illegalArgument = (message: string): JavaException =>
   new JavaException('java/lang/IllegalArgumentException', message);
 const cmmException = (message: string): JavaException => new JavaException('java/awt/color/CMMException', message);
@@ -45,9 +47,9 @@ function setTag(vm: NativeInterface, handle: bigint, signature: number, array: J
   const profile = attached<Profile>(vm, handle);
   const data = array?.bytes() ?? Buffer.alloc(0);
   const isHeader = signature === HEADER_TAG;
+  if (isHeader && data.length < HEADER_BYTES) throw illegalArgument(UNWRITABLE_TAG);
   const changed = isHeader ? withHeader(profile.bytes, data) : withTag(profile.bytes, signature, data);
-  const isValid = isHeader ? data.length >= HEADER_BYTES : vm.state(LittleCms).accepts(changed, signature);
-  if (!isValid) throw illegalArgument('Can not write tag data.');
+  if (!isHeader && !vm.state(LittleCms).accepts(changed, signature)) throw illegalArgument(UNWRITABLE_TAG);
   profile.bytes = changed;
 }
 

@@ -38,7 +38,7 @@ export function fontsIn(path: string): FontEntry[] {
       const bytes = Buffer.allocUnsafe(Math.min(length, LONGEST_TABLE));
       return bytes.subarray(0, readSync(descriptor as number, bytes, 0, bytes.length, offset));
     };
-    return directoryOffsets(read).flatMap((offset) => describe(path, read, offset) ?? []);
+    return directoryOffsets(read).flatMap((offset) => describe(path, tablesAt(read, offset)) ?? []);
   } catch {
     return [];
   } finally {
@@ -53,7 +53,10 @@ function directoryOffsets(read: Read): number[] {
   return Array.from({ length }, (_, index) => header.readUInt32BE(Collection.offsets + 4 * index));
 }
 
-function describe(path: string, read: Read, offset: number): FontEntry | undefined {
+/** For each table by its tag, a function that reads it. */
+type Tables = Map<string, () => Buffer>;
+
+function tablesAt(read: Read, offset: number): Tables {
   const count = read(offset, Directory.entries).readUInt16BE(Directory.count);
   const entries = read(offset + Directory.entries, count * TableEntry.SIZE);
   const tables = new Map<string, () => Buffer>();
@@ -64,6 +67,16 @@ function describe(path: string, read: Read, offset: number): FontEntry | undefin
     ];
     tables.set(entries.toString('latin1', at, at + 4), () => read(start, length));
   }
+  return tables;
+}
+
+/** Throws a `RangeError` if the file is cut short. */
+export function tablesOfFont({ buffer, byteOffset, length }: Uint8Array, index: number): Tables {
+  const read: Read = (offset, size) => Buffer.from(buffer, byteOffset, length).subarray(offset, offset + size);
+  return tablesAt(read, directoryOffsets(read)[index] ?? 0);
+}
+
+function describe(path: string, tables: Tables): FontEntry | undefined {
   const [nameTable, head, os2] = ['name', 'head', 'OS/2'].map((tag) => tables.get(tag)?.());
   if (!nameTable || !head || !(tables.has('glyf') || tables.has('CFF '))) return undefined;
   const names = namesIn(nameTable);

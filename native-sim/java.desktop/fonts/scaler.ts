@@ -74,21 +74,7 @@ function ofStrike<Args extends unknown[], Result>(
 }
 
 function fontMetrics(vm: NativeInterface, strike: Selected): Task<JavaObject> {
-  const { ascent = 0, descent = 0, leading = 0, maxAdvance = 0 } = strike?.metrics ?? {};
-  return vm.construct(
-    'sun/font/StrikeMetrics',
-    '(FFFFFFFFFF)V',
-    0,
-    ascent,
-    0,
-    descent,
-    0,
-    0,
-    0,
-    leading,
-    maxAdvance,
-    0,
-  );
+  return vm.construct('sun/font/StrikeMetrics', '(FFFFFFFFFF)V', ...(strike?.metrics.flat() ?? Array(10).fill(0)));
 }
 
 const advanceOf = (strike: Selected, code: number): number[] =>

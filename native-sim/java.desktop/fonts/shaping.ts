@@ -16,6 +16,7 @@ import { floats, ints } from '../arrays.ts';
 import { FIXED_ONE } from '../libraries/freetype.ts';
 import { HarfBuzz, type ShapedGlyph, type ShapingFont, type TextRun } from '../libraries/harfbuzz.ts';
 import { isFault } from '../libraries/wasm-library.ts';
+import { kern, kerningPairsOf } from './kern-table.ts';
 import { FIRST_INVISIBLE_GLYPH, fileOf, OpenFonts, strikeOf } from './scaler.ts';
 
 const { fround } = Math;
@@ -36,6 +37,7 @@ interface Shaper {
   readonly font: ShapingFont;
   /** By character, plus `CODE_POINTS` times any variation selector. */
   readonly glyphs: Map<number, number>;
+  readonly kerningPairs: ReadonlyMap<number, number>;
 }
 
 class Shapers extends HandleTable<Shaper> {}
@@ -44,13 +46,26 @@ function* createFace(vm: NativeInterface, font: JavaObject): Task<bigint> {
   const scaler = yield* vm.callVirtual<JavaObject>(font, 'getScaler()Lsun/font/FontScaler;');
   const handle = scaler.getLong('nativeScaler');
   const index = handle === 0n ? 0 : vm.state(OpenFonts).get(handle).index;
-  return vm.state(Shapers).add({ font: vm.state(HarfBuzz).open(fileOf(font), index), glyphs: new Map() });
+  const file = fileOf(font);
+  return vm
+    .state(Shapers)
+    .add({ font: vm.state(HarfBuzz).open(file, index), glyphs: new Map(), kerningPairs: kerningPairsOf(file, index) });
+}
+
+/** Later updates hide the glyphs of invisible characters, except from shaping, which has to hide them itself. */
+function seesRawGlyphs(vm: NativeInterface): boolean {
+  return vm.bootClass('sun/font/Font2D').declaredMethod('charToGlyphRaw', '(I)I') !== undefined;
+}
+
+/** HarfBuzz leaves spaces of no width for them. */
+function hideInvisible(shaped: readonly ShapedGlyph[], { glyphs }: Shaper): void {
+  const space = glyphs.get(' '.charCodeAt(0));
+  for (const each of shaped) if (space && each.glyph === space && each.xAdvance === 0) each.glyph = INVISIBLE_GLYPH;
 }
 
 function* fetchGlyph(vm: NativeInterface, font: JavaObject, key: number): Task<number> {
   const [character, selector] = [key % CODE_POINTS, Math.floor(key / CODE_POINTS)];
-  // Later updates hide the glyphs of invisible characters, except through these methods.
-  const raw = vm.bootClass('sun/font/Font2D').declaredMethod('charToGlyphRaw', '(I)I') ? 'Raw' : '';
+  const raw = seesRawGlyphs(vm) ? 'Raw' : '';
   const glyph = yield* selector
     ? vm.callVirtual<number>(font, `charToVariationGlyph${raw}(II)I`, character, selector)
     : vm.callVirtual<number>(font, `charToGlyph${raw}(I)I`, character);
@@ -100,14 +115,14 @@ interface Placement {
   readonly slot: number;
 }
 
-/** Java code expects at least a glyph for each character, so invisible ones make up for ligatures. */
+/** Release 17 expects at least a glyph for each character, so invisible ones make up for ligatures. */
 function* store(
   vm: NativeInterface,
   shaped: ShapedGlyph[],
   run: TextRun,
   { data, pen, baseIndex, slot }: Placement,
 ): Task<void> {
-  const count = Math.max(shaped.length, run.end - run.start);
+  const count = Math.max(shaped.length, vm.release === 17 ? run.end - run.start : 0);
   const first = data.getInt('_count');
   const end = first + count;
   if (end > data.requireObject('_glyphs').length) yield* vm.callVirtual(data, 'grow(I)V', count);
@@ -162,7 +177,10 @@ function* shape(vm: NativeInterface, ...args: ShapeArguments): Task<boolean> {
     scale: [scaleOf(xx, yx), scaleOf(xy, yy)],
   };
   try {
-    const shaped = yield* shapeFully(vm, vm.state(Shapers).get(handle), font, strike, run);
+    const shaper = vm.state(Shapers).get(handle);
+    const shaped = yield* shapeFully(vm, shaper, font, strike, run);
+    if (run.features.kern) kern(shaped, shaper.kerningPairs, run.scale[0]);
+    if (seesRawGlyphs(vm)) hideInvisible(shaped, shaper);
     yield* store(vm, shaped, run, { data, pen, baseIndex, slot });
     return true;
   } catch (error) {

@@ -65,19 +65,19 @@ export class Strike {
     return this.face.select(this.size, [xx, xy + multiplyFixed(xx, slant), yx, yy + multiplyFixed(yx, slant)]);
   }
 
-  /** In pixels. The ascent is negative. */
-  get metrics(): { ascent: number; descent: number; leading: number; maxAdvance: number } {
+  /** The ascent, descent, baseline, leading and largest advance, each as a vector in pixels. */
+  get metrics(): number[][] {
     const { face } = this;
     const [ascender, descender, height] = (['ascender', 'descender', 'height'] as const).map((name) =>
       fround(fround(face.measure(name) * fround(face.scaled('yScale'))) / FIXED_ONE / SUBPIXELS),
     );
     const overhang = this.isSlanted ? trunc((face.scaled('height') * SLANT) / FIXED_ONE) : 0;
-    return {
-      ascent: 0 - ascender,
-      descent: 0 - descender,
-      leading: fround(height - ascender) + descender,
-      maxAdvance: (face.scaled('maxAdvance') + overhang + this.boldness) / SUBPIXELS,
-    };
+    const [xx, xy, yx, yy] = this.transform.map((value) => value / FIXED_ONE);
+    const across = (length: number): number[] => [xx * length, 0 - yx * length];
+    const down = (length: number): number[] => [0 - xy * length, yy * length + 0];
+    const leading = fround(fround(height - ascender) + descender);
+    const maxAdvance = (face.scaled('maxAdvance') + overhang + this.boldness) / SUBPIXELS;
+    return [down(-ascender), down(-descender), [0, 0], down(leading), across(maxAdvance)];
   }
 
   advance(code: number): number[] {
@@ -108,8 +108,9 @@ export class Strike {
   private load(code: number, flags: number, mode?: number): Glyph | undefined {
     const glyph = this.face.load(code, flags, mode);
     const { boldness } = this;
-    if (!glyph || boldness === 0) return glyph;
-    glyph.outline?.embolden(boldness);
+    // A space stays as wide as it is.
+    if (!glyph || boldness === 0 || !glyph.outline?.pointCount) return glyph;
+    glyph.outline.embolden(boldness);
     // An accent takes no room, however bold it is.
     if (glyph.linearAdvance === 0) return glyph;
     const [xx, , yx] = this.transform;
@@ -126,8 +127,7 @@ export class Strike {
       const advance = fround(glyph.linearAdvance) / FIXED_ONE;
       return [(advance * xx) / FIXED_ONE, -(advance * yx) / FIXED_ONE];
     }
-    const [x, y] = [glyph.advanceX / SUBPIXELS, -glyph.advanceY / SUBPIXELS];
-    return x === 0 || y === 0 ? [Math.round(x) + 0, Math.round(y) + 0] : [x, y];
+    return [glyph.advanceX / SUBPIXELS, 0 - glyph.advanceY / SUBPIXELS];
   }
 }
 

@@ -62,7 +62,8 @@ function* haveSameBands(vm: NativeInterface, from: JavaObject, to: JavaObject): 
     return yield* vm.callVirtual<boolean>(one, 'equals(Ljava/lang/Object;)Z', other);
   }
   const agreeOn = (name: string): boolean => one.getInt(name) === other.getInt(name);
-  return ['colorSpaceType', 'numComponents', 'maxBits'].every(agreeOn);
+  const arePremultipliedAlike = one.getBoolean('isAlphaPremultiplied') === other.getBoolean('isAlphaPremultiplied');
+  return arePremultipliedAlike && ['colorSpaceType', 'numComponents', 'maxBits'].every(agreeOn);
 }
 
 function onImages(prepare: Preparation): Native {

@@ -78,9 +78,9 @@ function blit(
   background = 0,
 ): void {
   const [painter, source, region] = copyingPainter(vm, transfer);
-  painter.set('pixel', background);
+  painter.set('argb', background);
   painter.setSource(source, x - sourceX, y - sourceY);
-  region.eachBox(boxOf(x, y, width, height), painter.paint);
+  painter.paintClipped(boxOf(x, y, width, height), region);
 }
 
 function blend(
@@ -94,7 +94,7 @@ function blend(
   const painter = compositingPainter(vm, [primitive, to, composite], region.bounds, mask !== null);
   painter.setSource(surfaceOf(vm, from, primitiveOf(primitive).source), x - sourceX, y - sourceY);
   if (mask) painter.setMask(mask.bytes(), offset, stride, box);
-  region.eachBox(box, painter.paint);
+  painter.paintClipped(box, region);
 }
 
 /** One axis of a scaled copy. Positions in the source are fixed-point numbers with `shift` bits of fraction. */
@@ -168,11 +168,9 @@ const TRANSFER = `${SURFACE}${SURFACE}${COMPOSITE}${REGION}`;
 export const BLIT_NATIVES: NativeTable = {
   [`${LOOPS}/Blit`]: { [`Blit(${TRANSFER}IIIIII)V`]: transferring(blit) },
   [`${LOOPS}/BlitBg`]: {
-    [`BlitBg(${TRANSFER}IIIIIII)V`]: function* (vm, ...args: [...Transfer, argb: number, ...Placement]) {
-      const [primitive, from, to, composite, clip, argb, ...placement] = args;
-      const pixel = yield* vm.callVirtual<number>(to, 'pixelFor(I)I', argb);
-      blit(vm, [primitive, from, to, composite, clip], placement, pixel);
-    },
+    [`BlitBg(${TRANSFER}IIIIIII)V`]: transferring((vm, transfer, [argb, ...placement]: [number, ...Placement]) =>
+      blit(vm, transfer, placement, argb),
+    ),
   },
   [`${LOOPS}/MaskBlit`]: { [`MaskBlit(${TRANSFER}IIIIII[BII)V`]: transferring(blend) },
   [`${LOOPS}/ScaledBlit`]: { [`Scale(${TRANSFER}IIIIDDDD)V`]: transferring(scale) },

@@ -9,6 +9,7 @@ import { type Loop, LoopCache } from '../loops/loop-cache.ts';
 import { Job } from '../loops/records.ts';
 import { NativeBlock, Scratch } from '../native-block.ts';
 import { type Box, type BoxVisitor, boxOf, intersect } from './box.ts';
+import type { Region } from './region.ts';
 import type { Surface } from './surface.ts';
 
 /** What all painting shares. No native yields while it uses any of it. */
@@ -44,6 +45,8 @@ export class Painter {
   private source: (Layer & { readonly firstColumn: number; readonly columnMap?: number }) | undefined;
   private mask: (Layer & { readonly bytesPerPixel: number }) | undefined;
   private reach: Box;
+  /** Where dithering starts for every rectangle. By default the pattern is fixed to the target. */
+  ditherOrigin: { readonly x?: number; readonly y?: number } = {};
 
   constructor(
     vm: NativeInterface,
@@ -93,6 +96,12 @@ export class Painter {
     this.paint(left, top, right, bottom);
   }
 
+  /** As in the JDK, each rectangle of the clip is dithered as if it were the topmost. */
+  paintClipped(box: Box, clip: Region): void {
+    this.ditherOrigin = { y: Math.max(box.top, this.reach.top) };
+    clip.eachBox(box, this.paint);
+  }
+
   /** The sides must be whole numbers. */
   readonly paint: BoxVisitor = (x1, y1, x2, y2) => {
     const { reach, target, source, mask } = this;
@@ -102,8 +111,8 @@ export class Painter {
     const height = Math.min(y2, reach.bottom) - y;
     if (!(width > 0 && height > 0)) return;
     const { job, jobAddress } = this.workshop;
-    job[Job.x >> 2] = x;
-    job[Job.y >> 2] = y;
+    job[Job.x >> 2] = this.ditherOrigin.x ?? x;
+    job[Job.y >> 2] = this.ditherOrigin.y ?? y;
     job[Job.width >> 2] = width;
     job[Job.height >> 2] = height;
     job[Job.targetRow >> 2] = target.address + y * target.stride;

@@ -2,9 +2,9 @@
  * The loops that Java 2D is told about. For a combination that is not here it converts through ARGB or draws in Java,
  * and rounds differently. So this table has exactly the JDK's combinations, although the generators could make any.
  */
-import type { JavaObject, NativeInterface, NativeTable, Task } from '../../../lib/runtime/native-interface.ts';
+import type { JavaObject, NativeInterface, Task } from '../../../lib/runtime/native-interface.ts';
 import { FORMATS, type FormatName, type PixelFormat } from '../loops/formats.ts';
-import { CLASS, LOOPS } from './descriptors.ts';
+import { LOOPS } from './descriptors.ts';
 
 type CompositeName = 'SrcNoEa' | 'SrcOverNoEa' | 'Src' | 'SrcOver' | 'AnyAlpha' | 'Xor';
 type Names = readonly FormatName[];
@@ -142,7 +142,7 @@ export function primitiveOf(object: JavaObject): Primitive {
   return PRIMITIVES[Number(object.getLong('pNativePrim')) - 1];
 }
 
-function* registerNativeLoops(vm: NativeInterface): Task<void> {
+export function* registerPrimitives(vm: NativeInterface): Task<void> {
   const surfaceTypes = vm.statics(yield* vm.initialize(`${LOOPS}/SurfaceType`));
   const compositeTypes = vm.statics(yield* vm.initialize(`${LOOPS}/CompositeType`));
   const descriptor = `(JL${LOOPS}/SurfaceType;L${LOOPS}/CompositeType;L${LOOPS}/SurfaceType;)V`;
@@ -157,15 +157,3 @@ function* registerNativeLoops(vm: NativeInterface): Task<void> {
   }
   yield* vm.callStatic(`${LOOPS}/GraphicsPrimitiveMgr`, `register([L${LOOPS}/GraphicsPrimitive;)V`, all);
 }
-
-/** Java 2D counts on the C code's look at this class to have initialized it. */
-function* initializeHints(vm: NativeInterface): Task<void> {
-  yield* vm.initialize('sun/awt/SunHints');
-}
-
-export const PRIMITIVE_NATIVES: NativeTable = {
-  [`${LOOPS}/GraphicsPrimitiveMgr`]: {
-    [`initIDs(${CLASS.repeat(11)})V`]: initializeHints,
-    'registerNativeLoops()V': registerNativeLoops,
-  },
-};

@@ -115,7 +115,8 @@ export class ShapeSpans {
     const end: Point = [fround(floor(fround(x + 0.25)) + 0.25), fround(floor(fround(y + 0.25)) + 0.25)];
     const before = this.shift;
     this.shift = [fround(end[0] - x), fround(end[1] - y)];
-    const shifts = points.length === 2 ? [midpoint(before, this.shift)] : [before, this.shift];
+    // For a quadratic curve, the JDK takes the end's vertical shift for both axes.
+    const shifts = points.length === 2 ? [midpoint(before, [this.shift[1], this.shift[1]])] : [before, this.shift];
     return [...points.slice(0, -1).map((point, index) => shifted(point, shifts[index])), end];
   }
 

@@ -1,11 +1,9 @@
-/** Rectangles, thin lines and paths in one opaque colour or in XOR mode, without antialiasing. */
-import type { JavaObject, NativeInterface, NativeTable, Task } from '../../../lib/runtime/native-interface.ts';
+/** Rectangles, thin lines and spans in one opaque colour or in XOR mode, without antialiasing. */
+import type { JavaObject, NativeInterface, NativeTable } from '../../../lib/runtime/native-interface.ts';
 import { ints, nonNull, outOfBounds } from '../arrays.ts';
 import { solidFill } from '../loops/copying.ts';
-import type { PixelFormat } from '../loops/formats.ts';
 import { boxOf } from './box.ts';
 import { GRAPHICS, LOOPS, SURFACE } from './descriptors.ts';
-import { type Edge, EdgeTable } from './edge-table.ts';
 import { Painter, Workshop } from './painter.ts';
 import { primitiveOf } from './primitives.ts';
 import { boundsOf } from './region.ts';
@@ -109,83 +107,6 @@ function fillSpans(
   spans.eachSpan(solidPainter(vm, [primitive, graphics, surface]).paint);
 }
 
-/** A pixel as the data elements of its raster: one number, or the bytes red, green, blue and alpha. */
-function dataElements(vm: NativeInterface, { name, bits }: PixelFormat, pixel: number): JavaObject {
-  const bytes = Buffer.from(Int32Array.of(pixel).buffer, 0, Math.ceil(bits / 8));
-  if (name !== 'AnyInt' && name !== 'AnyShort') return vm.newBytes(bytes.reverse());
-  const array = vm.newPrimitiveArray(name === 'AnyInt' ? 'I' : 'S', 1);
-  array.bytes().set(bytes);
-  return array;
-}
-
-const XOR_WRITERS: Readonly<Record<string, string>> = { AnyInt: 'IntData', AnyShort: 'ShortData' };
-const DRAW_HANDLER = `L${LOOPS}/ProcessPath$DrawHandler;`;
-const PATH = 'Ljava/awt/geom/Path2D$Float;';
-
-/**
- * The class library can step along curves itself, as its C code does. This makes its handler for that, with the pixel
- * that a native loop would store: Java's own loops encode gray and indexed colours differently.
- */
-function* pathHandler(vm: NativeInterface, [primitive, graphics, surface]: Drawing): Task<JavaObject> {
-  const { target, composite } = primitiveOf(primitive);
-  const ink = dataElements(vm, target, inkOf(primitive, graphics));
-  const writer = yield* composite === 'Xor'
-    ? vm.construct(
-        `${LOOPS}/XorPixelWriter$${XOR_WRITERS[target.name] ?? 'ByteData'}`,
-        '(Ljava/lang/Object;Ljava/lang/Object;)V',
-        ink,
-        dataElements(vm, target, 0),
-      )
-    : vm.construct(`${LOOPS}/SolidPixelWriter`, '(Ljava/lang/Object;)V', ink);
-  const descriptor = `(${SURFACE}L${LOOPS}/PixelWriter;Lsun/java2d/pipe/Region;I)V`;
-  const [clip, hint] = [graphics.getObject('clipRegion'), graphics.getInt('strokeHint')];
-  return yield* vm.construct(`${LOOPS}/PixelWriterDrawHandler`, descriptor, surface, writer, clip, hint);
-}
-
-type PathArguments = [...Drawing, dx: number, dy: number, path: JavaObject];
-
-function* drawPath(vm: NativeInterface, ...[primitive, graphics, surface, dx, dy, path]: PathArguments): Task<void> {
-  const handler = yield* pathHandler(vm, [primitive, graphics, surface]);
-  yield* vm.callStatic(`${LOOPS}/ProcessPath`, `drawPath(${DRAW_HANDLER}${PATH}II)Z`, handler, path, dx, dy);
-}
-
-/** The corners of a flattened path have ten bits of fraction, and pixel centres are whole numbers. */
-const PATH_UNIT = 1024;
-
-function pathEdge(x1: number, y1: number, x2: number, y2: number): Edge {
-  const [x, y, direction] = y1 < y2 ? [x1, y1, 1] : [x2, y2, -1];
-  const top = Math.ceil(y / PATH_UNIT);
-  const advance = (distance: number): number => Math.trunc(((x2 - x1) * distance) / (y2 - y1));
-  const start = (x + advance(top * PATH_UNIT - y) + PATH_UNIT - 1) / PATH_UNIT;
-  return {
-    top,
-    bottom: Math.ceil(Math.max(y1, y2) / PATH_UNIT),
-    start,
-    step: advance(PATH_UNIT) / PATH_UNIT,
-    direction,
-  };
-}
-
-/** The class library flattens the path. Its own fill would then store the pixels one by one. */
-function* fillPath(vm: NativeInterface, ...[primitive, graphics, surface, dx, dy, path]: PathArguments): Task<void> {
-  const handler = yield* pathHandler(vm, [primitive, graphics, surface]);
-  const collector = yield* vm.construct(`${LOOPS}/ProcessPath$FillProcessHandler`, `(${DRAW_HANDLER})V`, handler);
-  const flatten = `doProcessPath(L${LOOPS}/ProcessPath$ProcessHandler;${PATH}FF)Z`;
-  if (!(yield* vm.callStatic(`${LOOPS}/ProcessPath`, flatten, collector, path, dx, dy))) return;
-  const list = collector.requireObject('fd').requireObject('plgPnts');
-  const corners = list.requireObject('elementData');
-  const edges: Edge[] = [];
-  let [lastX, lastY, hasEnded] = [0, 0, true];
-  for (let index = 0, count = list.getInt('elementCount'); index < count; index++) {
-    const corner = corners.element(index) as JavaObject;
-    const [x, y] = [corner.getInt('x'), corner.getInt('y')];
-    if (!hasEnded && y !== lastY) edges.push(pathEdge(lastX, lastY, x, y));
-    [lastX, lastY, hasEnded] = [x, y, corner.getBoolean('lastPoint')];
-  }
-  const painter = solidPainter(vm, [primitive, graphics, surface]);
-  new EdgeTable(edges, path.getInt('windingRule') === 0, painter.bounds).eachSpan(painter.paint);
-}
-
 export const SOLID_SHAPE_NATIVES: NativeTable = {
   [`${LOOPS}/FillRect`]: {
     [`FillRect(${GRAPHICS}${SURFACE}IIII)V`]: solid((painter, x: number, y: number, width: number, height: number) =>
@@ -193,9 +114,7 @@ export const SOLID_SHAPE_NATIVES: NativeTable = {
     ),
   },
   [`${LOOPS}/FillSpans`]: { [`FillSpans(${GRAPHICS}${SURFACE}IJLsun/java2d/pipe/SpanIterator;)V`]: fillSpans },
-  [`${LOOPS}/FillPath`]: { [`FillPath(${GRAPHICS}${SURFACE}II${PATH})V`]: fillPath },
   [`${LOOPS}/DrawLine`]: { [`DrawLine(${GRAPHICS}${SURFACE}IIII)V`]: solid(drawLine) },
   [`${LOOPS}/DrawRect`]: { [`DrawRect(${GRAPHICS}${SURFACE}IIII)V`]: solid(drawRect) },
   [`${LOOPS}/DrawPolygons`]: { [`DrawPolygons(${GRAPHICS}${SURFACE}[I[I[IIIIZ)V`]: solid(drawPolygons) },
-  [`${LOOPS}/DrawPath`]: { [`DrawPath(${GRAPHICS}${SURFACE}II${PATH})V`]: drawPath },
 };

@@ -102,6 +102,8 @@ function transform(vm: NativeInterface, ...args: TransformArguments): void {
     box.top,
   );
 
+  painter.ditherOrigin = { x: box.left, y: box.top };
+
   const [xx, xy, x0, yx, yy, y0] = ['m00', 'm01', 'm02', 'm10', 'm11', 'm12'].map((name) => inverse.getDouble(name));
   const sourceOf = (column: number, row: number): number[] => {
     const [x, y] = [xOffset + box.left + column + 0.5, yOffset + box.top + row + 0.5];

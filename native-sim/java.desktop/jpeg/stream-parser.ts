@@ -316,7 +316,7 @@ export class StreamParser {
   private *fill(): Task<void> {
     let chunk = this.padding > 0 ? new Uint8Array() : yield* this.source.read();
     if (chunk.length === 0) {
-      if (this.padding === 0) yield* this.source.warn();
+      yield* this.source.warn();
       chunk = END_OF_IMAGE;
       this.padding += chunk.length;
     }

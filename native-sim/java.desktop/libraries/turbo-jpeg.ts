@@ -5,8 +5,8 @@ type Library = WasmLibrary<'tjInitDecompress' | 'tjDecompress2' | 'tjDestroy'>;
 
 /** TurboJPEG's pixel formats, by their numbers of samples: gray, RGB and CMYK. */
 const PIXEL_FORMATS: Readonly<Record<number, number>> = { 1: 6, 3: 0, 4: 11 };
-/** The package exports no function that gives the last message. This is what the buffer for it starts with. */
-const FIRST_MESSAGE = 'No error\0';
+/** The package exports no function that gives the last message. Its buffer is found by what it holds at first. */
+const FIRST_MESSAGE = 'No error'.padEnd(200, '\0');
 /** A memory never shrinks, so one that has held a large picture is not kept. */
 const MOST_KEPT_BYTES = 32 << 20;
 

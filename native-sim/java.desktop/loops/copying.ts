@@ -1,7 +1,8 @@
 /** The loops that replace pixels without blending: solid fills, conversions between formats, and XOR mode. */
-import { load } from '../../../lib/wasm/expression.ts';
+import { i32, load } from '../../../lib/wasm/expression.ts';
 import type { Routine } from '../../../lib/wasm/module-builder.ts';
 import type { PixelFormat } from './formats.ts';
+import { splitArgb } from './pixel-access.ts';
 import { rectangleLoop } from './rectangle-loop.ts';
 
 /** With a mask, only the pixels whose byte in it is not 0 are painted. */
@@ -16,12 +17,17 @@ export function solidFill(format: PixelFormat, isXor: boolean, isMasked: boolean
   });
 }
 
-/** What a source pixel that is less than half opaque gives: its own colour, nothing, or the job's pixel. */
+/** What a source pixel that is less than half opaque gives: its own colour, nothing, or the job's colour. */
 export type Transparent = 'convert' | 'skip' | 'background';
 
 export function convert(from: PixelFormat, to: PixelFormat, transparent: Transparent, isScaled: boolean): Routine {
   return rectangleLoop(`convert ${from.name} to ${to.name}`, (row) => {
-    const [sourceAt, targetAt, background] = [row.source(from, { isScaled }), row.target(to), row.field('pixel')];
+    const [sourceAt, targetAt] = [row.source(from, { isScaled }), row.target(to)];
+    const background = row.f.let(
+      row
+        .target(to, { dithers: false })(i32(0))
+        .encodeStraight(splitArgb(row.field('argb'))),
+    );
     row.eachColumn((column, next) => {
       const color = sourceAt(column).readStraight();
       const target = targetAt(column);

@@ -29,7 +29,7 @@ function widen(pixel: Expr, [shift, bits]: Field): Expr {
 }
 
 function narrow(value: Expr, [shift, bits]: Field): Expr {
-  return (bits === 1 ? value.ne(0) : value.shrU(8 - bits)).shl(shift);
+  return value.shrU(8 - bits).shl(shift);
 }
 
 /** A pixel of a surface, while the code for it is being written. */

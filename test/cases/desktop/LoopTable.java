@@ -1,6 +1,6 @@
 // Java 2D is told of exactly the JDK's native loops, since the choice of loop decides how pixels are rounded.
 // flags: -Djava.awt.headless=true --add-opens java.desktop/sun.java2d.loops=ALL-UNNAMED
-// javac: --add-exports java.desktop/sun.java2d.loops=ALL-UNNAMED
+// javac: -XDignore.symbol.file --add-exports java.desktop/sun.java2d.loops=ALL-UNNAMED
 import java.awt.image.BufferedImage;
 import java.util.Arrays;
 import sun.java2d.loops.*;
