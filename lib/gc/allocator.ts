@@ -118,7 +118,8 @@ export class Allocator {
 
   private take(length: number): number {
     const { heap } = this;
-    return length * heap.regionBytes > heap.unreservedBytes ? NO_REGION : heap.take(length, heap.get(Gc.stamp));
+    if (length * heap.regionBytes > heap.unreservedBytes) return NO_REGION;
+    return length === 1 ? heap.takeOne(heap.get(Gc.stamp)) : heap.take(length, heap.get(Gc.stamp));
   }
 
   private touch(limit: number): number {

@@ -80,7 +80,7 @@ export class CopySpace {
 
   private openRegion(buffer: Address, destination: number): boolean {
     const { heap } = this;
-    const region = heap.take(1, heap.get(Gc.copyBirth));
+    const region = heap.takeOne(heap.get(Gc.copyBirth));
     if (region === NO_REGION) return false;
     heap.touch(region + 1);
     const reserved = heap.get(Gc.reservedRegions);

@@ -46,6 +46,8 @@ export class RegionHeap {
   readonly table: Address;
   /** What the biased tables are indexed with for the first region. */
   private readonly firstNumber: number;
+  /** This thread has seen no free region below this one, as long as `Gc.releases` has not changed. */
+  private searched = { upTo: 0, releases: 0 };
 
   constructor(readonly memory: Memory) {
     this.regionShift = memory.word(Gc.regionShift);
@@ -267,6 +269,17 @@ export class RegionHeap {
     return NO_REGION;
   }
 
+  /** Takes the lowest free region, without passing over a large old generation each time. */
+  takeOne(birth: number): number {
+    const releases = this.get(Gc.releases);
+    const lowest = releases === this.searched.releases ? this.searched.upTo : 0;
+    let region = this.take(1, birth, lowest);
+    // A run that a thread could claim only in part, or a loan, is given back without being counted.
+    if (region === NO_REGION) region = this.take(1, birth);
+    this.searched = { upTo: region + 1, releases };
+    return region;
+  }
+
   /** Takes the highest run of free regions of this length, for a use other than objects. */
   takeHighest(length: number): number {
     let run = 0;
@@ -319,6 +332,7 @@ export class RegionHeap {
     this.set(this.field(region, Region.generation), Generation.YOUNG);
     this.setAge(region, 0);
     this.changeState(region, FREE);
+    this.add(Gc.releases, 1);
     this.add(Gc.freeRegions, 1);
   }
 

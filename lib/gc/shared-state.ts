@@ -115,6 +115,8 @@ export const Gc = {
   readyWorkers: contended(CACHE_LINE_WORDS - 12),
 
   freeRegions: contended(),
+  /** Counts the regions that have been freed. It wraps. */
+  releases: contended(),
   /** Regions that native memory has borrowed: see loans.ts. */
   lentRegions: contended(),
   /** A thread is touching free regions ahead of their use. */
