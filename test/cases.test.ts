@@ -1,4 +1,4 @@
 import t from 'tap';
-import { isQuick, loadCases, testCases } from './support/cases.ts';
+import { isQuick, loadCases, PORTABLE, THIS_SYSTEM, testCases } from './support/cases.ts';
 
-testCases(t, loadCases(), { include: isQuick });
+testCases(t, loadCases(), { include: isQuick, systems: [THIS_SYSTEM, PORTABLE] });

@@ -24,6 +24,14 @@ const QUICK_CASES = [
   'modules/readability',
 ];
 
+/** A system to run tsjava on. `node` is the words that start a script there. */
+export const THIS_SYSTEM = { node: [process.execPath] };
+export const PORTABLE = {
+  name: 'the portable host',
+  node: ['env', 'TSJAVA_HOST=portable', process.execPath],
+  isPortable: true,
+};
+
 /** The cases whose names start with one of the prefixes, or all. `CASES="vm/ launcher/jar"` narrows them further. */
 export function loadCases(prefixes = ['']) {
   const startsWithAny = (name, list) => list.some((prefix) => name.startsWith(prefix));
@@ -54,16 +62,16 @@ export function releaseInTurn({ releases }, turn) {
 
 /**
  * Adds a subtest for each case and release that `include` lets through. `flags` go to tsjava alone, and
- * with `runs` above 1 it runs the case again from what it has cached.
+ * with `runs` above 1 it runs the case again from what it has cached. It runs on each of the `systems`.
  */
-export function testCases(t, cases, { include = () => true, flags = [], runs = 1 } = {}) {
+export function testCases(t, cases, { include = () => true, flags = [], runs = 1, systems = [THIS_SYSTEM] } = {}) {
   t.jobs = availableParallelism();
   for (const testCase of cases) {
     for (const release of testCase.releases.filter((each) => include(testCase, each))) {
       const jdk = jdks.find(({ feature }) => feature === release);
       const skip = jdk ? missingPackage(testCase) : `JDK ${release} is not installed`;
       const title = [testCase.name, 'on', release, ...flags].join(' ');
-      t.test(title, { skip, timeout: 0 }, (t) => compare(t, testCase, jdk, flags, runs));
+      t.test(title, { skip, timeout: 0 }, (t) => compare(t, testCase, jdk, { flags, runs, systems }));
     }
   }
 }
@@ -85,21 +93,42 @@ export async function commandOf({ file, header }, jdk, work) {
   return (java) => [java, ...header('flags'), '-cp', classes, basename(file, '.java'), ...header('args')];
 }
 
-async function compare(t, testCase, jdk, flags, runs) {
+async function compare(t, testCase, jdk, { flags, runs, systems }) {
   const work = scratchFolder(t);
   const { header } = testCase;
   const command = await commandOf(testCase, jdk, work);
   const wanted = await observe(testCase, jdk, join(work, 'a'), [join(jdk.home, 'bin/java')], command);
   t.equal(wanted.status, Number(header('exit')[0] ?? 0), 'java ends as the case says');
   t.not(wanted.stdout, '', 'java prints something');
-  for (let run = 1; run <= runs; run++) {
-    const found = await observe(testCase, jdk, join(work, `b${run}`), [process.execPath, TSJAVA, ...flags], command);
-    t.strictSame(found, wanted, `tsjava does the same in run ${run}`);
+  for (const [index, { name, node, isPortable, slowdown }] of systems.entries()) {
+    const comparable = isPortable ? (outcome) => withoutExactLines(testCase, outcome) : (outcome) => outcome;
+    for (let run = 1; run <= runs; run++) {
+      const found = await observe(
+        testCase,
+        jdk,
+        join(work, `b${index}${run}`),
+        [...node, TSJAVA, ...flags],
+        command,
+        slowdown,
+      );
+      t.strictSame(
+        comparable(found),
+        comparable(wanted),
+        `tsjava does the same in run ${run}${name ? ` on ${name}` : ''}`,
+      );
+    }
   }
 }
 
+/** Leaves out the lines that the case says only the Linux host can match. */
+function withoutExactLines({ header }, outcome) {
+  if (header('exact').length === 0) return outcome;
+  const exact = new RegExp(`^(${header('exact').join(' ')}).*\n`, 'gm');
+  return { ...outcome, stdout: outcome.stdout.replace(exact, '') };
+}
+
 /** Runs a case in a new folder, with `$JAVA` a script that stands for the launcher's words. */
-export async function observe({ file, header }, jdk, folder, launcher, command) {
+export async function observe({ file, header }, jdk, folder, launcher, command, slowdown = 1) {
   const cwd = join(folder, 'cwd');
   const java = join(folder, 'java');
   mkdirSync(cwd, { recursive: true });
@@ -113,7 +142,7 @@ export async function observe({ file, header }, jdk, folder, launcher, command) 
     NODE_APPS,
   });
   const [program, ...args] = command(java);
-  const seconds = Number(header('timeout')[0] ?? 120);
+  const seconds = Number(header('timeout')[0] ?? 120) * slowdown;
   const { status, stdout, stderr } = await execute(program, args, { cwd, env, seconds, encoding: 'latin1' });
   const neutral = (text) => text.replaceAll(cwd, '<cwd>');
   return { status, stdout: neutral(stdout), stderr: header('stderr')[0] === 'ignore' ? '' : neutral(stderr) };

@@ -21,8 +21,8 @@ export class NodeDatagramSocket extends EmulatedDescriptor implements DatagramSo
   readonly isStream = false;
   private socket: Socket | undefined;
   private readonly options = new SocketOptions();
-  /** Groups that were joined before the socket was bound. */
-  private readonly earlyMemberships: Membership[] = [];
+  /** The groups that are joined, by a text that is the same for joining and leaving. */
+  private readonly memberships = new Map<string, Membership>();
   private readonly received: { bytes: Buffer; sender: Endpoint }[] = [];
   private receivedBytes = 0;
   private peer: Endpoint | undefined;
@@ -36,7 +36,9 @@ export class NodeDatagramSocket extends EmulatedDescriptor implements DatagramSo
   }
 
   async bind(address: SocketAddress): Promise<void> {
-    if (this.socket) throw new HostError('EINVAL');
+    if (this.socket?.address().port) throw new HostError('EINVAL');
+    // Linux takes a port that it had picked away again at `disconnect`, and Java then binds anew. Node needs a new socket.
+    this.dispose();
     const socket = dgram().createSocket({
       type: this.family === 'ipv6' ? 'udp6' : 'udp4',
       reuseAddr: this.options.get('reuseAddress') !== 0,
@@ -54,7 +56,7 @@ export class NodeDatagramSocket extends EmulatedDescriptor implements DatagramSo
     socket.on('error', (error) => this.fail(error));
     if (this.isClosed) return this.dispose();
     for (const [option, value] of this.options.chosen) succeeds(() => this.applyOption(socket, option, value));
-    for (const membership of this.earlyMemberships) this.changeMembership(membership);
+    for (const membership of this.memberships.values()) applyMembership(socket, membership);
   }
 
   async connect(address: SocketAddress): Promise<'connected'> {
@@ -142,18 +144,11 @@ export class NodeDatagramSocket extends EmulatedDescriptor implements DatagramSo
   }
 
   changeMembership(membership: Membership): void {
-    const { socket } = this;
-    const { change, through, source } = membership;
+    const { change, ...subject } = membership;
     if (change === 'block' || change === 'unblock') throw lacks('blocking the sources of a multicast group');
-    if (!socket) {
-      this.earlyMemberships.push(membership);
-      return;
-    }
-    const group = formatIpAddress(membership.group);
-    const local = typeof through === 'number' ? interfaceText(through) : formatIpAddress(through);
-    if (!source) socket[change === 'join' ? 'addMembership' : 'dropMembership'](group, local);
-    else if (change === 'join') socket.addSourceSpecificMembership(formatIpAddress(source), group, local);
-    else socket.dropSourceSpecificMembership(formatIpAddress(source), group, local);
+    if (this.socket) applyMembership(this.socket, membership);
+    if (change === 'join') this.memberships.set(JSON.stringify(subject), membership);
+    else this.memberships.delete(JSON.stringify(subject));
   }
 
   protected readiness(): number {
@@ -220,4 +215,12 @@ export class NodeDatagramSocket extends EmulatedDescriptor implements DatagramSo
 /** How Node names an interface for IPv6. Index 0 leaves the choice to the system. */
 function interfaceText(index: number): string {
   return index === 0 ? '::' : `::%${interfaceName(index)}`;
+}
+
+function applyMembership(socket: Socket, { change, group, through, source }: Membership): void {
+  const address = formatIpAddress(group);
+  const local = typeof through === 'number' ? interfaceText(through) : formatIpAddress(through);
+  if (!source) socket[change === 'join' ? 'addMembership' : 'dropMembership'](address, local);
+  else if (change === 'join') socket.addSourceSpecificMembership(formatIpAddress(source), address, local);
+  else socket.dropSourceSpecificMembership(formatIpAddress(source), address, local);
 }

@@ -1,4 +1,5 @@
 // What a child is given, how it is found, and how its end is seen.
+// exact: true pipes|no stray descriptors
 import java.io.*;
 import java.nio.file.*;
 import java.util.*;

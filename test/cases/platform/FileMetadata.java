@@ -1,4 +1,5 @@
 // Times to the nanosecond, owners, stores, extended attributes and directory streams that follow a renamed folder.
+// exact: 2020-|2200-|extended|removed|relative|left
 import java.io.*;
 import java.nio.ByteBuffer;
 import java.nio.file.*;
@@ -47,13 +48,15 @@ public class FileMetadata {
         }
         List<String> streamed = Files.list(folder).map(path -> path.getFileName().toString()).toList();
         show("same order", () -> streamed.equals(List.of(folder.toFile().list())) + " " + streamed.size());
-        try (SecureDirectoryStream<Path> stream = (SecureDirectoryStream<Path>) Files.newDirectoryStream(folder)) {
-            Files.move(folder, Path.of("after"));
-            stream.deleteFile(Path.of("entry1"));
-            stream.move(Path.of("entry2"), stream, Path.of("moved"));
-            stream.newByteChannel(Path.of("moved"), Set.of(StandardOpenOption.WRITE)).write(ByteBuffer.allocate(5));
-            show("relative", () -> stream.getFileAttributeView(Path.of("moved"), BasicFileAttributeView.class).readAttributes().size());
-        }
+        show("relative", () -> {
+            try (SecureDirectoryStream<Path> stream = (SecureDirectoryStream<Path>) Files.newDirectoryStream(folder)) {
+                Files.move(folder, Path.of("after"));
+                stream.deleteFile(Path.of("entry1"));
+                stream.move(Path.of("entry2"), stream, Path.of("moved"));
+                stream.newByteChannel(Path.of("moved"), Set.of(StandardOpenOption.WRITE)).write(ByteBuffer.allocate(5));
+                return stream.getFileAttributeView(Path.of("moved"), BasicFileAttributeView.class).readAttributes().size();
+            }
+        });
         show("left", () -> new File("after").list().length);
     }
 }

@@ -1,4 +1,5 @@
 // Socket errors, options, datagrams, Unix domain sockets and the loopback interface.
+// exact: TCP_KEEP|TCP_QUICKACK|urgent|peer|interface|all
 import static java.net.StandardSocketOptions.*;
 
 import java.net.*;
@@ -49,8 +50,7 @@ public class SocketDetails {
         option(client, ExtendedSocketOptions.TCP_QUICKACK, true);
 
         served.socket().setOOBInline(true);
-        client.socket().sendUrgentData('!');
-        show("urgent", () -> (char) served.socket().getInputStream().read());
+        show("urgent", () -> { client.socket().sendUrgentData('!'); return (char) served.socket().getInputStream().read(); });
         served.socket().setSoTimeout(30);
         show("timeout", () -> served.socket().getInputStream().read());
         client.setOption(SO_LINGER, 0).close();

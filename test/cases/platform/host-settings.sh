@@ -1,4 +1,5 @@
 # The time zone, the environment and file names follow the host's settings.
+# exact: \s61|\[97
 cat > Settings.java <<'EOF'
 import java.io.File;
 import java.util.Arrays;
