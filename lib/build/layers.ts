@@ -21,12 +21,22 @@ function unitOf(file: string): string {
   return top === 'lib' ? next : top;
 }
 
+/** An implementation of the host interface. Only its own files, and the one that chooses a host, may import from it. */
+const HOST_IMPLEMENTATION = /^native-sim\/host\/[^/]+\//;
+const HOST_CHOOSER = 'native-sim/host/chosen-host.ts';
+
+function bypassesHostInterface(file: string, target: string): boolean {
+  const folder = HOST_IMPLEMENTATION.exec(target)?.[0];
+  return folder !== undefined && !file.startsWith(folder) && file !== HOST_CHOOSER;
+}
+
 export function importFaults(layers: Layers, file: string, source: string): string[] {
   const unit = unitOf(file);
   const height = layers.get(unit);
   if (height === undefined) return [`${unit} has no place in the layers of docs/architecture.md`];
   const isAllowed = (target: string): boolean => {
     const targetHeight = layers.get(unitOf(target)) ?? Number.POSITIVE_INFINITY;
+    if (bypassesHostInterface(file, target)) return false;
     if (unitOf(target) === unit) return true;
     if (unit !== 'native-sim') return targetHeight < height;
     return target === NATIVE_INTERFACE || targetHeight <= (layers.get(HIGHEST_FOR_NATIVES) ?? 0);

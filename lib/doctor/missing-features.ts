@@ -4,7 +4,7 @@ import type { HostChoice } from './report.ts';
 /** A pattern matches `class` or `class.method`, with slashes. */
 type Features = Readonly<Record<string, RegExp>>;
 
-/** docs/compatibility.md has the same list. */
+/** docs/compatibility.md says what happens to a program that uses one. */
 const EVERYWHERE: Features = {
   'windows on a screen':
     /^(java\/awt\/(Frame|Window|Dialog|FileDialog|Robot|SystemTray|Desktop)|javax\/swing\/J(Frame|Window|Dialog|OptionPane)|javafx\/stage\/Stage)$/,
@@ -16,7 +16,7 @@ const EVERYWHERE: Features = {
   'Thread.stop and suspend': /^java\/lang\/Thread\.(stop|suspend)$/,
 };
 
-/** docs/hosts.md has the same list. */
+/** See the limits in docs/hosts.md. */
 const ON_PORTABLE_HOST: Features = {
   'extended attributes': /^java\/nio\/file\/attribute\/UserDefinedFileAttributeView$/,
   SecureDirectoryStream: /^java\/nio\/file\/SecureDirectoryStream$/,

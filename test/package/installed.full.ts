@@ -10,7 +10,7 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import t from 'tap';
 import { jdks, jdkTool } from '../support/jdks.ts';
 import { NODE_APPS, NODE_RELEASES } from '../support/packages.ts';
@@ -80,6 +80,14 @@ const canIsolate = spawnSync(ISOLATE[0], [...ISOLATE.slice(1), 'true']).status =
 
 t.test('the tarball', async (t) => {
   t.ok(statSync(tarball).size < TARBALL_LIMIT_BYTES);
+  t.strictSame(readdirSync(join(installed, 'addons')), [
+    'darwin_arm64',
+    'darwin_x64',
+    'linux_arm64',
+    'linux_x64',
+    'musl_arm64',
+    'musl_x64',
+  ]);
   const runtime = join(installed, 'runtime');
   const files = readdirSync(runtime, { recursive: true });
   t.strictSame(
@@ -106,6 +114,22 @@ for (const release of NODE_RELEASES) {
     );
   });
 }
+
+t.test("the doctor finds all well, and runtime/bin's scripts work through links", { timeout: 0 }, async (t) => {
+  t.match(await asUser(['tsjava', '--doctor', 'hello.jar']), {
+    status: 0,
+    stdout: /came with the package.*The jar can run/s,
+  });
+  symlinkSync(relative(work, join(installed, 'runtime/bin/java')), join(work, 'near'));
+  symlinkSync(join(work, 'near'), join(work, 'far'));
+  t.strictSame(await asUser(['./far', '-jar', 'hello.jar']), HELLO);
+});
+
+t.test('npm installs it for another system too', { timeout: 0 }, async (t) => {
+  const cwd = newProject('mac');
+  await npm(cwd, 'install', ...OFFLINE, '--os=darwin', '--cpu=arm64', tarball);
+  t.ok(existsSync(join(cwd, 'node_modules/tsjava/addons/darwin_arm64/koffi.node')));
+});
 
 t.test('man finds the page', { skip: !existsSync('/usr/bin/man') && 'man is not installed' }, async (t) => {
   t.match(await asUser(['man', 'tsjava']), { status: 0, stdout: /run a Java program/ });
