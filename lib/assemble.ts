@@ -3,11 +3,12 @@
 import { hostProperties } from '../native-sim/java.base/jdk/internal/util/system-props.ts';
 import { VM_PROPERTY_NATIVES } from '../native-sim/java.base/jdk/internal/util/vm-properties.ts';
 import { PLATFORM_NATIVES } from '../native-sim/platform-natives.ts';
+import { DIAGNOSTIC_NATIVES, startDiagnostics } from './diagnostics/index.ts';
+import { startManagementAgent } from './diagnostics/management-agent.ts';
 import { Downcalls } from './foreign/downcalls.ts';
 import { linkToNative } from './foreign/linker.ts';
 import type { Bundle } from './host/bundles.ts';
 import { tuneForStartUp, tuneIfRunLasts } from './host/v8-settings.ts';
-import { STDOUT, writeFully } from './host/write-fully.ts';
 import { DamagedImageError } from './image/jimage.ts';
 import { Jit } from './jit/jit.ts';
 import { Bindings } from './jni/bindings.ts';
@@ -19,7 +20,6 @@ import { CRASH_STATUS, reportCrash } from './runtime/crash-report.ts';
 import type { ForeignCalls } from './runtime/foreign-interface.ts';
 import type { NativeInterface, NativeTable, Task } from './runtime/native-interface.ts';
 import { destroyVm, endThread, runReporting, stackBytes } from './runtime/threads/lifecycle.ts';
-import { threadDump } from './runtime/threads/thread-dump.ts';
 import { Abort, Vm } from './runtime/vm.ts';
 import { planBoot } from './snapshot/shared-boot.ts';
 import { VM_NATIVES } from './vm-natives/index.ts';
@@ -28,7 +28,7 @@ import type { VmOptions } from './vm-options.ts';
 const FAILURE = 1;
 
 /** The natives that HotSpot itself supplies. */
-const OWN_NATIVES = [...VM_NATIVES, NATIVE_LIBRARIES_NATIVES];
+const OWN_NATIVES = [...VM_NATIVES, NATIVE_LIBRARIES_NATIVES, ...DIAGNOSTIC_NATIVES];
 
 /** Every native that is written in TypeScript: the VM's own, and those of the JDK's C libraries. */
 export const ALL_NATIVES: readonly NativeTable<Vm>[] = [...OWN_NATIVES, ...PLATFORM_NATIVES, VM_PROPERTY_NATIVES];
@@ -63,13 +63,13 @@ export async function runVm(
   if (sharing !== 'none' && !learning) tuneForStartUp(sharing);
   tuneIfRunLasts(learning?.stop);
   vm.scheduler.start(stackBytes(vm), function* () {
-    if (!(yield* boot(vm, bringUp()))) yield* vm.halt(FAILURE);
+    const isUp = (yield* boot(vm, bringUp())) && (yield* startManagementAgent(vm));
+    if (!isUp) yield* vm.halt(FAILURE);
     const status = yield* runReporting(vm, main(vm));
     yield* endThread(vm);
     destroyVm(vm, status ?? FAILURE);
   });
-  const dumpThreads = (): void => writeFully(STDOUT, threadDump(vm));
-  if (!options.flags.ReduceSignalUsage) process.on('SIGQUIT', dumpThreads);
+  startDiagnostics(vm);
   try {
     return await vm.scheduler.run();
   } catch (error) {
@@ -80,7 +80,6 @@ export async function runVm(
     reportCrash(vm, error);
     return CRASH_STATUS;
   } finally {
-    process.off('SIGQUIT', dumpThreads);
     for (const action of vm.exitActions) await action();
     vm.collector.shutDown();
     vm.archive.save();

@@ -10,12 +10,13 @@ export function flagTable(flags: readonly FlagState[]): string {
   return `[Global flags]\n${rows.join('')}`;
 }
 
+/** The option that gives the flag its value. */
+export function optionFor({ type, name, text }: FlagState): string {
+  return type === 'bool' ? `-XX:${text === 'true' ? '+' : '-'}${name}` : `-XX:${name}=${text}`;
+}
+
 /** For `PrintCommandLineFlags`. */
 export function changedFlagsLine(flags: readonly FlagState[]): string {
-  const options = flags
-    .filter(({ origin }) => origin !== 'default')
-    .map(({ type, name, text }) =>
-      type === 'bool' ? `-XX:${text === 'true' ? '+' : '-'}${name} ` : `-XX:${name}=${text} `,
-    );
+  const options = flags.filter(({ origin }) => origin !== 'default').map((flag) => `${optionFor(flag)} `);
   return `${options.join('')}\n`;
 }

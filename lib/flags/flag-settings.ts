@@ -22,6 +22,16 @@ export interface FlagState extends FlagRule {
 
 type VmFlagTable = { readonly [Name in FlagName]: Flag<VmFlags[Name]> };
 
+const SIGNS: Readonly<Record<string, string | undefined>> = { true: '+', 1: '+', false: '-', 0: '-' };
+
+/** HotSpot's flags from which libraries work out the sizes of objects. They show how objects are laid out here. */
+const LAYOUT_FACTS: Readonly<Record<string, FlagValue | undefined>> = {
+  UseCompressedOops: true,
+  UseCompressedClassPointers: true,
+  ObjectAlignmentInBytes: 8,
+  CompactStrings: true,
+};
+
 const UNLOCKED_BY = { diagnostic: 'UnlockDiagnosticVMOptions', experimental: 'UnlockExperimentalVMOptions' } as const;
 
 /** A value as HotSpot prints it. */
@@ -81,6 +91,17 @@ export class FlagSettings implements FlagDraft {
     this.set(name, earlier ? `${earlier}\n${value}` : value, origin);
   }
 
+  /** Changes a flag while the VM runs. Throws `FlagError`. */
+  manage(name: string, value: string | undefined): void {
+    const rule = this.ownFlag(name) ?? this.hotSpotFlags.find(name);
+    if (!rule) throw new FlagError([`flag ${name} does not exist`]);
+    if (rule.kind !== 'manageable') throw new FlagError([`only 'writeable' flags can be set`]);
+    if (value === undefined) throw new FlagError(['flag value is missing']);
+    const sign = SIGNS[value.toLowerCase()];
+    if (rule.type === 'bool' && !sign) throw new FlagError(['flag value must be a boolean (1/0 or true/false)']);
+    this.parse(rule.type === 'bool' ? sign + name : `${name}=${value}`, 'management');
+  }
+
   /** Sets a flag, with no checks, for an option that stands for it, such as -Xmx. */
   set(name: string, value: FlagValue, origin: FlagOrigin): void {
     if (this.ownFlag(name)) Object.assign(this.values, { [name]: value });
@@ -113,7 +134,7 @@ export class FlagSettings implements FlagDraft {
     return [...own, ...hotSpots]
       .filter((flag) => !this.lockMessage(flag.name, flag))
       .map(({ name, type, kind, range, initialText }) => {
-        const text = formatValue(type, this.current(name) ?? initialText);
+        const text = formatValue(type, LAYOUT_FACTS[name] ?? this.current(name) ?? initialText);
         return { name, type, kind, range, text, origin: this.origins.get(name) ?? 'default' };
       })
       .sort((a, b) => (a.name < b.name ? -1 : 1));

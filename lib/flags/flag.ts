@@ -8,7 +8,7 @@ export type FlagValue = boolean | number | string;
 /** A diagnostic or experimental flag has to be unlocked first. A manageable one may change while the VM runs. */
 export type FlagKind = 'product' | 'manageable' | 'diagnostic' | 'experimental';
 
-export type FlagOrigin = 'default' | 'ergonomic' | 'command line' | 'environment' | 'config file';
+export type FlagOrigin = 'default' | 'ergonomic' | 'command line' | 'environment' | 'config file' | 'management';
 
 interface FlagDetails {
   /** `product` if absent. */

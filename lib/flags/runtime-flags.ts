@@ -21,6 +21,20 @@ export const RUNTIME_FLAGS = {
   ExitOnOutOfMemoryError: booleanFlag(false, 'Exit with status 3 at the first OutOfMemoryError.'),
   CrashOnOutOfMemoryError: booleanFlag(false, 'Abort with an error report at the first OutOfMemoryError.'),
   OnOutOfMemoryError: listFlag('Shell command to run at the first OutOfMemoryError; %p is the process id.'),
+  HeapDumpOnOutOfMemoryError: booleanFlag(false, 'Write a heap dump at the first OutOfMemoryError.', {
+    kind: 'manageable',
+  }),
+  HeapDumpPath: stringFlag('', 'File or folder for that dump; %p is the process id.', { kind: 'manageable' }),
+  HeapDumpGzipLevel: numberFlag('int', 0, 'Compress that dump, from 1 (fastest) to 9.', {
+    kind: 'manageable',
+    range: [0, 9],
+  }),
+  DisableAttachMechanism: booleanFlag(false, 'Let no tool, such as jcmd, attach to this VM.'),
+  StartAttachListener: booleanFlag(false, 'Listen for tools from the start, and not only once one has sent QUIT.'),
+  EnableDynamicAgentLoading: booleanFlag(true, 'Let an attached tool load an agent.'),
+  UsePerfData: booleanFlag(true, 'Leave a file in /tmp while running, by which jps finds this VM.'),
+  PerfDisableSharedMem: booleanFlag(false, 'Leave no such file.'),
+  ManagementServer: booleanFlag(false, 'Start the JMX agent. Any property under com.sun.management sets it.'),
   ErrorFile: stringFlag('', 'File for the report of a fatal error; %p is the process id.'),
   MaxJavaStackTraceDepth: numberFlag('intx', 1024, 'Most frames in a stack trace; 0 for all.', {
     range: [0, 2 ** 30 - 1],

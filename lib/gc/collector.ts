@@ -25,6 +25,8 @@ export interface CollectorHost {
   requestSafepoint(): void;
   /** References have been added to the pending list, so the reference handler thread has work. */
   referencesPending(): void;
+  /** The statistics and the pools now include one more cycle. */
+  cycleEnded?(): void;
   /** These owners are unreachable and forgotten, and the collector will not read their classes' records again. */
   unload(owners: readonly Address[]): void;
   /** Ends the VM with a report. */
@@ -61,7 +63,7 @@ export interface CollectorStatistics {
   /** Since the VM started. */
   readonly allocatedBytes: number;
   /** The latest cycle, with its times as milliseconds of uptime. */
-  readonly lastCycle?: { readonly startMillis: number; readonly endMillis: number };
+  readonly lastCycle?: { readonly startMillis: number; readonly endMillis: number; readonly wasRequested: boolean };
 }
 
 /**

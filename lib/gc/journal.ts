@@ -39,6 +39,7 @@ export class Journal {
   private readonly pauses = { count: 0, millis: 0 };
   private readonly gc: LogChannel;
   private readonly starts: LogChannel;
+  private wasRequested = false;
   private lastCycle: CollectorStatistics['lastCycle'];
   private cycleStartMillis = 0;
   private stepStart: Start = { millis: 0, usedBytes: 0 };
@@ -91,6 +92,7 @@ export class Journal {
     if (oldReason !== undefined) this.gc.info(`Trigger${CYCLE_LABELS[CycleKind.OLD]}: ${oldReason}`);
     this.gc.info(`Trigger${this.label}: ${reason}`);
     this.cycleStartMillis = uptimeMillis();
+    this.wasRequested = reason.includes('System.gc()');
     for (const pool of this.pools) pool.cycleStarted();
     this.pacedMillis = 0;
     this.recording?.cycleStarted(this.cycles.count, reason);
@@ -110,9 +112,10 @@ export class Journal {
     if (this.pacedMillis > 0) this.detail('ergo', `Allocation paced for ${milliseconds(this.pacedMillis)}`);
     this.recording?.snapshot('at its end');
     for (const pool of this.pools) pool.cycleEnded();
-    this.lastCycle = { startMillis: this.cycleStartMillis, endMillis: uptimeMillis() };
+    this.lastCycle = { startMillis: this.cycleStartMillis, endMillis: uptimeMillis(), wasRequested: this.wasRequested };
     this.cycles.count++;
     this.cycles.millis += this.lastCycle.endMillis - this.cycleStartMillis;
+    this.host.cycleEnded?.();
   }
 
   stepStarted(step: Step, millis: number): void {

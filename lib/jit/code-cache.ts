@@ -121,6 +121,13 @@ export class CodeCache {
     }
   }
 
+  /** Called at a safepoint. */
+  classRedefined(type: JavaClass): void {
+    for (const code of this.installed) {
+      if (code.sources?.has(type) ?? true) this.retire(code, `${type.binaryName} was redefined`);
+    }
+  }
+
   callSiteChanged(hash: number): void {
     for (const code of this.byCallSite.get(hash) ?? []) this.invalidate(code, 'a call site has a new target');
   }

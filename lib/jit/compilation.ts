@@ -55,6 +55,7 @@ export class Compilation {
     );
     this.inlinesIntrinsics = states.of(this.method).versions < VERSIONS_WITH_INLINE_INTRINSICS;
     this.uses(this.method.holder);
+    code.sources = new Set([this.method.holder]);
   }
 
   run(): Graph {
@@ -74,6 +75,7 @@ export class Compilation {
 
   /** `entry` is where the method will be entered. */
   analyze(method: JavaMethod, entry = 0): MethodAnalysis {
+    this.code.sources?.add(method.holder);
     if (entry !== 0) return this.states.analyze(method, entry);
     const analysis = this.analyses.get(method) ?? this.states.analyze(method, 0);
     this.analyses.set(method, analysis);

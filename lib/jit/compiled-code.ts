@@ -51,6 +51,8 @@ export class CompiledCode {
   readonly callSites: number[] = [];
   /** The owners, other than permanent ones, whose addresses are in the code. */
   readonly owners = new Set<Owner>();
+  /** The classes whose bytecode went into it. They are not known for code of an earlier run. */
+  sources: Set<JavaClass> | undefined;
   /** By root slot, the objects that the code loads, where they were when it was compiled. */
   readonly loadedObjects = new Map<Address, Ref>();
   private readonly siteIds: number[] = [];

@@ -107,6 +107,14 @@ export class Jit implements Compiler {
     this.cache.classAdded(type);
   }
 
+  /** Code of earlier runs does not say what it inlined, so none of it is used any more. */
+  classRedefined(type: JavaClass): void {
+    this.readEarlierCode = undefined;
+    this.savedCode = undefined;
+    this.cache.classRedefined(type);
+    for (const method of type.declaredMethods) this.states.forget(method);
+  }
+
   callSiteChanged(site: JavaObject): void {
     this.cache.callSiteChanged(this.vm.heap.identityHash(site.ref));
   }

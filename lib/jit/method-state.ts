@@ -56,6 +56,13 @@ export class MethodStates {
     return state;
   }
 
+  /** The method has a new body. Only the calls of it in other code stay as they are. */
+  forget(method: JavaMethod): void {
+    const earlier = this.states.get(method);
+    this.states.delete(method);
+    for (const link of earlier?.links ?? []) this.of(method).links.add(link);
+  }
+
   has(method: JavaMethod): boolean {
     return this.states.has(method);
   }

@@ -1,6 +1,7 @@
 /** Ties native methods to the functions of JNI libraries, and calls them. */
 
 import { JavaException } from '../errors/java-exception.ts';
+import { Agents } from '../runtime/agents/agents.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Value } from '../runtime/native-interface.ts';
 import type { Task } from '../runtime/task.ts';
@@ -42,8 +43,14 @@ export class Bindings {
     const { holder, name, type } = method;
     const mirror = vm.mirrorOf(holder);
     const loader = mirror.getObject('classLoader');
-    const shortName = `Java_${mangle(holder.name)}_${mangle(name)}`;
-    for (const symbol of [shortName, `${shortName}__${mangle(type.parameters.join(''))}`]) {
+    const symbols = vm
+      .state(Agents)
+      .unwrappedNames(name)
+      .flatMap((each) => {
+        const shortName = `Java_${mangle(holder.name)}_${mangle(each)}`;
+        return [shortName, `${shortName}__${mangle(type.parameters.join(''))}`];
+      });
+    for (const symbol of symbols) {
       const [parameters, args] =
         vm.release > 17
           ? ['Ljava/lang/Class;Ljava/lang/String;Ljava/lang/String;', [mirror, symbol, name]]

@@ -22,6 +22,7 @@ const BUILT_IN = [
   'jaas',
   'rmi',
   'instrument',
+  'attach',
   'management',
   'management_ext',
   'management_agent',
@@ -38,7 +39,6 @@ const UNSUPPORTED: Readonly<Record<string, string | undefined>> = {
   jawt: 'the native interface to the windows of AWT',
   splashscreen: 'the splash screen of AWT',
   jsound: 'Java Sound',
-  attach: 'attaching to other virtual machines',
   saproc: 'the HotSpot serviceability agent',
   sctp: 'SCTP',
   j2gss: 'native GSS-API providers',
@@ -76,7 +76,7 @@ function unload(vm: Vm, _name: JavaObject, isBuiltIn: boolean, handle: bigint): 
 export const NATIVE_LIBRARIES_NATIVES: VmNatives = {
   'jdk/internal/loader/NativeLibraries': {
     'findBuiltinLib(Ljava/lang/String;)Ljava/lang/String;': (_vm, fileName: Nullable) => {
-      const name = nonNull(fileName).text.match(/^lib(.+)\.so$/)?.[1] ?? '';
+      const name = nonNull(fileName).text.match(/^lib(.+)\.(?:so|dylib)$/)?.[1] ?? '';
       if (Object.hasOwn(UNSUPPORTED, name)) throw unsupported(name, UNSUPPORTED[name]);
       return BUILT_IN.includes(name) ? name : null;
     },

@@ -22,6 +22,23 @@ import { VmSettings } from './vm-settings.ts';
 /** HotSpot's least size, so that the same -Xss values are accepted. */
 const SMALLEST_STACK_KB = 136;
 
+/** Flags that ask for a file or a report that their user would wait for in vain. Those that only tune are ignored silently. */
+const UNDELIVERED: Readonly<Record<string, string | undefined>> = {
+  StartFlightRecording: 'make flight recordings',
+  ArchiveClassesAtExit: 'write class data archives',
+  DumpLoadedClassList: 'write class lists',
+  AOTCacheOutput: 'write AOT caches',
+  LogCompilation: 'write compilation logs',
+  LogVMOutput: 'copy its output to a log',
+  PrintAssembly: 'show machine code',
+  PrintInlining: 'report on inlining',
+  NativeMemoryTracking: 'track native memory',
+  HeapDumpBeforeFullGC: 'dump the heap around collections',
+  HeapDumpAfterFullGC: 'dump the heap around collections',
+  PrintClassHistogram: 'add a histogram to thread dumps',
+  OnError: 'run commands after a fatal error',
+};
+
 /** `command` is the main class or jar with its arguments, for `sun.java.command`. Throws `LaunchError`. */
 export function configureVm(
   library: ClassLibrary,
@@ -34,6 +51,7 @@ export function configureVm(
   settleFlags(settings);
   applyOldGcLogging(settings);
   reportFlags(settings);
+  warnOfUndelivered(settings);
   checkAgents(settings);
 
   const bootClassPath = new ImageClassPath(openImage(library));
@@ -92,6 +110,14 @@ function reportFlags({ flags, log, inputArguments, ignoredOptions }: VmSettings)
   const ignoredFlags = [...flags.ignored.keys()].filter((name) => !name.endsWith('RAMFraction'));
   for (const name of [...ignoredFlags, ...ignoredOptions])
     channel.info(`Ignored, as it has no effect in tsjava: ${name}`);
+}
+
+function warnOfUndelivered(settings: VmSettings): void {
+  for (const [name, value] of settings.flags.ignored) {
+    const product = UNDELIVERED[name];
+    if (product && value !== false && value !== 'off')
+      settings.warn(`Ignoring option ${name}; tsjava does not ${product}`);
+  }
 }
 
 function checkAgents({ agents, release }: VmSettings): void {

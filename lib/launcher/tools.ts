@@ -10,22 +10,27 @@ export interface Tool {
   readonly compiles?: boolean;
 }
 
-/** The tools that attach to a HotSpot process, or need a display or native code, are left out. */
+/** The tools that read HotSpot's own memory or counters, or need a display or native code, are left out. */
 export const TOOLS: Readonly<Record<string, Tool>> = {
   jar: { module: 'jdk.jartool', mainClass: 'sun.tools.jar.Main' },
   jarsigner: { module: 'jdk.jartool', mainClass: 'sun.security.tools.jarsigner.Main' },
   javac: { module: 'jdk.compiler', mainClass: 'com.sun.tools.javac.Main', compiles: true },
   javadoc: { module: 'jdk.javadoc', mainClass: 'jdk.javadoc.internal.tool.Main', compiles: true },
   javap: { module: 'jdk.jdeps', mainClass: 'com.sun.tools.javap.Main' },
+  jcmd: { module: 'jdk.jcmd', mainClass: 'sun.tools.jcmd.JCmd' },
   jdeprscan: { module: 'jdk.jdeps', mainClass: 'com.sun.tools.jdeprscan.Main' },
   jdeps: { module: 'jdk.jdeps', mainClass: 'com.sun.tools.jdeps.Main' },
   jfr: { module: 'jdk.jfr', mainClass: 'jdk.jfr.internal.tool.Main' },
   jimage: { module: 'jdk.jlink', mainClass: 'jdk.tools.jimage.Main' },
+  jinfo: { module: 'jdk.jcmd', mainClass: 'sun.tools.jinfo.JInfo' },
   jlink: { module: 'jdk.jlink', mainClass: 'jdk.tools.jlink.internal.Main', compiles: true },
+  jmap: { module: 'jdk.jcmd', mainClass: 'sun.tools.jmap.JMap' },
   jmod: { module: 'jdk.jlink', mainClass: 'jdk.tools.jmod.Main' },
   jnativescan: { module: 'jdk.jdeps', mainClass: 'com.sun.tools.jnativescan.Main', release: 25 },
+  jps: { module: 'jdk.jcmd', mainClass: 'sun.tools.jps.Jps' },
   jrunscript: { module: 'java.scripting', mainClass: 'com.sun.tools.script.shell.Main', compiles: true },
   jshell: { module: 'jdk.jshell', mainClass: 'jdk.internal.jshell.tool.JShellToolProvider' },
+  jstack: { module: 'jdk.jcmd', mainClass: 'sun.tools.jstack.JStack' },
   jwebserver: { module: 'jdk.httpserver', mainClass: 'sun.net.httpserver.simpleserver.JWebServer', release: 25 },
   keytool: { module: 'java.base', mainClass: 'sun.security.tools.keytool.Main' },
   rmiregistry: { module: 'java.rmi', mainClass: 'sun.rmi.registry.RegistryImpl' },

@@ -83,6 +83,10 @@ export class VmSettings {
         'in modular form will be supported via the concept of upgradeable modules.',
       );
     }
+    if (name.startsWith('com.sun.management') && !this.flags.values.ManagementServer) {
+      this.setFlag('ManagementServer', true);
+      this.addNumberedProperty('jdk.module.addmods', 'jdk.management.agent');
+    }
     if (name.startsWith('jdk.module.') && isReservedProperty(name)) {
       this.warn(
         "Ignoring system property options whose names match the '-Djdk.module.*'. names that are reserved for internal use.",

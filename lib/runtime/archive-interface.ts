@@ -29,6 +29,8 @@ export interface Archive {
   /** Another word of the class's data is about to change, which the next run must find as it is now. */
   changing(user: JavaClass, address: Address): void;
 
+  /** An agent has redefined a class in place. Nothing more is learnt from this run, and nothing is saved. */
+  spoil(): void;
   /** Called when the VM has ended. */
   save(): void;
 }
@@ -64,5 +66,6 @@ export const NO_ARCHIVE: Archive = {
   resolving: ignore,
   resolved: ignore,
   changing: ignore,
+  spoil: ignore,
   save: ignore,
 };

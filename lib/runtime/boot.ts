@@ -4,7 +4,7 @@ import { JavaException } from '../errors/java-exception.ts';
 import { STDOUT, writeFully } from '../host/write-fully.ts';
 import { KB } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
-import { Agents } from './agents.ts';
+import { Agents } from './agents/agents.ts';
 import { throwableOf, thrownObject } from './exceptions/throwables.ts';
 import type { JavaObject } from './java-object.ts';
 import type { Task } from './task.ts';

@@ -22,8 +22,9 @@ export interface Compiler {
   siteNumbered(site: number): UnwindSite;
   /** Compiled code handed its frames to the interpreter at this site. */
   leftAt(site: UnwindSite): void;
-  /** These three may break what compiled code assumed. Any that is running is then made to unwind. */
+  /** These four may break what compiled code assumed. Any that is running is then made to unwind. */
   classAdded(type: JavaClass): void;
+  classRedefined(type: JavaClass): void;
   callSiteChanged(site: JavaObject): void;
   ownersUnloaded(owners: ReadonlySet<Owner>): void;
   /** From now on, keeps code for later runs. `earlier` is what `saveCode` gave in the last one. */

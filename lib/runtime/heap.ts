@@ -30,6 +30,9 @@ export class Heap {
   /** While a boot is being saved, what the collector has been asked: the buffer's top, the bytes and its answer. */
   requests: [Address, number, Ref][] | undefined;
 
+  /** Called when a buffer or a large object has been allocated, and when a cycle has ended. It must not allocate. */
+  onUsageChange: (() => void) | undefined;
+
   constructor(private readonly vm: Vm) {
     this.memory = vm.memory;
     this.strings = new Strings(vm);
@@ -138,6 +141,7 @@ export class Heap {
     const top = this.memory.word(Control.allocationTop);
     const object = this.vm.collector.tryAllocate(bytes);
     this.memory.setWord(Control.bulkBytes, this.memory.word(Control.bulkBytes) + bytes);
+    this.onUsageChange?.();
     this.requests?.push([top, bytes, object]);
     return object;
   }
@@ -163,6 +167,6 @@ export class Heap {
   }
 }
 
-function arrayBytes(type: JavaClass, length: number): number {
+export function arrayBytes(type: JavaClass, length: number): number {
   return alignUp(ArrayHeader.elements + length * 2 ** LOG2_BYTES[(type.component as JavaClass).kind], OBJECT_ALIGNMENT);
 }

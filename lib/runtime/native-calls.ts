@@ -1,8 +1,10 @@
 /** Finds native methods, and carries arguments and results between their frames and their functions. */
+
 import { type ReturnKind, slotsOf } from '../classfile/descriptors.ts';
 import { JavaException } from '../errors/java-exception.ts';
 import { CELL_BYTES } from '../interpreter/cells.ts';
 import { Slot } from '../memory/layout.ts';
+import { Agents } from './agents/agents.ts';
 import type { JavaMethod } from './classes/java-method.ts';
 import type { Argument, Native, NativeResult, NativeTable, Value } from './native-interface.ts';
 import { isTask, type Task } from './task.ts';
@@ -14,7 +16,10 @@ const SET_UP_METHODS = ['registerNatives()V', 'initIDs()V', 'initNative()V'];
 export class NativeLinker {
   private readonly linked = new WeakMap<JavaMethod, Native<Vm>>();
 
-  constructor(private readonly tables: readonly NativeTable<Vm>[]) {}
+  constructor(
+    private readonly vm: Vm,
+    private readonly tables: readonly NativeTable<Vm>[],
+  ) {}
 
   link(method: JavaMethod): Native<Vm> {
     let native = this.linked.get(method);
@@ -31,9 +36,11 @@ export class NativeLinker {
     if (synthetic?.kind === 'polymorphic') return (vm, ...args) => vm.foreign.linkToNative(vm, method, args);
     if (method.isAbstract) throw new JavaException('java/lang/AbstractMethodError', `'${method}'`);
     if (holder.loader.owner.isPermanent) {
-      for (const table of this.tables) {
-        const native = table[holder.name]?.[key];
-        if (native) return native;
+      for (const name of this.vm.state(Agents).unwrappedNames(method.name)) {
+        for (const table of this.tables) {
+          const native = table[holder.name]?.[name + method.descriptor];
+          if (native) return native;
+        }
       }
       if (holder.isTrusted && SET_UP_METHODS.includes(key)) return () => {};
       if (holder.module.name === 'java.desktop') {

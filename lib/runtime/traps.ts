@@ -128,8 +128,8 @@ function* resolveCatchType(vm: Vm, handler: Address): Task<void> {
   const index = unresolved >>> 1;
   stack.setSlot(ThreadSlot.exception, null);
   try {
-    const { holder } = stack.method;
-    const type = yield* resolveClass(vm, holder, index);
+    const { holder, version } = stack.method;
+    const type = yield* resolveClass(vm, version, index);
     vm.archive.changing(holder, handler + HandlerRecord.catchType);
     memory.setWord(handler + HandlerRecord.catchType, type.record);
   } catch (error) {

@@ -78,7 +78,7 @@ export class Vm implements NativeInterface {
     this.heap = new Heap(this);
     const { flags, log } = options;
     this.release = options.library.feature;
-    this.natives = new NativeLinker(natives);
+    this.natives = new NativeLinker(this, natives);
     this.native = new NativeAllocator(memory, HEAP_BASE + alignUp(flags.MaxHeapSize, LARGEST_REGION_BYTES));
     const vm = this;
     this.collector = createCollector({
@@ -91,6 +91,7 @@ export class Vm implements NativeInterface {
       },
       requestSafepoint: () => this.scheduler.requestSafepoint(),
       referencesPending: () => this.referenceHandler && this.scheduler.wake(this.referenceHandler),
+      cycleEnded: () => this.heap.onUsageChange?.(),
       unload: (owners) => this.classes.unload(owners),
       fail: (reason) => {
         throw new Error(reason);

@@ -111,7 +111,9 @@ function saveClasses(vm: Vm, types: readonly JavaClass[]): { entries: Uint8Array
       files.push(type.file.bytes);
     }
     // The other outcomes of resolution can be worked out again.
-    const constants = [...type.resolved].filter((entry): entry is [number, Address] => typeof entry[1] === 'number');
+    const constants = [...type.version.resolved].filter(
+      (entry): entry is [number, Address] => typeof entry[1] === 'number',
+    );
     const saved = saveClass(type, {
       state: type.state,
       classFile,

@@ -47,10 +47,10 @@ export class Links {
     const { memory, heap } = this.vm;
     const link = memory.word(cell + Cell.first);
     if (link === 0 || row.form !== 'loadConstant' || user.pool.tag(index) !== Tag.String) return;
-    if (user.resolved.has(index)) return;
+    if (user.version.resolved.has(index)) return;
     const slot = memory.word(link + Link.first);
     heap.write(slot, 'L', heap.strings.intern(user.pool.string(index)));
-    user.resolved.set(index, slot);
+    user.version.resolved.set(index, slot);
   }
 
   /** Must come before the cells are rewritten. */
@@ -99,9 +99,10 @@ function guardFor(archive: Archive, user: JavaClass, { row, index }: Instruction
   if (row.form === 'loadConstant') return constantGuard(archive, user, index, form);
   if (row.form === 'newArray') return loadedBy(user, user);
   if (form.op === Op.InvokeLinked) return NEVER;
-  if (row.form !== 'field' && row.form !== 'invoke') return classGuard(archive, user, known(user, index) as JavaClass);
-  const member = known(user, index) as JavaField | JavaMethod;
-  const named = known(user, user.pool.operand(index, 0)) as JavaClass;
+  if (row.form !== 'field' && row.form !== 'invoke')
+    return classGuard(archive, user, known(user.version, index) as JavaClass);
+  const member = known(user.version, index) as JavaField | JavaMethod;
+  const named = known(user.version, user.pool.operand(index, 0)) as JavaClass;
   return dependsOnNestHost(user, member) ? NEVER : classGuard(archive, user, named);
 }
 
@@ -111,7 +112,7 @@ function constantGuard(archive: Archive, user: JavaClass, index: number, { op, f
   if (tag !== Tag.Class)
     return tag === Tag.Dynamic || op === Op.Constant || op === Op.ConstantWide ? NEVER : loadedBy(user, user);
   // A mirror shows that its class has been loaded, but only by the loader that defined it.
-  const type = known(user, index) as JavaClass;
+  const type = known(user.version, index) as JavaClass;
   return type.loader === user.loader && classGuard(archive, user, type) !== NEVER ? [first, ANY_BIT] : NEVER;
 }
 

@@ -29,18 +29,19 @@ const MAX_GENERATION = 16;
 const SMALLEST_METASPACE_BYTES = 128 * MB;
 
 /** What tells one program's snapshot from another's, besides the boot. Undefined if there is to be none. */
-export function programKey({ properties, flags }: VmOptions): string | undefined {
+export function programKey({ properties, flags, agents }: VmOptions): string | undefined {
   const [program] = properties.get('sun.java.command')?.split(' ') ?? [];
   if (!program || flags.MaxMetaspaceSize < SMALLEST_METASPACE_BYTES) return undefined;
   const { UseCompiler, UseInterpreter, CompileThreshold, DeoptimizeALot, BytecodeVerificationRemote } = flags;
   const settings = [UseCompiler, UseInterpreter, CompileThreshold, DeoptimizeALot, BytecodeVerificationRemote];
-  return JSON.stringify([program, properties.get('java.class.path'), settings]);
+  return JSON.stringify([program, properties.get('java.class.path'), settings, agents.length > 0]);
 }
 
 export class ProgramArchive implements Archive {
   readonly links: Links;
   /** The classes that this run has added to those of `origin`. */
   private readonly added = new Set<JavaClass>();
+  private isSpoilt = false;
   private readonly verdicts = new Map<JavaClass, ConsultedClasses>();
   private readonly dormantIds: PackedMap<number>;
 
@@ -77,7 +78,7 @@ export class ProgramArchive implements Archive {
 
   /** The ids of the origin's classes are reserved, so no other class has one that low. */
   holds(type: JavaClass): boolean {
-    return type.id < this.origin.index.classEnds.length || this.added.has(type);
+    return !this.isSpoilt && (type.id < this.origin.index.classEnds.length || this.added.has(type));
   }
 
   wasLinked(type: JavaClass): boolean {
@@ -104,7 +105,12 @@ export class ProgramArchive implements Archive {
     if (this.holds(user)) this.links.undoAtExit(address);
   }
 
+  spoil(): void {
+    this.isSpoilt = true;
+  }
+
   save(): void {
+    if (this.isSpoilt) return;
     const { vm, links, store, origin } = this;
     const learned = links.newCount + WORTH_SAVING.linksPerFunction * (vm.compiler?.unsavedCount ?? 0);
     if (learned < Math.max(WORTH_SAVING.links, WORTH_SAVING.shareOfLinks * links.count)) return;

@@ -50,6 +50,8 @@ export class Promotion {
 
   private promote(type: JavaClass): SavedBootState | undefined {
     const { file, loader, isTrusted, isHidden, superclass, interfaces } = type;
+    // An agent's transformers are to see the class being loaded.
+    if (this.vm.options.agents.length > 0) return undefined;
     const isFromImage = file && loader.isBoot && isTrusted && !isHidden;
     if (!isFromImage || ![superclass as JavaClass, ...interfaces].every((each) => this.bootStateOf(each)))
       return undefined;

@@ -57,7 +57,7 @@ function unresolveUsesOf(vm: Vm, types: ReadonlySet<JavaClass>): void {
   const isUse = (resolved: unknown): boolean =>
     types.has(resolved instanceof JavaClass ? resolved : ((resolved as JavaMethod | undefined)?.holder as JavaClass));
   for (const user of vm.classes.all.values()) {
-    if (![...user.resolved.values()].some(isUse)) continue;
+    if (![...user.version.resolved.values()].some(isUse)) continue;
     for (const method of user.methods) {
       if (!method?.code || method.cells === 0) continue;
       for (const { row, index, bci, length } of decodeAll(method.code.bytes)) {
@@ -65,7 +65,7 @@ function unresolveUsesOf(vm: Vm, types: ReadonlySet<JavaClass>): void {
           row.form === 'new' ||
           (row.form === 'field' && row.isStatic) ||
           (row.form === 'invoke' && row.kind === 'static');
-        if (!initializes || !isUse(user.resolved.get(index))) continue;
+        if (!initializes || !isUse(user.version.resolved.get(index))) continue;
         const cell = method.cells + bci * CELL_BYTES;
         vm.memory.setWord(cell, packCell(Op.Resolve, 0, length * CELL_BYTES));
         vm.memory.setWord(cell + Cell.first, 0);

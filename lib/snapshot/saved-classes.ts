@@ -145,7 +145,7 @@ export class SavedClasses implements MemberMaker {
     });
     if (isHidden) type.nestHost ??= type;
     for (const each of saved.boot?.subtypes ?? []) type.subtypeIds.add(each);
-    for (const [index, slot] of saved.boot?.constants ?? []) type.resolved.set(index, slot);
+    for (const [index, slot] of saved.boot?.constants ?? []) type.version.resolved.set(index, slot);
     return type;
   }
 

@@ -127,6 +127,6 @@ function trustedLookup(vm: Vm): JavaObject {
 function* resolveStrings(vm: Vm, type: JavaClass): Task<void> {
   const { pool } = type;
   for (let index = 1; index < pool.size; index++) {
-    if (pool.tag(index) === Tag.String) yield* resolveConstant(vm, type, index);
+    if (pool.tag(index) === Tag.String) yield* resolveConstant(vm, type.version, index);
   }
 }

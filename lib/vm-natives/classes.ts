@@ -69,7 +69,7 @@ function* declaredFields(vm: Vm, type: JavaClass, onlyPublic: boolean): Task<Jav
 function* declaringClass(vm: Vm, type: JavaClass): Task<Nullable> {
   const index = type.isHidden ? 0 : type.innerClassEntry?.outerIndex;
   if (!index) return null;
-  const outer = yield* resolveClass(vm, type, index);
+  const outer = yield* resolveClass(vm, type.version, index);
   const entries = outer.file ? readInnerClasses(outer.attributes) : [];
   if (entries.some(({ innerIndex }) => outer.pool.classNameAt(innerIndex) === type.name)) return vm.mirrorOf(outer);
   throw incompatibleChange(`${outer.binaryName} and ${type.binaryName} disagree on InnerClasses attribute`);
@@ -90,7 +90,7 @@ function declaredClasses(vm: Vm, type: JavaClass): Task<JavaObject> {
 function* enclosingMethod(vm: Vm, type: JavaClass): Task<Nullable> {
   const reader = type.file?.attributes.find('EnclosingMethod');
   if (!reader) return null;
-  const enclosing = vm.mirrorOf(yield* resolveClass(vm, type, reader.u2()));
+  const enclosing = vm.mirrorOf(yield* resolveClass(vm, type.version, reader.u2()));
   const index = reader.u2();
   const method = index === 0 ? undefined : type.pool.nameAndType(index);
   return vm.newArray('java/lang/Object', [enclosing, method?.name ?? null, method?.descriptor ?? null]);

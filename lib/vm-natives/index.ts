@@ -7,7 +7,9 @@ import { CLASS_NATIVES } from './classes.ts';
 import { CONTINUATION_NATIVES } from './continuations.ts';
 import { INSTRUMENTATION_NATIVES } from './instrumentation.ts';
 import { LOADER_NATIVES } from './loaders.ts';
+import { FLAG_NATIVES } from './management/flags.ts';
 import { MEMORY_BEAN_NATIVES } from './management/memory.ts';
+import { MEMORY_WATCH_NATIVES } from './management/memory-watch.ts';
 import { RUNTIME_BEAN_NATIVES } from './management/runtime.ts';
 import { THREAD_BEAN_NATIVES } from './management/threads.ts';
 import { METHOD_HANDLE_NATIVES } from './method-handles.ts';
@@ -34,7 +36,9 @@ export const VM_NATIVES: readonly VmNatives[] = [
   STACK_WALKER_NATIVES,
   CONTINUATION_NATIVES,
   INSTRUMENTATION_NATIVES,
+  FLAG_NATIVES,
   MEMORY_BEAN_NATIVES,
+  MEMORY_WATCH_NATIVES,
   RUNTIME_BEAN_NATIVES,
   THREAD_BEAN_NATIVES,
 ];

@@ -1,10 +1,55 @@
-import { Agents, appendToClassPath } from '../runtime/agents.ts';
+import type { ClassFile } from '../classfile/class-file.ts';
+import { JavaException } from '../errors/java-exception.ts';
+import { type Agent, Agents, appendToClassPath, type TransformedClass } from '../runtime/agents/agents.ts';
+import { isModifiable, type Redefinition, redefine } from '../runtime/agents/redefinition.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
+import { protectionDomainField } from '../runtime/classes/mirrors.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
-import { type Nullable, nonNull, unsupported, type VmNatives } from '../runtime/native-arguments.ts';
+import { type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
+import type { Native } from '../runtime/native-interface.ts';
+import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 
-const redefinition = unsupported('class redefinition');
+const agentOf = (vm: Vm, id: bigint): Agent => vm.state(Agents).all[Number(id)];
+
+function modifiable(vm: Vm, mirror: Nullable): { type: JavaClass; subject: TransformedClass } {
+  const redefined = nonNull(mirror);
+  const type = vm.classOf(redefined);
+  if (!isModifiable(type)) throw new JavaException('java/lang/instrument/UnmodifiableClassException');
+  const protectionDomain = redefined.getObject(protectionDomainField(vm));
+  return { type, subject: { loader: type.loader, name: type.name, protectionDomain, redefined } };
+}
+
+function* retransformClasses(vm: Vm, _: JavaObject, _agent: bigint, mirrors: Nullable): Task<void> {
+  const requests: Redefinition[] = [];
+  for (const { type, subject } of nonNull(mirrors)
+    .elements()
+    .map((mirror) => modifiable(vm, mirror))) {
+    requests.push({ type, bytes: yield* vm.state(Agents).retransform(subject, (type.file as ClassFile).bytes) });
+  }
+  yield* redefine(vm, requests);
+}
+
+function* redefineClasses(vm: Vm, _: JavaObject, _agent: bigint, definitions: JavaObject): Task<void> {
+  const requests: Redefinition[] = [];
+  for (const definition of definitions.elements() as JavaObject[]) {
+    const { type, subject } = modifiable(vm, definition.getObject('mClass'));
+    const given = new Uint8Array(definition.requireObject('mClassFile').bytes());
+    requests.push({ type, bytes: yield* vm.state(Agents).transform(subject, given) });
+  }
+  yield* redefine(vm, requests);
+}
+
+function setHasTransformers(canRetransform: boolean): Native<Vm> {
+  return (vm, _: JavaObject, agent: bigint, hasAny: boolean) => {
+    agentOf(vm, agent).transformers(canRetransform).isEmpty = !hasAny;
+  };
+}
+
+function setPrefixes(vm: Vm, _: JavaObject, agent: bigint, prefixes: JavaObject, canRetransform: boolean): void {
+  const texts = prefixes.elements().flatMap((prefix) => prefix?.text || []);
+  agentOf(vm, agent).transformers(canRetransform).nativePrefixes = texts;
+}
 
 /** Handles keep every class alive before any allocation could unload one. */
 function mirrors(vm: Vm, types: Iterable<JavaClass>): JavaObject {
@@ -19,16 +64,16 @@ function mirrors(vm: Vm, types: Iterable<JavaClass>): JavaObject {
 export const INSTRUMENTATION_NATIVES: VmNatives = {
   'sun/instrument/InstrumentationImpl': {
     'loadAgent0(Ljava/lang/String;)V': (vm, jar: JavaObject) => vm.state(Agents).start(jar.text, undefined, 'launcher'),
-    // Every agent is asked about every class, so it does not matter which have transformers.
-    'setHasTransformers(JZ)V': () => {},
-    'setHasRetransformableTransformers(JZ)V': () => {},
-    // Such an agent may add its transformers, which work at load time, but no class is modifiable.
+    'jarFile(J)Ljava/lang/String;': (vm, _: JavaObject, agent: bigint) => agentOf(vm, agent).jar,
+    'setHasTransformers(JZ)V': setHasTransformers(false),
+    'setHasRetransformableTransformers(JZ)V': setHasTransformers(true),
     'isRetransformClassesSupported0(J)Z': (vm, _: JavaObject, agent: bigint) =>
-      vm.state(Agents).all[Number(agent)].asksToRetransform,
-    'isModifiableClass0(JLjava/lang/Class;)Z': () => false,
-    'retransformClasses0(J[Ljava/lang/Class;)V': redefinition,
-    'redefineClasses0(J[Ljava/lang/instrument/ClassDefinition;)V': redefinition,
-    'setNativeMethodPrefixes(J[Ljava/lang/String;Z)V': unsupported('native method prefixes'),
+      agentOf(vm, agent).can('retransform-classes'),
+    'isModifiableClass0(JLjava/lang/Class;)Z': (vm, _: JavaObject, _agent: bigint, mirror: JavaObject) =>
+      isModifiable(vm.classOf(mirror)),
+    'retransformClasses0(J[Ljava/lang/Class;)V': retransformClasses,
+    'redefineClasses0(J[Ljava/lang/instrument/ClassDefinition;)V': redefineClasses,
+    'setNativeMethodPrefixes(J[Ljava/lang/String;Z)V': setPrefixes,
     'getAllLoadedClasses0(J)[Ljava/lang/Class;': (vm) => mirrors(vm, vm.classes.loadedClasses()),
     'getInitiatedClasses0(JLjava/lang/ClassLoader;)[Ljava/lang/Class;': (
       vm,

@@ -1,9 +1,11 @@
 /** `ClassLoader`, `BootLoader` and `Module`. */
+
 import { isValidClassName, packageOf, slashed } from '../classfile/descriptors.ts';
 import { JavaException } from '../errors/java-exception.ts';
+import { Agents } from '../runtime/agents/agents.ts';
 import { defineClass, type HiddenClassOptions } from '../runtime/classes/definition.ts';
 import type { Loader } from '../runtime/classes/loader.ts';
-import { findBootClass } from '../runtime/classes/loading.ts';
+import { findBootClass, findClass } from '../runtime/classes/loading.ts';
 import { JavaModule, JavaPackage } from '../runtime/classes/modules.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { link } from '../runtime/linking/initialization.ts';
@@ -72,6 +74,11 @@ function* defineForLookup(vm: Vm, ...args: LookupDefinition): Task<JavaObject> {
   if (classData) mirror.set('classData', classData);
   yield* initializes ? vm.initialize(vm.classOf(mirror)) : link(vm, vm.classOf(mirror));
   return mirror;
+}
+
+function* findWatchedBootClass(vm: Vm, name: string): Task<JavaObject | undefined> {
+  const type = yield* findClass(vm, vm.classes.boot, name);
+  return type && vm.mirrorOf(type);
 }
 
 function* retrieveDirectives(vm: Vm): Task<JavaObject> {
@@ -196,7 +203,9 @@ export const LOADER_NATIVES: VmNatives = {
     },
     [`findBootstrapClass(${STRING})${CLASS}`]: (vm: Vm, name: Nullable) => {
       const internal = slashed(name?.text ?? '');
-      const type = isValidClassName(internal) && internal[0] !== '[' ? findBootClass(vm, internal) : undefined;
+      if (!isValidClassName(internal) || internal[0] === '[') return null;
+      if (vm.state(Agents).areWatching) return findWatchedBootClass(vm, internal);
+      const type = findBootClass(vm, internal);
       return type && vm.mirrorOf(type);
     },
     [`findLoadedClass0(${STRING})${CLASS}`]: (vm: Vm, self: JavaObject, name: Nullable) => {

@@ -26,7 +26,7 @@ export function attributeBytes(vm: Vm, owner: Attributes | undefined, name: stri
 
 export function* resolveMirrors(vm: Vm, user: JavaClass, indices: readonly number[]): Task<JavaObject> {
   const mirrors: JavaObject[] = [];
-  for (const index of indices) mirrors.push(vm.mirrorOf(yield* resolveClass(vm, user, index)));
+  for (const index of indices) mirrors.push(vm.mirrorOf(yield* resolveClass(vm, user.version, index)));
   return vm.newArray('java/lang/Class', mirrors);
 }
 

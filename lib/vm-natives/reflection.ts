@@ -213,7 +213,7 @@ export const REFLECTION_NATIVES: VmNatives = {
       vm.heap.strings.intern(pool.string(index)),
     ),
     [`getClassAt0(${OBJECT}I)Ljava/lang/Class;`]: constant([Tag.Class], function* (_, index, vm, type) {
-      return vm.mirrorOf(yield* resolveClass(vm, type, index));
+      return vm.mirrorOf(yield* resolveClass(vm, type.version, index));
     }),
     [`getClassAtIfLoaded0(${OBJECT}I)Ljava/lang/Class;`]: constant([Tag.Class], (pool, index, vm, type) => {
       const loaded = type.loader.classes.get(pool.classNameAt(index));

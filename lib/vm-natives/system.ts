@@ -6,7 +6,7 @@ import { lazy } from '../host/lazy.ts';
 import { ArrayHeader, ObjectHeader, WORD_BYTES } from '../memory/layout.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
-import { illegalArgument, type Nullable, nonNull, unsupported, type VmNatives } from '../runtime/native-arguments.ts';
+import { illegalArgument, type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 
@@ -31,7 +31,10 @@ function* clone(vm: Vm, self: JavaObject): Task<JavaObject> {
   return copy;
 }
 
-/** The intrinsic does every copy that succeeds, so what is left is to copy what may be and say what is wrong. */
+/**
+ * `System.arraycopy` reaches this native only when the intrinsic has found that the copy must fail. It throws the right
+ * exception. If an element has the wrong type, the elements before it are copied first, as the specification demands.
+ */
 function failingArraycopy(
   vm: Vm,
   from: Nullable,
@@ -81,6 +84,20 @@ function nanoTimeAdjustment(_: Vm, offsetSeconds: bigint): bigint {
 
 export function availableProcessors({ options: { flags } }: Vm): number {
   return flags.ActiveProcessorCount > 0 ? flags.ActiveProcessorCount : os().availableParallelism();
+}
+
+/** What a tool that attaches is told of the launch. */
+function* initAgentProperties(vm: Vm, table: JavaObject): Task<JavaObject> {
+  const { properties, inputArguments } = vm.options;
+  const facts = {
+    'sun.java.command': properties.get('sun.java.command') ?? '',
+    'sun.jvm.flags': '',
+    'sun.jvm.args': inputArguments.join(' '),
+  };
+  for (const fact of Object.entries(facts)) {
+    yield* vm.callVirtual(table, 'setProperty(Ljava/lang/String;Ljava/lang/String;)Ljava/lang/Object;', ...fact);
+  }
+  return table;
 }
 
 const setStream = (name: string) => (vm: Vm, stream: Nullable) => vm.statics('java/lang/System').set(name, stream);
@@ -147,7 +164,8 @@ export const SYSTEM_NATIVES: VmNatives = {
   },
   'java/lang/System': {
     'arraycopy(Ljava/lang/Object;ILjava/lang/Object;II)V': failingArraycopy,
-    'mapLibraryName(Ljava/lang/String;)Ljava/lang/String;': (_, name: Nullable) => `lib${nonNull(name).text}.so`,
+    'mapLibraryName(Ljava/lang/String;)Ljava/lang/String;': (_, name: Nullable) =>
+      `lib${nonNull(name).text}.${process.platform === 'darwin' ? 'dylib' : 'so'}`,
     'setIn0(Ljava/io/InputStream;)V': setStream('in'),
     'setOut0(Ljava/io/PrintStream;)V': setStream('out'),
     'setErr0(Ljava/io/PrintStream;)V': setStream('err'),
@@ -215,12 +233,9 @@ export const SYSTEM_NATIVES: VmNatives = {
     },
     'highResCounter()J': () => BigInt(Math.floor(uptimeMillis() * 1e6)),
     'highResFrequency()J': () => NANOS_PER_SECOND,
-    'attach(Ljava/lang/String;II)Ljava/nio/ByteBuffer;': unsupported("attaching to a VM's performance counters"),
-    'attach0(I)Ljava/nio/ByteBuffer;': unsupported("attaching to a VM's performance counters"),
   },
   'jdk/internal/vm/VMSupport': {
-    'getVMTemporaryDirectory()Ljava/lang/String;': () => '/tmp',
-    'initAgentProperties(Ljava/util/Properties;)Ljava/util/Properties;': (_, properties: JavaObject) => properties,
+    'initAgentProperties(Ljava/util/Properties;)Ljava/util/Properties;': initAgentProperties,
   },
   // Without vector registers of its own to offer, the VM leaves the Vector API to its Java code.
   'jdk/internal/vm/vector/VectorSupport': {

@@ -26,7 +26,7 @@ import type { Path } from './path.ts';
 export function parseInvoke(parser: MethodParser, instruction: Instruction, cell: ResolvedCell): void {
   const { row, index } = instruction;
   const { builder, method } = parser;
-  const { pool } = method.holder;
+  const { pool } = method.version;
   const kind = row.form === 'invoke' ? row.kind : 'static';
   const type = parseMethodType((kind === 'dynamic' ? pool.dynamic(index) : pool.member(index)).descriptor);
   const hasReceiver = kind !== 'static' && kind !== 'dynamic';
@@ -36,7 +36,7 @@ export function parseInvoke(parser: MethodParser, instruction: Instruction, cell
   const target = (): JavaMethod => builder.vm.classes.methodAt(cell.first);
 
   if (cell.op === Op.InvokeVirtual) {
-    const named = linkedClass(builder.vm, method.holder, pool.operand(index, 0));
+    const named = linkedClass(builder.vm, method.version, pool.operand(index, 0));
     builder.observations.sawClass(named);
     call.virtual(target(), named, parser.profile.receivers(cell.second));
   } else {

@@ -192,7 +192,7 @@ function parseLinked(parser: MethodParser, instruction: Instruction): void {
   if (row.form === 'invoke') parseInvoke(parser, instruction, cell);
   else if (row.form === 'loadConstant') parser.push(loadConstant(parser, instruction.index, address + Cell.first));
   else if (row.form === 'field')
-    accessField(parser, linkedField(builder.vm, parser.method.holder, instruction.index), row.writes);
+    accessField(parser, linkedField(builder.vm, parser.method.version, instruction.index), row.writes);
   else parseTyped(parser, instruction, builder.vm.classes.classAt(cell.first));
 }
 
@@ -221,7 +221,8 @@ function parseTyped(parser: MethodParser, { row, value }: Instruction, type: Jav
 }
 
 function loadConstant({ builder, method }: MethodParser, index: number, address: Address): Node {
-  const { pool, owner } = method.holder;
+  const { pool } = method.version;
+  const { owner } = method.holder;
   const tag = pool.tag(index);
   const kind = tag === Tag.Dynamic ? stackKindOf(kindOf(pool.dynamic(index).descriptor)) : (LITERAL_KINDS[tag] ?? 'L');
   if (kind === 'L') return builder.objectOfCell(address, owner);

@@ -175,8 +175,12 @@ function resultKindOf(kind: ReturnKind): number {
   return [ResultKind.VOID, ResultKind.WORD, ResultKind.WIDE][slotsOf(kind)];
 }
 
-export function writeMethodRecord(memory: Memory, method: JavaMethod): void {
-  const record = method.holder.owner.allocate(MethodRecord.SIZE);
+/** Writes the record of a method that has not been prepared, in zeroed memory. */
+export function writeMethodRecord(
+  memory: Memory,
+  method: JavaMethod,
+  record = method.holder.owner.allocate(MethodRecord.SIZE),
+): void {
   const set = (field: number, value: number): void => memory.setWord(record + field, value);
   method.record = record;
   let references = 0;
@@ -202,5 +206,5 @@ export function writeMethodRecord(memory: Memory, method: JavaMethod): void {
 
 /** Methods that are used together were mostly first needed together, so consecutive numbers collide least. */
 export function dispatchHashOf(method: JavaMethod): number {
-  return method.id * DispatchEntry.SIZE;
+  return (method.firstId ?? method.id) * DispatchEntry.SIZE;
 }

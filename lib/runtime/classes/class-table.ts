@@ -97,7 +97,7 @@ export class ClassTable implements MemberMaker {
     type.hasFinalizer = options.enableFinalization && declaresOrInheritsFinalizer(type);
     type.id = this.all.add(type);
     writeClassRecord(memory, type, this.emptyDispatchTable);
-    archive.classCreated(type);
+    if (!definition.isRewritten) archive.classCreated(type);
     return type;
   }
 
@@ -207,7 +207,9 @@ export class ClassTable implements MemberMaker {
     this.all.remove(type.id);
     type.superclass?.subtypeIds.delete(type.id);
     for (const each of type.interfaces) each.subtypeIds.delete(type.id);
-    for (const method of [...type.methods, ...type.syntheticMethods]) if (method) this.methods.remove(method.id);
+    for (const method of [...type.methods, ...type.syntheticMethods, ...(type.obsoleteMethods ?? [])]) {
+      if (method) this.methods.remove(method.id);
+    }
   }
 
   /** A method of a class file, as yet without a record. */

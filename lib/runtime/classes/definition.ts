@@ -4,7 +4,7 @@ import { Access } from '../../classfile/access-flags.ts';
 import { ClassFile, type ParseOptions } from '../../classfile/class-file.ts';
 import { dotted, packageOf } from '../../classfile/descriptors.ts';
 import { JavaException } from '../../errors/java-exception.ts';
-import { Agents } from '../agents.ts';
+import { Agents } from '../agents/agents.ts';
 import type { DormantClass } from '../archive-interface.ts';
 import type { JavaObject } from '../java-object.ts';
 import { checkNesting, makeRoomForClass } from '../limits.ts';
@@ -73,7 +73,7 @@ function begin(vm: Vm, loader: Loader, name: string): () => void {
   return () => inProgress.splice(inProgress.lastIndexOf(entry), 1);
 }
 
-export function defineBootClass(vm: Vm, file: ClassFile, source: string): JavaClass {
+export function defineBootClass(vm: Vm, file: ClassFile, source: string, isRewritten = false): JavaClass {
   const { boot } = vm.classes;
   const supertype = (name: string): JavaClass => {
     const type = findBootClass(vm, name);
@@ -87,8 +87,13 @@ export function defineBootClass(vm: Vm, file: ClassFile, source: string): JavaCl
     const isTrusted = source.startsWith('jrt:');
     const definition = { name: file.name, file, loader: boot, owner: boot.owner, superclass, interfaces, isTrusted };
     if (!isTrusted) checkSupertypes(vm, definition);
-    const dormant = vm.archive.recall(boot, file.name, file.bytes, isTrusted);
-    return install(vm, { ...definition, isPrivileged: true }, source, dormant?.fits(definition) ? dormant : undefined);
+    const dormant = isRewritten ? undefined : vm.archive.recall(boot, file.name, file.bytes, isTrusted);
+    return install(
+      vm,
+      { ...definition, isPrivileged: true, isRewritten },
+      source,
+      dormant?.fits(definition) ? dormant : undefined,
+    );
   } finally {
     end();
   }
@@ -98,10 +103,12 @@ export function defineBootClass(vm: Vm, file: ClassFile, source: string): JavaCl
 export function* defineClass(vm: Vm, request: DefineRequest): Task<JavaClass> {
   const { loader, hidden } = request;
   if (!loader.isBoot) yield* makeRoomForClass(vm);
-  const bytes = yield* vm.state(Agents).transform(request);
+  const bytes = hidden ? request.bytes : yield* vm.state(Agents).transform(request, request.bytes);
+  const isRewritten = bytes !== request.bytes;
   const isTrusted = isLibraryCode(request);
   const isUnloadedAlone = hidden !== undefined && !hidden.isStrong && !vm.classes.space.isBooting;
-  const recalled = isUnloadedAlone ? undefined : vm.archive.recall(loader, request.name ?? '', bytes, isTrusted);
+  const recalled =
+    isUnloadedAlone || isRewritten ? undefined : vm.archive.recall(loader, request.name ?? '', bytes, isTrusted);
 
   // Parse the class file, and check its format, version and name.
   const strictness = recalled ? undefined : strictnessFor(vm, loader, isTrusted);
@@ -131,7 +138,7 @@ export function* defineClass(vm: Vm, request: DefineRequest): Task<JavaClass> {
   // Create the class. A new owner lives only through its mirror, so no collection may come between the two.
   const mirror = newMirror(vm);
   const owner = isUnloadedAlone ? vm.classes.newOwner(false) : loader.owner;
-  const type = install(vm, { ...parts, owner }, request.source ?? '__JVM_DefineClass__', dormant);
+  const type = install(vm, { ...parts, owner, isRewritten }, request.source ?? '__JVM_DefineClass__', dormant);
   adoptMirror(vm, type, mirror);
   mirror.set(protectionDomainField(vm), request.protectionDomain);
   if (nestHost) owner.dependOn(nestHost);

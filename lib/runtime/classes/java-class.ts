@@ -5,6 +5,7 @@ import type { ConstantPool } from '../../classfile/constant-pool.ts';
 import { descriptorOfClass, dotted, type Kind, kindOf, LOG2_BYTES, packageOf } from '../../classfile/descriptors.ts';
 import type { Attributes } from '../../classfile/members.ts';
 import type { Address } from '../../memory/address-map.ts';
+import { ClassVersion } from './class-version.ts';
 import type { JavaField } from './java-field.ts';
 import type { JavaMethod } from './java-method.ts';
 import type { Loader } from './loader.ts';
@@ -42,6 +43,8 @@ export interface ClassDefinition {
   readonly isPrivileged?: boolean;
   /** The class is the library's own, so that it needs neither verifying nor access checks. */
   readonly isTrusted?: boolean;
+  /** An agent has changed its bytes, so it is not to be cached. */
+  readonly isRewritten?: boolean;
   readonly nestHost?: JavaClass;
   /** For a class of a snapshot. */
   readonly state?: ClassState;
@@ -89,17 +92,18 @@ export class JavaClass {
   nestHost: JavaClass | undefined;
   /** The classes and interfaces that directly extend or implement this one. */
   readonly subtypeIds = new Set<number>();
-  /** By constant-pool index, what each entry resolved to, or the `JavaException` with which it failed. */
-  readonly resolved = new Map<number, unknown>();
-  /** By position in the class file, the methods that have been needed so far. */
+  version: ClassVersion;
+  /** A method's position is the one that it has in this version's file, since later ones may list them in another order. */
+  private readonly firstVersion: ClassVersion;
+  /** The earlier bodies of methods that have been redefined. */
+  obsoleteMethods: JavaMethod[] | undefined;
+  /** By position, the methods that have been needed so far. */
   readonly methods: (JavaMethod | undefined)[] = [];
   /** Methods that the VM made for this class. */
   readonly syntheticMethods: JavaMethod[] = [];
   /** Entries in the dispatch table. */
   selections = 0;
   private currentState: ClassState;
-  private parsedFile: ClassFile | undefined;
-  private readonly deferredFile: ClassDefinition['deferredFile'];
   private knownLayout: FieldLayout | undefined;
   private fieldsByName: Map<string, JavaField> | undefined;
 
@@ -119,8 +123,8 @@ export class JavaClass {
       interfaces.length === 0
         ? inherited
         : [...new Set([...inherited, ...interfaces.flatMap((type) => [type, ...type.allInterfaces])])];
-    this.parsedFile = definition.file;
-    this.deferredFile = definition.deferredFile;
+    this.version = new ClassVersion(this, definition.file, definition.deferredFile);
+    this.firstVersion = this.version;
     this.component = component;
     this.primitive = definition.primitive;
     this.isHidden = definition.isHidden ?? false;
@@ -139,8 +143,7 @@ export class JavaClass {
 
   /** Array classes and primitive classes have none. */
   get file(): ClassFile | undefined {
-    this.parsedFile ??= this.deferredFile?.read();
-    return this.parsedFile;
+    return this.version.file;
   }
 
   get layout(): FieldLayout {
@@ -303,13 +306,13 @@ export class JavaClass {
     return this.file?.methods.all.map((_, position) => this.methodAt(position)) ?? [];
   }
 
-  /** The position in the class file of a method with this name and descriptor, or -1. */
+  /** The position of a method with this name and descriptor, or -1. */
   positionOfMethod(name: string, descriptor: string): number {
-    return this.file?.methods.positionOf(name, descriptor) ?? -1;
+    return this.firstVersion.file?.methods.positionOf(name, descriptor) ?? -1;
   }
 
   positionsOfMethods(name: string): readonly number[] {
-    return this.file?.methods.positionsOf(name) ?? [];
+    return this.firstVersion.file?.methods.positionsOf(name) ?? [];
   }
 
   declaredMethod(name: string, descriptor: string): JavaMethod | undefined {

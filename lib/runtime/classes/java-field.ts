@@ -15,7 +15,7 @@ export class JavaField {
     readonly holder: JavaClass,
     readonly name: string,
     readonly descriptor: string,
-    readonly info?: MemberInfo,
+    public info?: MemberInfo,
   ) {
     this.kind = kindOf(descriptor);
     this.accessFlags = info ? info.accessFlags & FIELD_FLAGS : Access.PRIVATE;

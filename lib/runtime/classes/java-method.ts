@@ -5,6 +5,7 @@ import type { MemberInfo } from '../../classfile/members.ts';
 import type { JavaException } from '../../errors/java-exception.ts';
 import type { BoundIntrinsic } from '../../intrinsics/index.ts';
 import type { Address } from '../../memory/address-map.ts';
+import type { ClassVersion } from './class-version.ts';
 import type { JavaClass } from './java-class.ts';
 
 /** What a method does that has neither bytecode nor a native. */
@@ -28,6 +29,10 @@ export class JavaMethod {
   /** The cell of the first bytecode, or 0 until the method is prepared. */
   cells: Address = 0;
   intrinsic: BoundIntrinsic | undefined;
+  /** The version of its class that its code belongs to. */
+  version: ClassVersion;
+  /** If it has been redefined, the id that it had at first. */
+  firstId: number | undefined;
   private parsedCode: Code | undefined;
   private annotationTypes: readonly string[] | undefined;
 
@@ -36,10 +41,11 @@ export class JavaMethod {
     readonly name: string,
     readonly descriptor: string,
     accessFlags: number,
-    readonly info?: MemberInfo,
+    public info?: MemberInfo,
     readonly synthetic?: SyntheticBody,
   ) {
     this.accessFlags = name === '<clinit>' ? Access.STATIC : accessFlags & METHOD_FLAGS;
+    this.version = holder.version;
     this.type = parseMethodType(descriptor);
     this.argumentKinds = this.isStatic ? this.type.parameterKinds : ['L', ...this.type.parameterKinds];
     this.argumentSlots = this.type.parameterSlots + (this.isStatic ? 0 : slotsOf('L'));
@@ -86,6 +92,15 @@ export class JavaMethod {
   get code(): Code | undefined {
     if (this.info && !this.has(Access.NATIVE | Access.ABSTRACT)) this.parsedCode ??= readCode(this.info);
     return this.parsedCode;
+  }
+
+  /** Takes the body that the current version of its class gives it. It has to be prepared again. */
+  replaceBody(info: MemberInfo): void {
+    this.info = info;
+    this.version = this.holder.version;
+    this.parsedCode = undefined;
+    this.annotationTypes = undefined;
+    this.cells = 0;
   }
 
   /** Only the class library's annotations mean anything to the VM. */

@@ -1,8 +1,11 @@
-/** Finding a class by name (JVMS 5.3). The boot loader never calls Java, so its classes load without a task. */
+/** Finding a class by name (JVMS 5.3). The boot loader calls Java only for an agent, so its classes can load without a task. */
+
 import { ClassFile } from '../../classfile/class-file.ts';
 import { classNameIn, dotted, MAX_ARRAY_DIMENSIONS, PRIMITIVE_NAMES, packageOf } from '../../classfile/descriptors.ts';
 import { JavaException } from '../../errors/java-exception.ts';
+import type { BootClassFile } from '../../image/library.ts';
 import { ClassRecord } from '../../memory/layout.ts';
+import { Agents } from '../agents/agents.ts';
 import { isInstance } from '../exceptions/throwables.ts';
 import type { JavaObject } from '../java-object.ts';
 import { strictnessFor } from '../linking/verifying.ts';
@@ -29,13 +32,37 @@ export function findBootClass(vm: Vm, name: string): JavaClass | undefined {
     if (array) boot.classes.set(name, array);
     return array;
   }
-  // Until the module system is up, only java.base is in sight.
-  const module = boot.moduleOf(packageOf(name)).name ?? null;
-  const found = vm.options.bootClassPath.find(name, module);
-  if (!found) return undefined;
-  const file = new ClassFile(found.bytes, { ...parseOptions(vm, name), strictness: strictnessFor(vm, boot, true) });
+  const found = readBootClass(vm, name);
+  return found && defineBootClass(vm, parseBootClass(vm, name, found.bytes), found.source);
+}
+
+/** Until the module system is up, only java.base is in sight. */
+function readBootClass({ classes, options }: Vm, name: string): BootClassFile | undefined {
+  return options.bootClassPath.find(name, classes.boot.moduleOf(packageOf(name)).name ?? null);
+}
+
+function parseBootClass(vm: Vm, name: string, bytes: Uint8Array): ClassFile {
+  const file = new ClassFile(bytes, {
+    ...parseOptions(vm, name),
+    strictness: strictnessFor(vm, vm.classes.boot, true),
+  });
   checkName(file, name);
-  return defineBootClass(vm, file, found.source);
+  return file;
+}
+
+/** Does what `findBootClass` does, but shows the class and its supertypes to the agents' transformers first. */
+function* findTransformedBootClass(vm: Vm, name: string): Task<JavaClass | undefined> {
+  const { boot } = vm.classes;
+  const found = readBootClass(vm, name);
+  if (!found) return undefined;
+  yield UNWIND;
+  const bytes = yield* vm.state(Agents).transform({ loader: boot, name, protectionDomain: null }, found.bytes);
+  const file = parseBootClass(vm, name, bytes);
+  // A class of the appended path may be its own ancestor, which only the definition itself can report.
+  const supertypes = found.module === undefined ? [] : [...file.interfaceNames, file.superName as string];
+  for (const each of supertypes) yield* findClass(vm, boot, each);
+  // A transformer, or another thread, may have needed the class meanwhile.
+  return boot.classes.get(name) ?? defineBootClass(vm, file, found.source, bytes !== found.bytes);
 }
 
 /** A class that the loader is known to have loaded, or an array of one. */
@@ -54,9 +81,9 @@ function isPrimitive(descriptor: string): boolean {
 
 /** Undefined if the loader gives no such class. What the loader throws, `ClassNotFoundException` too, passes through. */
 export function* findClass(vm: Vm, loader: Loader, name: string): Task<JavaClass | undefined> {
-  if (loader.isBoot) return findBootClass(vm, name);
   const known = loader.classes.get(name);
   if (known) return known;
+  if (loader.isBoot && !vm.state(Agents).areWatching) return findBootClass(vm, name);
   if (name[0] === '[') {
     const descriptor = name.slice(1);
     const component = isPrimitive(descriptor)
@@ -64,6 +91,7 @@ export function* findClass(vm: Vm, loader: Loader, name: string): Task<JavaClass
       : yield* findClass(vm, loader, classNameIn(descriptor));
     return component && vm.classes.arrayOf(component);
   }
+  if (loader.isBoot) return yield* findTransformedBootClass(vm, name);
   yield UNWIND;
   const object = vm.heap.objectIn(loader.slot) as JavaObject;
   const ask = vm.callVirtual<JavaObject | null>(object, 'loadClass(Ljava/lang/String;)Ljava/lang/Class;', dotted(name));

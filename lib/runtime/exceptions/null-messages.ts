@@ -21,7 +21,7 @@ interface Provenance {
 export function nullPointerMessage({ method, bci }: StackFrame): string | undefined {
   const { code } = method;
   if (!code) return undefined;
-  const { pool } = method.holder;
+  const { pool } = method.version;
   const instruction = new Instruction(code.bytes, bci);
   const action = failedAction(instruction, pool);
   if (!action) return undefined;
@@ -125,7 +125,7 @@ class Describer {
   describe(source: Instruction, user: number, detail: number): string | undefined {
     if (detail <= 0) return undefined;
     const { row, bci, index } = source;
-    const { pool } = this.method.holder;
+    const { pool } = this.method.version;
     const operand = (depth: number, left: number): string | undefined => {
       const inner = this.sourceOf(bci, depth);
       return inner && this.describe(inner, bci, left);

@@ -18,6 +18,8 @@ const TRACED_FRAMES = 32;
 const EXIT_ON_OUT_OF_MEMORY = 3;
 
 export class ReservedErrors {
+  /** Called at a safepoint, with the error's text. */
+  onFirstOutOfMemory: ((error: string) => void) | undefined;
   private readonly traced: JavaObject[] = [];
   private shared: JavaObject | undefined;
   private hasRunOut = false;
@@ -67,6 +69,7 @@ export class ReservedErrors {
       const limit = `${MAX_HEAP_BYTES / MB} MB`;
       writeFully(STDERR, `tsjava: the heap cannot grow beyond ${limit}, whatever -Xmx says\n`);
     }
+    this.onFirstOutOfMemory?.(error);
     const commands = flags.OnOutOfMemoryError;
     if (commands) {
       writeFully(STDOUT, `#\n# ${error}\n# -XX:OnOutOfMemoryError="${commands}"\n`);

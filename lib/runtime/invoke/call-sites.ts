@@ -2,12 +2,14 @@
  * Linking `invokedynamic` and the signature-polymorphic methods. The library answers each with an ordinary static
  * method and an *appendix*, an object to pass as its last argument.
  */
+
 import type { Instruction } from '../../bytecode/instruction.ts';
 import { Access } from '../../classfile/access-flags.ts';
 import { ReferenceKind } from '../../classfile/constant-pool.ts';
 import { parseMethodType } from '../../classfile/descriptors.ts';
 import { Op } from '../../interpreter/cells.ts';
 import { Slot } from '../../memory/layout.ts';
+import type { ClassVersion } from '../classes/class-version.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
 import type { JavaObject } from '../java-object.ts';
@@ -60,8 +62,8 @@ export function linkedSite(
   { index, bci }: Instruction,
   generic?: JavaMethod,
 ): QuickForm | Task<QuickForm> {
-  const user = caller.holder;
-  const key = (user.methods.indexOf(caller) + 1) * SITES_PER_METHOD + bci;
+  const user = caller.version;
+  const key = caller.id * SITES_PER_METHOD + bci;
   if (!generic) return known(user, key) ?? settle(vm, user, key, linkCallSite(vm, user, index));
   const { descriptor } = user.pool.member(index);
   const slots = parseMethodType(descriptor).parameterSlots + (generic.isStatic ? 0 : 1);
@@ -70,14 +72,19 @@ export function linkedSite(
   return (
     polymorphicForm(generic.name, slots) ??
     known(user, key) ??
-    settle(vm, user, key, linkInvoker(vm, user, generic, descriptor, slots))
+    settle(vm, user, key, linkInvoker(vm, user.holder, generic, descriptor, slots))
   );
 }
 
-function* linkCallSite(vm: Vm, user: JavaClass, index: number): Task<QuickForm> {
+function* linkCallSite(vm: Vm, user: ClassVersion, index: number): Task<QuickForm> {
   yield UNWIND;
   const appendix = vm.newArray('java/lang/Object', 1);
-  return linkedForm(vm, user, (yield* bootstrap(vm, user, index, 'linkCallSite', appendix)) as JavaObject, appendix);
+  return linkedForm(
+    vm,
+    user.holder,
+    (yield* bootstrap(vm, user, index, 'linkCallSite', appendix)) as JavaObject,
+    appendix,
+  );
 }
 
 /** Links a call of `MethodHandle.invoke`, `invokeExact` or an access mode of `VarHandle`. */

@@ -1,10 +1,13 @@
 /** Loadable constants (JVMS 5.4.3.5, 5.4.3.6). The class library's `MethodHandleNatives` builds the objects. */
+
 import { type BootstrapMethod, readBootstrapMethods } from '../../classfile/attributes.ts';
+import type { ClassFile } from '../../classfile/class-file.ts';
 import { ReferenceKind, Tag } from '../../classfile/constant-pool.ts';
 import { parseMethodType } from '../../classfile/descriptors.ts';
 import { JavaException } from '../../errors/java-exception.ts';
 import type { Address } from '../../memory/address-map.ts';
 import { box } from '../boxing.ts';
+import type { ClassVersion } from '../classes/class-version.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import { loadType } from '../classes/loading.ts';
 import { isInstance } from '../exceptions/throwables.ts';
@@ -18,7 +21,7 @@ import type { ThreadStack } from '../threads/thread-stack.ts';
 import type { Vm } from '../vm.ts';
 
 class BootstrapTables {
-  readonly byClass = new WeakMap<JavaClass, BootstrapMethod[]>();
+  readonly byVersion = new WeakMap<ClassVersion, BootstrapMethod[]>();
   /** How many bootstrap methods each thread is in the middle of. */
   readonly depths = new WeakMap<ThreadStack, number>();
 }
@@ -30,34 +33,34 @@ export function* callLinker<T extends Value>(vm: Vm, name: string, ...args: Argu
 }
 
 /** The root slot that holds a constant's object. That of a primitive dynamic constant holds its box. */
-export function* resolveConstant(vm: Vm, user: JavaClass, index: number): Task<Address> {
+export function* resolveConstant(vm: Vm, user: ClassVersion, index: number): Task<Address> {
   if (user.pool.tag(index) === Tag.Class) yield* resolveClass(vm, user, index);
   return constantAtHand(vm, user, index) ?? (yield* settle(vm, user, index, holdConstant(vm, user, index)));
 }
 
 /** The same, if that takes no class loading and no call of Java. */
-export function constantAtHand(vm: Vm, user: JavaClass, index: number): Address | undefined {
+export function constantAtHand(vm: Vm, user: ClassVersion, index: number): Address | undefined {
   const tag = user.pool.tag(index);
   if (tag === Tag.Class) {
     const type = known<JavaClass>(user, index);
     return type && vm.mirrorOf(type) && type.mirrorSlot;
   }
   if (tag === Tag.String && !user.resolved.has(index)) {
-    user.resolved.set(index, user.owner.hold(vm.heap.strings.intern(user.pool.string(index))));
+    user.resolved.set(index, user.holder.owner.hold(vm.heap.strings.intern(user.pool.string(index))));
   }
   return known(user, index);
 }
 
-function* holdConstant(vm: Vm, user: JavaClass, index: number): Task<Address> {
+function* holdConstant(vm: Vm, user: ClassVersion, index: number): Task<Address> {
   yield UNWIND;
-  return user.owner.hold(yield* makeConstant(vm, user, index));
+  return user.holder.owner.hold(yield* makeConstant(vm, user, index));
 }
 
-function* objectOfConstant(vm: Vm, user: JavaClass, index: number): Task<JavaObject | null> {
+function* objectOfConstant(vm: Vm, user: ClassVersion, index: number): Task<JavaObject | null> {
   return vm.heap.objectIn(yield* resolveConstant(vm, user, index));
 }
 
-function* makeConstant(vm: Vm, user: JavaClass, index: number): Task<JavaObject | null> {
+function* makeConstant(vm: Vm, user: ClassVersion, index: number): Task<JavaObject | null> {
   const { pool } = user;
   switch (pool.tag(index)) {
     case Tag.Integer:
@@ -69,7 +72,7 @@ function* makeConstant(vm: Vm, user: JavaClass, index: number): Task<JavaObject 
     case Tag.Double:
       return box(vm, 'D', pool.double(index));
     case Tag.MethodType:
-      return yield* makeMethodType(vm, user, pool.methodType(index));
+      return yield* makeMethodType(vm, user.holder, pool.methodType(index));
     case Tag.MethodHandle:
       return yield* makeMethodHandle(vm, user, index);
     default:
@@ -96,26 +99,36 @@ export function* makeMethodType(vm: Vm, user: JavaClass, descriptor: string): Ta
   );
 }
 
-function* makeMethodHandle(vm: Vm, user: JavaClass, index: number): Task<JavaObject> {
+function* makeMethodHandle(vm: Vm, user: ClassVersion, index: number): Task<JavaObject> {
   const { kind, memberIndex } = user.pool.methodHandle(index);
   const { classIndex, name, descriptor } = user.pool.member(memberIndex);
   const named = vm.mirrorOf(yield* resolveClass(vm, user, classIndex));
   const isField = kind <= ReferenceKind.PutStatic;
-  const type = yield* isField ? accessibleMirror(vm, user, descriptor) : makeMethodType(vm, user, descriptor);
-  return yield* callLinker<JavaObject>(vm, 'linkMethodHandleConstant', vm.mirrorOf(user), kind, named, name, type);
+  const type = yield* isField
+    ? accessibleMirror(vm, user.holder, descriptor)
+    : makeMethodType(vm, user.holder, descriptor);
+  return yield* callLinker<JavaObject>(
+    vm,
+    'linkMethodHandleConstant',
+    vm.mirrorOf(user.holder),
+    kind,
+    named,
+    name,
+    type,
+  );
 }
 
 /** Runs the bootstrap method of a dynamic constant or call site, through the library's `linker` method. */
 export function* bootstrap(
   vm: Vm,
-  user: JavaClass,
+  user: ClassVersion,
   index: number,
   linker: string,
   ...extra: Argument[]
 ): Task<JavaObject | null> {
-  const { byClass, depths } = vm.state(BootstrapTables);
-  const table = byClass.get(user) ?? readBootstrapMethods(user.attributes);
-  byClass.set(user, table);
+  const { byVersion, depths } = vm.state(BootstrapTables);
+  const table = byVersion.get(user) ?? readBootstrapMethods((user.file as ClassFile).attributes);
+  byVersion.set(user, table);
   const { bootstrapIndex, name, descriptor } = user.pool.dynamic(index);
   const { handleIndex, argumentIndices } = table[bootstrapIndex];
   const { stack } = vm;
@@ -125,12 +138,12 @@ export function* bootstrap(
   try {
     const handle = yield* objectOfConstant(vm, user, handleIndex);
     const type = yield* descriptor[0] === '('
-      ? makeMethodType(vm, user, descriptor)
-      : accessibleMirror(vm, user, descriptor);
+      ? makeMethodType(vm, user.holder, descriptor)
+      : accessibleMirror(vm, user.holder, descriptor);
     const args: (JavaObject | null)[] = [];
     for (const each of argumentIndices) args.push(yield* objectOfConstant(vm, user, each));
     const staticArguments = args.length === 0 ? null : vm.newArray('java/lang/Object', args);
-    const caller = vm.release > 17 ? [vm.mirrorOf(user)] : [vm.mirrorOf(user), index];
+    const caller = vm.release > 17 ? [vm.mirrorOf(user.holder)] : [vm.mirrorOf(user.holder), index];
     return yield* callLinker<JavaObject | null>(vm, linker, ...caller, handle, name, type, staticArguments, ...extra);
   } catch (error) {
     if (!(error instanceof JavaException) || isInstance(vm, error, 'java/lang/Error')) throw error;

@@ -24,7 +24,7 @@ export function* areNestmates(vm: Vm, first: JavaClass, second: JavaClass): Task
 /** Undefined if the class cannot be resolved, unless the VM itself is in trouble. */
 export function* resolveQuietly(vm: Vm, user: JavaClass, index: number): Task<JavaClass | undefined> {
   try {
-    return yield* resolveClass(vm, user, index);
+    return yield* resolveClass(vm, user.version, index);
   } catch (error) {
     if (isInstance(vm, error, 'java/lang/Throwable') && !isInstance(vm, error, 'java/lang/VirtualMachineError'))
       return undefined;

@@ -1,4 +1,5 @@
 /** Resolves an instruction the first time that it runs, and rewrites its cells to need no more than they hold. */
+
 import { Instruction } from '../../bytecode/instruction.ts';
 import { type InvokeKind, NEW_ARRAY_KINDS } from '../../bytecode/table.ts';
 import { Access } from '../../classfile/access-flags.ts';
@@ -9,6 +10,7 @@ import { JavaException } from '../../errors/java-exception.ts';
 import { CELL_BYTES, Cell, fieldOp, Op, packCell } from '../../interpreter/cells.ts';
 import type { Address } from '../../memory/address-map.ts';
 import { ReceiverProfile, Slot, WORD_BYTES } from '../../memory/layout.ts';
+import type { ClassVersion } from '../classes/class-version.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaField } from '../classes/java-field.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
@@ -66,7 +68,7 @@ function* quickenAfter(vm: Vm, method: JavaMethod, cell: Address, first: Task<un
 
 function attempt(vm: Vm, method: JavaMethod, instruction: Instruction): Attempt {
   const { row, index } = instruction;
-  const user = method.holder;
+  const user = method.version;
   if (row.form === 'loadConstant') return constantForm(vm, user, instruction);
   if (row.form === 'newArray')
     return { op: Op.NewArray, first: vm.classes.arrayOf(vm.classes.primitive(NEW_ARRAY_KINDS[index])).record };
@@ -93,7 +95,7 @@ function attempt(vm: Vm, method: JavaMethod, instruction: Instruction): Attempt 
   }
 }
 
-function constantForm(vm: Vm, user: JavaClass, { index, length }: Instruction): Attempt {
+function constantForm(vm: Vm, user: ClassVersion, { index, length }: Instruction): Attempt {
   const { pool } = user;
   const wordOp = length === 2 ? Op.Word : Op.WordWide;
   const tag = pool.tag(index);
@@ -157,7 +159,7 @@ function invokeForm(
   if (kind === 'static') return { op: Op.InvokeStatic, first: method.record, needs: method.holder };
   const small = method.argumentSlots * Slot.SIZE;
   if (kind === 'special') {
-    const named = known(user, user.pool.operand(instruction.index, 0)) as JavaClass;
+    const named = known(caller.version, caller.version.pool.operand(instruction.index, 0)) as JavaClass;
     return { op: Op.InvokeDirect, small, first: selectSpecial(vm, user, named, method).record };
   }
   if (method.isBound) return { op: Op.InvokeDirect, small, first: method.record };

@@ -1,8 +1,10 @@
 /** Resolving symbolic references to classes, fields and methods (JVMS 5.4.3). */
+
 import { Access } from '../../classfile/access-flags.ts';
 import { type NameAndType, Tag } from '../../classfile/constant-pool.ts';
 import { dotted, sourceSignature, sourceTypeName } from '../../classfile/descriptors.ts';
 import { JavaException } from '../../errors/java-exception.ts';
+import type { ClassVersion } from '../classes/class-version.ts';
 import { kindName, whereAre } from '../classes/describe.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaField } from '../classes/java-field.ts';
@@ -19,7 +21,7 @@ export function incompatibleChange(message: string): JavaException {
 }
 
 /** What a constant has been resolved to, if it has. */
-export function known<T>(user: JavaClass, index: number): T | undefined {
+export function known<T>(user: ClassVersion, index: number): T | undefined {
   const outcome = user.resolved.get(index);
   if (outcome instanceof JavaException) throw outcome;
   return outcome as T | undefined;
@@ -29,7 +31,7 @@ export function known<T>(user: JavaClass, index: number): T | undefined {
  * Runs the first resolution of a constant. A `LinkageError` is remembered, since every later attempt must fail in the
  * same way. If two threads race, the first to finish decides for both.
  */
-export function* settle<T>(vm: Vm, user: JavaClass, index: number, resolution: Task<T>): Task<T> {
+export function* settle<T>(vm: Vm, user: ClassVersion, index: number, resolution: Task<T>): Task<T> {
   const { resolved } = user;
   try {
     const result = yield* resolution;
@@ -44,12 +46,12 @@ export function* settle<T>(vm: Vm, user: JavaClass, index: number, resolution: T
   return known(user, index) as T;
 }
 
-export function* resolveClass(vm: Vm, user: JavaClass, index: number): Task<JavaClass> {
+export function* resolveClass(vm: Vm, user: ClassVersion, index: number): Task<JavaClass> {
   return known(user, index) ?? (yield* settle(vm, user, index, linkClass(vm, user, index)));
 }
 
-function* linkClass(vm: Vm, user: JavaClass, index: number): Task<JavaClass> {
-  const name = user.pool.classNameAt(index);
+function* linkClass(vm: Vm, { holder: user, pool }: ClassVersion, index: number): Task<JavaClass> {
+  const name = pool.classNameAt(index);
   if (name === user.file?.name) return user;
   const type = user.loader.classes.get(name) ?? (yield* loadClass(vm, user.loader, name));
   if (!user.isTrusted) checkClassAccess(vm, user, type);
@@ -57,23 +59,24 @@ function* linkClass(vm: Vm, user: JavaClass, index: number): Task<JavaClass> {
 }
 
 /** The first resolution of a field or method reference. */
-export function* linkMember(vm: Vm, user: JavaClass, index: number): Task<JavaField | JavaMethod> {
+export function* linkMember(vm: Vm, user: ClassVersion, index: number): Task<JavaField | JavaMethod> {
   const reference = user.pool.member(index);
   const tag = user.pool.tag(index);
   const named = known<JavaClass>(user, reference.classIndex) ?? (yield* resolveClass(vm, user, reference.classIndex));
   if (tag !== Tag.Field && named.isInterface !== (tag === Tag.InterfaceMethod)) throw wrongSortOfClass(named);
   const member = tag === Tag.Field ? lookUpField(vm, named, reference) : lookUpMethod(named, reference);
-  if (!user.isTrusted && member.holder !== user) yield* checkMember(vm, user, named, member);
+  const { holder } = user;
+  if (!holder.isTrusted && member.holder !== holder) yield* checkMember(vm, holder, named, member);
   return member;
 }
 
 /** What a resolved instruction refers to. Its class does not know if it was resolved in an earlier run. */
-export function linkedClass(vm: Vm, user: JavaClass, index: number): JavaClass {
+export function linkedClass(vm: Vm, user: ClassVersion, index: number): JavaClass {
   const name = (): string => user.pool.classNameAt(index);
-  return known(user, index) ?? (name() === user.file?.name ? user : loadedClass(vm, user.loader, name()));
+  return known(user, index) ?? (name() === user.file?.name ? user.holder : loadedClass(vm, user.holder.loader, name()));
 }
 
-export function linkedField(vm: Vm, user: JavaClass, index: number): JavaField {
+export function linkedField(vm: Vm, user: ClassVersion, index: number): JavaField {
   return (
     known(user, index) ?? lookUpField(vm, linkedClass(vm, user, user.pool.operand(index, 0)), user.pool.member(index))
   );

@@ -1,8 +1,10 @@
 /** Which classes are checked and verified, and the loading of classes on the verifier's behalf (JVMS 5.4.1). */
+
 import type { Strictness } from '../../classfile/format-context.ts';
-import { Subject } from '../../verifier/subject.ts';
+import { type KnownClass, Subject } from '../../verifier/subject.ts';
 import { TypeTable } from '../../verifier/types.ts';
 import { Verification } from '../../verifier/verification.ts';
+import type { ConsultedClasses } from '../archive-interface.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { Loader } from '../classes/loader.ts';
 import { loadClass } from '../classes/loading.ts';
@@ -32,22 +34,26 @@ export function needsVerifying(vm: Vm, type: JavaClass): boolean {
 }
 
 export function* verify(vm: Vm, type: JavaClass): Task<void> {
-  if (yield* passedBefore(vm, type)) return;
+  if (!(yield* passedBefore(vm, type))) vm.archive.verified(type, yield* runVerifier(vm, type.loader, type));
+}
+
+/** Throws `VerifyError` and the like. */
+export function* runVerifier(vm: Vm, loader: Loader, subject: KnownClass): Task<ConsultedClasses> {
   const shared = vm.state(SharedTypes);
   if (shared.table.size > MAX_TYPE_TABLE_ENTRIES) shared.table = new TypeTable();
   const consulted = new Map<string, number>();
   const loaded = {
     get(name: string): JavaClass | undefined {
-      const found = type.loader.classes.get(name);
+      const found = loader.classes.get(name);
       if (found) consulted.set(name, found.id);
       return found;
     },
   };
-  const verification = new Verification(new Subject(type, shared.table, loaded, vm.release));
+  const verification = new Verification(new Subject(subject, shared.table, loaded, vm.release));
   for (let name = verification.proceed(); name !== undefined; name = verification.proceed()) {
-    yield* loadClass(vm, type.loader, name);
+    yield* loadClass(vm, loader, name);
   }
-  vm.archive.verified(type, [...consulted]);
+  return [...consulted];
 }
 
 /** Loads what the verifier would, in the same order. If they are the classes of an earlier run, so is the verdict. */

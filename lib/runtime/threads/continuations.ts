@@ -50,6 +50,11 @@ export class Continuations {
     return this.byStack.get(this.vm.stack);
   }
 
+  /** The stacks of all that have started and are not done. */
+  get stacks(): ThreadStack[] {
+    return [...this.byStack.keys()];
+  }
+
   /** Why the running continuation cannot yield, or `DONE` if it can. */
   get obstacleToYield(): number {
     const { current } = this;
@@ -220,4 +225,9 @@ class VirtualWaiter implements Waiter {
   private state(name: string): number {
     return this.vm.statics(VIRTUAL_THREAD).getInt(name);
   }
+}
+
+/** Those of platform threads, and those of virtual threads whether they are mounted or not. */
+export function allStacks(vm: Vm): ThreadStack[] {
+  return [...[...vm.scheduler.threads.values()].map(({ ownStack }) => ownStack), ...vm.state(Continuations).stacks];
 }

@@ -1,15 +1,8 @@
 /** What threads hold and wait for, for thread dumps and the thread bean. All of it is for a safepoint. */
+
 import { Instruction } from '../../bytecode/instruction.ts';
-import type { Ref } from '../../memory/address-map.ts';
-import {
-  ArrayHeader,
-  ObjectHeader,
-  Slot,
-  SlotStack,
-  ThreadRecord,
-  ThreadSlot,
-  WORD_BYTES,
-} from '../../memory/layout.ts';
+import { ThreadSlot } from '../../memory/layout.ts';
+import { HeapWalk } from '../heap-walk.ts';
 import type { JavaObject } from '../java-object.ts';
 import type { Vm } from '../vm.ts';
 import { type JavaThread, ThreadStatus } from './java-thread.ts';
@@ -110,26 +103,10 @@ export function findDeadlocks(vm: Vm, includesSynchronizers: boolean): LiveThrea
 
 /** The locks of `java.util.concurrent` that have an owner. Only a walk of everything reachable can find them. */
 export function ownedSynchronizers(vm: Vm): JavaObject[] {
-  const { heap, memory } = vm;
   const synchronizer = vm.bootClass(SYNCHRONIZER);
-  const reached = new Set<Ref>();
-  const reach = (slot: number): unknown => reached.add(heap.loadReference(slot));
-  for (const { stack } of vm.scheduler.threads.values()) {
-    vm.collector.claimThread(stack.record);
-    const base = memory.word(stack.record + ThreadRecord.values + SlotStack.base);
-    for (let slot = base; slot < stack.top; slot += Slot.SIZE) reach(slot + Slot.reference);
-  }
-  for (const { fields, owner } of vm.classes.all.values()) {
-    if (!owner.isDoomed) for (const field of fields) if (field.isStatic && field.kind === 'L') reach(field.offset);
-  }
   const found: JavaObject[] = [];
-  for (const object of reached) {
-    if (object === 0) continue;
-    const type = heap.classAt(memory.word(object + ObjectHeader.type));
-    const length = type.component?.kind === 'L' ? memory.word(object + ArrayHeader.length) : 0;
-    for (let index = 0; index < length; index++) reach(object + ArrayHeader.elements + index * WORD_BYTES);
-    for (const offset of type.layout.referenceOffsets) reach(object + offset);
+  new HeapWalk(vm).forEachObject((object, type) => {
     if (type.isSubclassOf(synchronizer)) found.push(vm.stack.newHandle(object));
-  }
+  });
   return found.filter((each) => each.getObject('exclusiveOwnerThread'));
 }

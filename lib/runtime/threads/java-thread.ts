@@ -29,6 +29,12 @@ export class JavaThread {
   hasPermit = false;
   /** Time spent running. */
   cpuMillis = 0;
+  /** As of the end of its last turn. */
+  allocatedBytes = 0;
+  /** While contention is being timed: the time spent blocked on monitors and waiting, up to `statusSince`. */
+  blockedMillis = 0;
+  waitedMillis = 0;
+  statusSince = 0;
   blockedCount = 0;
   waitedCount = 0;
   /** Gives back what was kept for the thread outside the runtime. */

@@ -26,6 +26,7 @@ export class Scheduler {
   startedCount = 0;
   peakCount = 0;
   isPreemptive = true;
+  timesContention = false;
   exitStatus: number | undefined;
   /** Stands in between threads, so that Node's callbacks can make handles. */
   private readonly idleThread: JavaThread;
@@ -37,6 +38,8 @@ export class Scheduler {
   /** The threads that are blocked above frames of C. Only the last can go on. */
   private readonly aboveC: JavaThread[] = [];
   private isSafepointDue = false;
+  /** What had been allocated when the running thread's turn began. */
+  private bytesAtSwitch = 0;
   private sliceStart = 0;
   private sliceEnd = 0;
   private lastEventTurn = 0;
@@ -134,6 +137,7 @@ export class Scheduler {
   setStatus(thread: JavaThread, status: ThreadStatus): void {
     const { object } = thread;
     if (thread.status === status || !object) return;
+    if (this.timesContention) this.settleContention(thread);
     thread.status = status;
     const { stack, release } = this.vm;
     const mark = stack.handleMark;
@@ -200,6 +204,21 @@ export class Scheduler {
     return thread.cpuMillis + (thread === this.vm.thread ? uptimeMillis() - this.sliceStart : 0);
   }
 
+  allocatedBytesOf(thread: JavaThread): number {
+    return (
+      thread.allocatedBytes +
+      (thread === this.vm.thread ? this.vm.collector.statistics().allocatedBytes - this.bytesAtSwitch : 0)
+    );
+  }
+
+  /** Brings the thread's times of blocking and waiting up to date. */
+  settleContention(thread: JavaThread): void {
+    const now = uptimeMillis();
+    if (thread.status === ThreadStatus.Blocked) thread.blockedMillis += now - thread.statusSince;
+    else if (thread.status !== ThreadStatus.Runnable) thread.waitedMillis += now - thread.statusSince;
+    thread.statusSince = now;
+  }
+
   /** Makes the thread's stack the one that runs. */
   useStackOf({ stack }: JavaThread): void {
     const { vm } = this;
@@ -210,6 +229,9 @@ export class Scheduler {
   }
 
   private makeCurrent(thread: JavaThread): void {
+    const { allocatedBytes } = this.vm.collector.statistics();
+    if (this.vm.thread) this.vm.thread.allocatedBytes += allocatedBytes - this.bytesAtSwitch;
+    this.bytesAtSwitch = allocatedBytes;
     this.vm.thread = thread;
     this.useStackOf(thread);
   }

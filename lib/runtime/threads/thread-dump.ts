@@ -10,6 +10,7 @@ import {
   isParked,
   type LiveThread,
   liveThreads,
+  ownedSynchronizers,
 } from './inspection.ts';
 import { ThreadStatus } from './java-thread.ts';
 import { fieldHolder } from './lifecycle.ts';
@@ -77,6 +78,17 @@ function threadLines(vm: Vm, thread: LiveThread): string[] {
   return [...lines, ''];
 }
 
+function synchronizerLines(vm: Vm, { object }: LiveThread, all: readonly JavaObject[]): string[] {
+  const owned = all
+    .filter((each) => object.is(each.getObject('exclusiveOwnerThread')))
+    .map((each) => objectText(vm, each));
+  return [
+    '   Locked ownable synchronizers:',
+    ...(owned.length > 0 ? owned : ['None']).map((text) => `\t- ${text}`),
+    '',
+  ];
+}
+
 function deadlockLines(vm: Vm): string[] {
   const cycles = findDeadlocks(vm, true);
   const lines = cycles.flatMap((cycle) => [
@@ -92,13 +104,17 @@ function deadlockLines(vm: Vm): string[] {
   return cycles.length === 0 ? [] : [...lines, `Found ${cycles.length} deadlock${cycles.length > 1 ? 's' : ''}.`, ''];
 }
 
-export function threadDump(vm: Vm): string {
+export function threadDump(vm: Vm, listsSynchronizers = false): string {
   const { properties } = vm.options;
   const now = new Date();
   const localTime = new Date(now.getTime() - now.getTimezoneOffset() * 60_000)
     .toISOString()
     .replace(/T(.*)\..*/, ' $1');
   const product = `${properties.get('java.vm.name')} (${properties.get('java.vm.version')} ${properties.get('java.vm.info')})`;
-  const threads = liveThreads(vm).flatMap((thread) => threadLines(vm, thread));
+  const synchronizers = listsSynchronizers ? ownedSynchronizers(vm) : undefined;
+  const threads = liveThreads(vm).flatMap((thread) => [
+    ...threadLines(vm, thread),
+    ...(synchronizers ? synchronizerLines(vm, thread, synchronizers) : []),
+  ]);
   return [localTime, `Full thread dump ${product}:`, '', ...threads, ...deadlockLines(vm), ''].join('\n');
 }

@@ -3,7 +3,7 @@
 import type { CollectionTotals, HeapPool, HeapUsage } from '../../gc/collector.ts';
 import { uptimeMillis } from '../../host/clock.ts';
 import type { JavaObject } from '../../runtime/java-object.ts';
-import { type Nullable, unsupported, type VmNatives } from '../../runtime/native-arguments.ts';
+import type { Nullable, VmNatives } from '../../runtime/native-arguments.ts';
 import type { Task } from '../../runtime/task.ts';
 import type { Vm } from '../../runtime/vm.ts';
 
@@ -24,7 +24,7 @@ const heapPoolNames = (vm: Vm): string[] => vm.collector.pools().map(({ name }) 
 const poolNames = (vm: Vm): string[] => [CLASS_POOL, ...heapPoolNames(vm)];
 
 /** The pool of the heap that a bean stands for, or undefined for that of the classes. */
-function heapPoolOf(vm: Vm, bean: JavaObject): HeapPool | undefined {
+export function heapPoolOf(vm: Vm, bean: JavaObject): HeapPool | undefined {
   const name = bean.getText('name');
   return vm.collector.pools().find((pool) => pool.name === name);
 }
@@ -45,15 +45,15 @@ function* bean(vm: Vm, name: string): Task<JavaObject> {
 }
 
 function createBean(vm: Vm, name: string): Task<JavaObject> {
-  const noThreshold = BigInt(UNDEFINED);
+  // A threshold of 0 is off, and one of -1 is not supported.
+  const thresholds = [0n, name === CLASS_POOL ? BigInt(UNDEFINED) : 0n];
   if (poolNames(vm).includes(name)) {
     return vm.callStatic(
       HELPER,
       `createMemoryPool(Ljava/lang/String;ZJJ)L${POOL};`,
       name,
       name !== CLASS_POOL,
-      noThreshold,
-      noThreshold,
+      ...thresholds,
     );
   }
   if (name === CLASS_MANAGER) return vm.callStatic(HELPER, `createMemoryManager(Ljava/lang/String;)L${MANAGER};`, name);
@@ -68,7 +68,7 @@ function* beans(vm: Vm, type: string, names: readonly string[]): Task<JavaObject
   return vm.newArray(type, objects);
 }
 
-function metadataUsage(vm: Vm, bytes = vm.classes.metadataBytes): HeapUsage {
+export function metadataUsage(vm: Vm, bytes = vm.classes.metadataBytes): HeapUsage {
   const limit = vm.options.flags.MaxMetaspaceSize;
   return {
     initialBytes: 0,
@@ -79,7 +79,7 @@ function metadataUsage(vm: Vm, bytes = vm.classes.metadataBytes): HeapUsage {
   };
 }
 
-function newUsage(vm: Vm, { initialBytes, usedBytes, committedBytes, maxBytes }: HeapUsage): Task<JavaObject> {
+export function newUsage(vm: Vm, { initialBytes, usedBytes, committedBytes, maxBytes }: HeapUsage): Task<JavaObject> {
   return vm.construct(
     `${PACKAGE}/MemoryUsage`,
     '(JJJJ)V',
@@ -114,8 +114,6 @@ function* lastGcInfo(vm: Vm, ...[builder, , , extras, , before, after]: GcInfoRe
   return yield* vm.construct('com/sun/management/GcInfo', descriptor, builder, ...times, before, after, extras);
 }
 
-const noThresholds = unsupported('usage thresholds');
-
 export const MEMORY_BEAN_NATIVES: VmNatives = {
   'sun/management/MemoryImpl': {
     [`getMemoryPools0()[L${POOL};`]: (vm: Vm) => beans(vm, POOL, poolNames(vm)),
@@ -144,11 +142,6 @@ export const MEMORY_BEAN_NATIVES: VmNatives = {
       if (pool) pool.resetPeakUsage();
       else vm.state(Beans).peakMetadataBytes = 0;
     },
-    // The pools say that they have no thresholds, and so these are not called.
-    'setUsageThreshold0(JJ)V': noThresholds,
-    'setCollectionThreshold0(JJ)V': noThresholds,
-    'setPoolUsageSensor(Lsun/management/Sensor;)V': noThresholds,
-    'setPoolCollectionSensor(Lsun/management/Sensor;)V': noThresholds,
   },
   'sun/management/GarbageCollectorImpl': {
     'getCollectionCount()J': (vm, self: JavaObject) => BigInt(totalsOf(vm, self).count),
@@ -170,9 +163,5 @@ export const MEMORY_BEAN_NATIVES: VmNatives = {
   'sun/rmi/transport/GC': {
     'maxObjectInspectionAge()J': (vm: Vm) =>
       BigInt(Math.floor(uptimeMillis() - (vm.collector.statistics().lastCycle?.endMillis ?? 0))),
-  },
-  // Metrics libraries listen to every collector as a matter of course, so a listener is accepted. It hears nothing.
-  'com/sun/management/internal/GarbageCollectorExtImpl': {
-    'setNotificationEnabled(Lcom/sun/management/GarbageCollectorMXBean;Z)V': () => {},
   },
 };

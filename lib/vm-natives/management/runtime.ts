@@ -1,25 +1,14 @@
-/** The runtime, class-loading and compilation beans, and the diagnostic bean's view of flags. */
+/** The runtime, class-loading and compilation beans. */
 
-import type { Flag } from '../../flags/flag.ts';
 import { uptimeMillis } from '../../host/clock.ts';
 import type { JavaObject } from '../../runtime/java-object.ts';
-import {
-  illegalArgument,
-  type Nullable,
-  nonNull,
-  unsupported,
-  type VmNatives,
-} from '../../runtime/native-arguments.ts';
-import type { Argument } from '../../runtime/native-interface.ts';
-import type { Task } from '../../runtime/task.ts';
+import { unsupported, type VmNatives } from '../../runtime/native-arguments.ts';
 import { liveThreads } from '../../runtime/threads/inspection.ts';
 import type { Vm } from '../../runtime/vm.ts';
 import { availableProcessors } from '../system.ts';
 import { ThreadSettings } from './threads.ts';
 
 const MANAGEMENT = 'sun/management/VMManagementImpl';
-const FLAG = 'com/sun/management/internal/Flag';
-const ORIGIN = 'com/sun/management/VMOption$Origin';
 
 /** The optional features that the beans have. */
 const SUPPORTED = [
@@ -28,10 +17,11 @@ const SUPPORTED = [
   'otherThreadCpuTime',
   'objectMonitorUsage',
   'synchronizerUsage',
+  'threadContentionMonitoring',
+  'threadAllocatedMemory',
+  'gcNotification',
+  'remoteDiagnosticCommands',
 ];
-
-/** Libraries that estimate the sizes of objects ask for these. */
-const LAYOUT_FLAGS = { UseCompressedOops: true, ObjectAlignmentInBytes: 8 };
 
 const millis = (value: number): bigint => BigInt(Math.round(value));
 
@@ -43,47 +33,7 @@ function setVerbose(vm: Vm, tags: string[], isOn: boolean): void {
   vm.options.log.configure('stdout', [{ tags, wildcard: false, threshold: isOn ? 'info' : 'warning' }]);
 }
 
-function flagValues({ options }: Vm): Record<string, boolean | number | string> {
-  return { ...LAYOUT_FLAGS, ...options.flags };
-}
-
-function* newFlag(vm: Vm, name: string): Task<JavaObject> {
-  const row: Flag | undefined = (vm.options.flagSettings.table as Record<string, Flag>)[name];
-  const value = flagValues(vm)[name];
-  const isGiven = vm.options.inputArguments.some((word) => new RegExp(`^-XX:[-+]?${name}(=|$)`).test(word));
-  const originName = isGiven ? 'VM_CREATION' : !row || value === row.initial ? 'DEFAULT' : 'ERGONOMIC';
-  const origin = vm.statics(yield* vm.initialize(ORIGIN)).getObject(originName);
-  // The bean shows only the value's text.
-  const text: Argument = row?.type === 'double' && Number.isInteger(value) ? `${value}.0` : String(value);
-  const isManageable = row?.kind === 'manageable';
-  const boxed = typeof value === 'boolean' ? yield* vm.construct('java/lang/Boolean', '(Z)V', value) : text;
-  return yield* vm.construct(
-    FLAG,
-    `(Ljava/lang/String;Ljava/lang/Object;ZZL${ORIGIN};)V`,
-    name,
-    boxed,
-    isManageable,
-    isManageable,
-    origin,
-  );
-}
-
-function* getFlags(vm: Vm, names: Nullable, result: JavaObject): Task<number> {
-  const values = flagValues(vm);
-  const wanted = names?.elements().map((name) => nonNull(name, 'flag name is null.').text) ?? Object.keys(values);
-  const known = wanted.filter((name) => Object.hasOwn(values, name));
-  for (const name of known) result.setElement(wanted.indexOf(name), yield* newFlag(vm, name));
-  return known.length;
-}
-
-function setFlag(vm: Vm, name: JavaObject, value: boolean): void {
-  if (!Object.hasOwn(vm.options.flags, name.text)) throw illegalArgument('Flag does not exist.');
-  Object.assign(vm.options.flags, { [name.text]: value });
-}
-
 const internalCounter = unsupported("HotSpot's internal counters");
-const fixedFlag = unsupported('changing this flag while the VM runs');
-const diagnosticCommand = unsupported('diagnostic commands');
 
 export const RUNTIME_BEAN_NATIVES: VmNatives = {
   [MANAGEMENT]: {
@@ -92,8 +42,8 @@ export const RUNTIME_BEAN_NATIVES: VmNatives = {
       for (const feature of SUPPORTED) vm.statics(MANAGEMENT).set(`${feature}Support`, true);
     },
     'isThreadCpuTimeEnabled()Z': (vm) => vm.state(ThreadSettings).measuresCpuTime,
-    'isThreadContentionMonitoringEnabled()Z': () => false,
-    'isThreadAllocatedMemoryEnabled()Z': () => false,
+    'isThreadContentionMonitoringEnabled()Z': (vm) => vm.scheduler.timesContention,
+    'isThreadAllocatedMemoryEnabled()Z': (vm) => vm.state(ThreadSettings).measuresAllocation,
     'getTotalClassCount()J': (vm) => BigInt(loadedClassCount(vm) + vm.classes.unloadedCount),
     'getUnloadedClassCount()J': (vm) => BigInt(vm.classes.unloadedCount),
     'getVerboseClass()Z': (vm) => vm.options.log.channel('class', 'load').isEnabled(),
@@ -130,23 +80,5 @@ export const RUNTIME_BEAN_NATIVES: VmNatives = {
   },
   'sun/management/MemoryImpl': {
     'setVerboseGC(Z)V': (vm, _: JavaObject, isOn: boolean) => setVerbose(vm, ['gc'], isOn),
-  },
-  [FLAG]: {
-    'initialize()V': () => {},
-    'getAllFlagNames()[Ljava/lang/String;': (vm) => vm.newArray('java/lang/String', Object.keys(flagValues(vm))),
-    'getInternalFlagCount()I': (vm) => Object.keys(flagValues(vm)).length,
-    [`getFlags([Ljava/lang/String;[L${FLAG};I)I`]: getFlags,
-    'setBooleanValue(Ljava/lang/String;Z)V': setFlag,
-    'setLongValue(Ljava/lang/String;J)V': fixedFlag,
-    'setDoubleValue(Ljava/lang/String;D)V': fixedFlag,
-    'setStringValue(Ljava/lang/String;Ljava/lang/String;)V': fixedFlag,
-  },
-  'com/sun/management/internal/HotSpotDiagnostic': { 'dumpHeap0(Ljava/lang/String;Z)V': unsupported('heap dumps') },
-  'com/sun/management/internal/DiagnosticCommandImpl': {
-    'setNotificationEnabled(Z)V': diagnosticCommand,
-    'getDiagnosticCommands()[Ljava/lang/String;': diagnosticCommand,
-    'getDiagnosticCommandInfo([Ljava/lang/String;)[Lcom/sun/management/internal/DiagnosticCommandInfo;':
-      diagnosticCommand,
-    'executeDiagnosticCommand(Ljava/lang/String;)Ljava/lang/String;': diagnosticCommand,
   },
 };

@@ -2,7 +2,7 @@
 import { ThreadSlot } from '../../memory/layout.ts';
 import { newElements } from '../../runtime/exceptions/backtrace.ts';
 import type { JavaObject } from '../../runtime/java-object.ts';
-import { type Nullable, unsupported, type VmNatives } from '../../runtime/native-arguments.ts';
+import type { Nullable, VmNatives } from '../../runtime/native-arguments.ts';
 import type { Task } from '../../runtime/task.ts';
 import {
   blockerOf,
@@ -22,6 +22,7 @@ const NOT_MEASURED = -1n;
 
 export class ThreadSettings {
   measuresCpuTime = true;
+  measuresAllocation = true;
 }
 
 interface Detail {
@@ -43,6 +44,33 @@ function cpuTime(vm: Vm, id: bigint): bigint {
 
 function cpuTimes(vm: Vm, ids: JavaObject, result: JavaObject): void {
   result.longs().set(ids.longs().map((id) => cpuTime(vm, id)));
+}
+
+function allocatedBytes(vm: Vm, id: bigint): bigint {
+  const thread = threadWithId(vm, id);
+  return thread ? BigInt(vm.scheduler.allocatedBytesOf(thread)) : NOT_MEASURED;
+}
+
+/** The count and the time of blocking, and then those of waiting. */
+function contentionOf({ scheduler }: Vm, thread: LiveThread): bigint[] {
+  if (scheduler.timesContention) scheduler.settleContention(thread);
+  const time = (millis: number): bigint => (scheduler.timesContention ? BigInt(Math.floor(millis)) : NOT_MEASURED);
+  return [
+    BigInt(thread.blockedCount),
+    time(thread.blockedMillis),
+    BigInt(thread.waitedCount),
+    time(thread.waitedMillis),
+  ];
+}
+
+/** The id 0 stands for all threads. */
+function resetContentionTimes(vm: Vm, id: bigint): void {
+  for (const thread of liveThreads(vm)) {
+    if (id !== 0n && thread.object.getLong('tid') !== id) continue;
+    vm.scheduler.settleContention(thread);
+    thread.blockedMillis = 0;
+    thread.waitedMillis = 0;
+  }
 }
 
 /** Takes every thread's picture before it runs any Java code, so that they are of one moment. */
@@ -67,10 +95,7 @@ function* threadInfos(vm: Vm, select: () => (LiveThread | undefined)[], detail: 
       thread.status,
       blockerOf(vm, thread),
       owner ? vm.stack.newHandle(owner.ref) : null,
-      BigInt(thread.blockedCount),
-      NOT_MEASURED,
-      BigInt(thread.waitedCount),
-      NOT_MEASURED,
+      ...contentionOf(vm, thread),
       newElements(vm, shown),
       vm.newArray(
         'java/lang/Object',
@@ -130,12 +155,16 @@ export const THREAD_BEAN_NATIVES: VmNatives = {
     'resetPeakThreadCount0()V': ({ scheduler }) => {
       scheduler.peakCount = scheduler.threads.size;
     },
-    // The bean says that these are not supported, and so does not call them.
-    'getThreadAllocatedMemory0(J)J': unsupported("measuring a thread's allocation"),
-    'getThreadAllocatedMemory1([J[J)V': unsupported("measuring a thread's allocation"),
-    'getTotalThreadAllocatedMemory()J': unsupported("measuring a thread's allocation"),
-    'setThreadAllocatedMemoryEnabled0(Z)V': unsupported("measuring a thread's allocation"),
-    'setThreadContentionMonitoringEnabled0(Z)V': unsupported('timing contention'),
-    'resetContentionTimes0(J)V': unsupported('timing contention'),
+    'getThreadAllocatedMemory0(J)J': allocatedBytes,
+    'getThreadAllocatedMemory1([J[J)V': (vm, ids: JavaObject, result: JavaObject) =>
+      result.longs().set(ids.longs().map((id) => allocatedBytes(vm, id))),
+    'getTotalThreadAllocatedMemory()J': ({ collector }) => BigInt(collector.statistics().allocatedBytes),
+    'setThreadAllocatedMemoryEnabled0(Z)V': (vm, isEnabled: boolean) => {
+      vm.state(ThreadSettings).measuresAllocation = isEnabled;
+    },
+    'setThreadContentionMonitoringEnabled0(Z)V': ({ scheduler }, isEnabled: boolean) => {
+      scheduler.timesContention = isEnabled;
+    },
+    'resetContentionTimes0(J)V': resetContentionTimes,
   },
 };
