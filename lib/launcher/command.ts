@@ -1,5 +1,5 @@
 /** Makes this process the `java` command: it takes the arguments, and ends with the status. */
-import { closeSync, fstatSync } from 'node:fs';
+import { closeSync, fstatSync, openSync } from 'node:fs';
 import { takeOver } from '../host/hand-over.ts';
 import { launch, type RunVm } from './launch.ts';
 import { printOwnError } from './own-error.ts';
@@ -19,12 +19,16 @@ async function reportBug(error: unknown): Promise<number> {
 
 /**
  * At its end Node puts a terminal back as it was at the start, which undoes what a pager further down the pipeline has
- * set since. It leaves a descriptor alone if that has been closed.
+ * set since. It leaves a descriptor alone if that has become another file. Merely closing it will not do, because koffi's
+ * exit handler then hangs on the error.
  */
 function releaseTerminal(): void {
   for (const descriptor of STANDARD_STREAMS) {
     try {
-      if (fstatSync(descriptor).isCharacterDevice()) closeSync(descriptor);
+      if (!fstatSync(descriptor).isCharacterDevice()) continue;
+      closeSync(descriptor);
+      // A new descriptor gets the lowest free number.
+      openSync('/dev/null', 'r+');
     } catch {
       // The program has closed it already.
     }
