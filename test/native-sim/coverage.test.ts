@@ -5,9 +5,10 @@ import { Access } from '../../lib/classfile/access-flags.ts';
 import { ClassFile } from '../../lib/classfile/class-file.ts';
 import { JImage } from '../../lib/image/jimage.ts';
 import { INTRINSICS } from '../../lib/intrinsics/index.ts';
+import { DESKTOP_NATIVES } from '../../native-sim/java.desktop/desktop-natives.ts';
 import { jdkTool, onEachJdk } from '../support/jdks.ts';
 
-const REQUIRED_MODULES = ['java.base', 'java.management', 'jdk.management', 'jdk.net', 'java.prefs'];
+const REQUIRED_MODULES = ['java.base', 'java.management', 'jdk.management', 'jdk.net', 'java.prefs', 'java.desktop'];
 
 /** The natives of those modules that may lack an implementation, each with the reason. */
 const EXCUSED = [
@@ -28,6 +29,28 @@ const EXCUSED = [
   [/\/ProgrammableUpcallHandler\.allocateOptimized/, 'called only if the VM says that it has such upcalls'],
   [/\/LibFallback\./, 'the linker for VMs that have none of their own'],
   [/\/ThreadSnapshot\./, 'used only by HotSpotDiagnosticMXBean.dumpThreads'],
+  [
+    /^sun\/(awt\/X11|font\/X11|java2d\/(x11|xr|opengl)\/)/,
+    'windows and screens, which a headless program never reaches',
+  ],
+  [
+    /^sun\/(awt\/(UNIXToolkit|screencast)|java2d\/pipe\/Buffered)|\/plaf\/gtk\//,
+    'GTK, screen capture and graphics cards',
+  ],
+  [
+    /^java\/awt\/(AWTEvent|Cursor)\.|\/DataBufferNative\.|\/TransformBlit\./,
+    'only for the peers and surfaces of windows',
+  ],
+  [/\/SplashScreen\.|\/SunToolkit\.closeSplashScreen/, 'a splash screen is a window'],
+  [/^sun\/font\/Native(Font|Strike)/, 'the fonts of an X server'],
+  [
+    /\/ColorGlyphSurfaceData\.|_getGlyphImageFromWindows|\/FileFontStrike\.initNative/,
+    "only for macOS's or Windows' own glyphs",
+  ],
+  [/\/StrikeCache\.freeInt/, 'only where pointers have 32 bits'],
+  [/\/DebugSettings\./, 'only in debug builds of the JDK'],
+  [/\/CUPSPrinter\./, 'called only once libcups is found, and it never is'],
+  [/^com\/sun\/media\/sound\//, 'sound devices, whose library fails by name'],
 ];
 
 const PREPARATIONS = /\.(registerNatives|initIDs|initNative)\(\)V$/;
@@ -59,7 +82,7 @@ function nativesByModule(jdk) {
 }
 
 const implemented = new Set(
-  [...ALL_NATIVES, INTRINSICS].flatMap((table) =>
+  [...ALL_NATIVES, INTRINSICS, DESKTOP_NATIVES].flatMap((table) =>
     Object.entries(table).flatMap(([owner, methods]) => Object.keys(methods).map((method) => `${owner}.${method}`)),
   ),
 );

@@ -91,7 +91,8 @@ export function transform(source: Samples, target: Samples, matrix: readonly num
     const [u, v] = [0.5 - dx, row + 0.5 - dy];
     const [startX, startY] = [(yy * u - xy * v) / determinant, (xx * v - yx * u) / determinant];
     const isOutside = (column: number): boolean => {
-      const [x, y] = [startX + column * xStep, startY + column * yStep];
+      const x = startX + column * xStep;
+      const y = startY + column * yStep;
       return !(x >= 0 && x < source.width && y >= 0 && y < source.height);
     };
     let [first, end] = [0, target.width];

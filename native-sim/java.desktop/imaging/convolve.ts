@@ -53,7 +53,7 @@ export function convolve(source: Samples, target: Samples, kernel: Kernel, keeps
       const start = from + (Math.floor(tap / kernel.width) - yReach) * sourceStride + (tap % kernel.width) * bands;
       if (weight !== 0) accumulate(sums, source.values, start, weight);
     });
-    storeClamped(sums, target, to + xReach * bands);
+    storeClamped(sums, target.values, to + xReach * bands, largestSample(target));
   }
   return true;
 }
@@ -62,10 +62,8 @@ function accumulate(sums: Float64Array, values: Samples['values'], start: number
   for (let index = 0; index < sums.length; index++) sums[index] += values[start + index] * weight;
 }
 
-function storeClamped(sums: Float64Array, target: Samples, start: number): void {
-  const [{ values }, largest] = [target, largestSample(target)];
+function storeClamped(sums: Float64Array, values: Samples['values'], start: number, largest: number): void {
   for (let index = 0; index < sums.length; index++) {
-    const sum = sums[index];
-    values[start + index] = sum < 0 ? 0 : Math.min(sum, largest);
+    values[start + index] = Math.min(Math.max(sums[index] | 0, 0), largest);
   }
 }

@@ -19,22 +19,24 @@ const DataType = { byte: 0, unsignedShort: 1, int: 3 } as const;
 const ARGB_SHIFTS = [16, 8, 0, 24];
 
 function unpack(pixels: Int32Array, shifts: readonly number[]): Uint8Array {
-  const bands = shifts.length;
-  const values = new Uint8Array(pixels.length * bands);
-  shifts.forEach((shift, band) => {
-    for (let pixel = 0; pixel < pixels.length; pixel++) values[pixel * bands + band] = pixels[pixel] >> shift;
-  });
+  const values = new Uint8Array(pixels.length * shifts.length);
+  for (const [band, shift] of shifts.entries()) unpackBand(pixels, shift, values.subarray(band), shifts.length);
   return values;
 }
 
+function unpackBand(pixels: Int32Array, shift: number, values: Uint8Array, step: number): void {
+  for (let pixel = 0, count = pixels.length; pixel < count; pixel++) values[pixel * step] = pixels[pixel] >> shift;
+}
+
 function pack(values: Uint8Array, shifts: readonly number[], pixels: Int32Array): void {
-  const bands = shifts.length;
-  shifts.forEach((shift, band) => {
-    const others = ~(0xff << shift);
-    for (let pixel = 0; pixel < pixels.length; pixel++) {
-      pixels[pixel] = (pixels[pixel] & others) | (values[pixel * bands + band] << shift);
-    }
-  });
+  for (const [band, shift] of shifts.entries()) packBand(values.subarray(band), shifts.length, pixels, shift);
+}
+
+function packBand(values: Uint8Array, step: number, pixels: Int32Array, shift: number): void {
+  const others = ~(0xff << shift);
+  for (let pixel = 0, count = pixels.length; pixel < count; pixel++) {
+    pixels[pixel] = (pixels[pixel] & others) | (values[pixel * step] << shift);
+  }
 }
 
 /** Where each band lies in an int, if the raster packs bands of eight bits into ints. */

@@ -19,6 +19,10 @@ export function intersect(one: Box, other: Box): Box {
   };
 }
 
+export function contains({ left, top, right, bottom }: Box, x: number, y: number): boolean {
+  return x >= left && x < right && y >= top && y < bottom;
+}
+
 /** A box with a side that is not a number is empty too. */
 export function isEmpty({ left, top, right, bottom }: Box): boolean {
   return !(left < right && top < bottom);

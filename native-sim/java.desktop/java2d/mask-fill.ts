@@ -12,7 +12,7 @@ import { surfaceOf } from './surface.ts';
 
 export type Blending = [...Drawing, composite: JavaObject];
 
-export function fillLoop(vm: NativeInterface, [primitive, , , composite]: Blending, isMasked: boolean): Loop {
+function fillLoop(vm: NativeInterface, [primitive, , , composite]: Blending, isMasked: boolean): Loop {
   const { target, composite: kind } = primitiveOf(primitive);
   const rule = kind === 'Src' || kind === 'SrcOver' ? kind : composite.getInt('rule');
   return vm.state(Workshop).loops.get(maskFill, target, rule, isMasked);

@@ -4,7 +4,7 @@
  */
 import type { JavaObject, NativeInterface, NativeTable, Task } from '../../../lib/runtime/native-interface.ts';
 import { HandleTable } from '../../host/handle-table.ts';
-import type { Box } from './box.ts';
+import { type Box, contains } from './box.ts';
 import { GRAPHICS, LOOPS, SURFACE } from './descriptors.ts';
 import { defineSubclass } from './native-subclass.ts';
 import type { Painter } from './painter.ts';
@@ -60,11 +60,11 @@ function paintLine(painter: Painter, x1: number, y1: number, x2: number, y2: num
     painter.paint(Math.min(x1, x2), Math.min(y1, y2), Math.max(x1, x2) + 1, Math.max(y1, y2) + 1);
     return;
   }
-  const [from, to] = [
-    [x1, y1],
-    [x2, y2],
-  ];
-  if (clipEnds([from, to], painter.bounds)) drawLine(painter, from[0], from[1], to[0], to[1]);
+  const { bounds } = painter;
+  const from = [x1, y1];
+  const to = [x2, y2];
+  const isWithin = contains(bounds, x1, y1) && contains(bounds, x2, y2);
+  if (isWithin || clipEnds([from, to], bounds)) drawLine(painter, from[0], from[1], to[0], to[1]);
 }
 
 function process(method: 'drawPath' | 'fillPath') {

@@ -24,28 +24,49 @@ const FRACTION_UNIT = 2 ** 31;
 const WIND_EVEN_ODD = 0;
 const Segment = { move: 0, line: 1, quadratic: 2, cubic: 3, close: 4 } as const;
 
-const midpoint = ([x1, y1]: Point, [x2, y2]: Point): Point => [fround(x1 + x2) / 2, fround(y1 + y2) / 2];
-const shifted = ([x, y]: Point, [dx, dy]: Point): Point => [fround(x + dx), fround(y + dy)];
+const midpoint = (one: Point, other: Point): Point => [fround(one[0] + other[0]) / 2, fround(one[1] + other[1]) / 2];
+const shifted = (point: Point, shift: Point): Point => [fround(point[0] + shift[0]), fround(point[1] + shift[1])];
 const fraction = (value: number): number => trunc(value * (FRACTION_UNIT - 1)) / FRACTION_UNIT;
 const dot = (x1: number, y1: number, x2: number, y2: number): number => fround(fround(x1 * x2) + fround(y1 * y2));
 
-function squaredDistanceToSegment([x0, y0]: Point, [x1, y1]: Point, [x, y]: Point): number {
-  const [dx, dy] = [fround(x1 - x0), fround(y1 - y0)];
-  let [px, py] = [fround(x - x0), fround(y - y0)];
+function squaredDistanceToSegment(from: Point, to: Point, point: Point): number {
+  const dx = fround(to[0] - from[0]);
+  const dy = fround(to[1] - from[1]);
+  let px = fround(point[0] - from[0]);
+  let py = fround(point[1] - from[1]);
   if (dot(px, py, dx, dy) <= 0) return dot(px, py, px, py);
-  [px, py] = [fround(dx - px), fround(dy - py)];
+  px = fround(dx - px);
+  py = fround(dy - py);
   const along = max(dot(px, py, dx, dy), 0);
   return fround(dot(px, py, px, py) - (along && fround(fround(along * along) / dot(dx, dy, dx, dy))));
 }
 
 /** Splits a Bézier curve in the middle, by de Casteljau's method. */
 function halves(points: readonly Point[]): [Point[], Point[]] {
-  const [first, second]: Point[][] = [[], []];
-  for (let level = points; level.length > 0; level = level.slice(1).map((next, at) => midpoint(level[at], next))) {
-    first.push(level[0]);
-    second.unshift(level[level.length - 1]);
+  const first: Point[] = [];
+  // Each round leaves one more point of the second half at the end.
+  const second = points.slice();
+  for (let last = points.length - 1; last >= 0; last--) {
+    first.push(second[0]);
+    for (let at = 0; at < last; at++) second[at] = midpoint(second[at], second[at + 1]);
   }
   return [first, second];
+}
+
+function isFlat(points: readonly Point[]): boolean {
+  const last = points.length - 1;
+  for (let at = 1; at < last; at++) {
+    if (squaredDistanceToSegment(points[0], points[last], points[at]) > FLATNESS) return false;
+  }
+  return true;
+}
+
+/** The sides of the box that a point lies beyond, as bits. */
+const Beyond = { left: 1, top: 2, right: 4, bottom: 8, ALL: 15 } as const;
+
+function sidesBeyond(point: Point, { left, top, right, bottom }: Box): number {
+  const across = (point[0] <= left ? Beyond.left : 0) | (point[0] >= right ? Beyond.right : 0);
+  return across | (point[1] <= top ? Beyond.top : 0) | (point[1] >= bottom ? Beyond.bottom : 0);
 }
 
 export class ShapeSpans {
@@ -128,21 +149,17 @@ export class ShapeSpans {
     if (y > extent.bottom) extent.bottom = y;
   }
 
+  /** Of what lies outside the clip, only the part on its left matters, and only for the rows that it crosses. */
   private flatten(points: readonly Point[], depth: number): void {
-    const { left, top, right, bottom } = this.clip;
-    const [first, last] = [points[0], points[points.length - 1]];
-    if (points.every(([, y]) => y <= top) || points.every(([, y]) => y >= bottom)) return;
-    if (points.every(([x]) => x >= right)) return;
-    if (points.every(([x]) => x <= left)) {
-      this.addEdge([left, first[1]], [left, last[1]]);
-    } else if (
-      depth < MAX_SUBDIVISIONS &&
-      points.slice(1, -1).some((point) => squaredDistanceToSegment(first, last, point) > FLATNESS)
-    ) {
-      for (const half of halves(points)) this.flatten(half, depth + 1);
-    } else {
-      this.addEdge(first, last);
-    }
+    const { clip } = this;
+    const first = points[0];
+    const last = points[points.length - 1];
+    let beyond: number = Beyond.ALL;
+    for (const point of points) beyond &= sidesBeyond(point, clip);
+    if (beyond & ~Beyond.left) return;
+    if (beyond) this.addEdge([clip.left, first[1]], [clip.left, last[1]]);
+    else if (depth === MAX_SUBDIVISIONS || isFlat(points)) this.addEdge(first, last);
+    else for (const half of halves(points)) this.flatten(half, depth + 1);
   }
 
   private addEdge(from: Point, to: Point): void {
@@ -174,7 +191,9 @@ function method<Args extends unknown[], Result>(body: (shape: ShapeSpans, ...arg
 }
 
 function pointsOf(coordinates: ArrayLike<number>, count: number): Point[] {
-  return Array.from({ length: count }, (_, index) => [coordinates[2 * index], coordinates[2 * index + 1]]);
+  const points: Point[] = [];
+  for (let at = 0; at < 2 * count; at += 2) points.push([coordinates[at], coordinates[at + 1]]);
+  return points;
 }
 
 function addSegment(shape: ShapeSpans, type: number, coordinates: JavaObject | null): void {

@@ -49,7 +49,8 @@ export function drawLine(painter: Painter, x1: number, y1: number, x2: number, y
     const nextRun = rise ? Math.ceil(((2 * offset + 1) * length) / (2 * rise)) : Infinity;
     const end = Math.min(Math.max(nextRun - 1, step), lastStep);
     const first = forward > 0 ? along + step : along - end;
-    const [beyond, side] = [first + end - step + 1, across + sideways * offset];
+    const beyond = first + end - step + 1;
+    const side = across + sideways * offset;
     if (isSteep) painter.paint(side, first, side + 1, beyond);
     else painter.paint(first, side, beyond, side + 1);
     step = end + 1;

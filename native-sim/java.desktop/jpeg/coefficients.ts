@@ -14,7 +14,8 @@ const CHROMA_OFFSET = (128 << 16) + HALF - 1;
 /** The weights are those of ITU-R BT.601, with 16 bits of fraction. CMYK counts as inverted RGB, and keeps its black. */
 function toLumaAndChroma(samples: number): RowConverter {
   const inversion = samples === 4 ? 0xff : 0;
-  return (row, [luma, blueness, redness, black], start, width) => {
+  return (row, planes, start, width) => {
+    const [luma, blueness, redness, black] = planes;
     for (let at = start, from = 0; at < start + width; at++, from += samples) {
       const red = row[from] ^ inversion;
       const green = row[from + 1] ^ inversion;
@@ -55,28 +56,39 @@ export interface Geometry {
   readonly down: number;
 }
 
+function addLine(sums: Int32Array, line: Uint8Array, factor: number): void {
+  const last = line.length - 1;
+  for (let offset = 0; offset < factor; offset++) {
+    for (let x = 0; x < sums.length; x++) sums[x] += line[Math.min(x * factor + offset, last)];
+  }
+}
+
+function storeMeans(row: Uint8Array, sums: Int32Array, xFactor: number, yFactor: number): void {
+  const area = xFactor * yFactor;
+  // The common cases round halves down and up in turn, which keeps the mean.
+  const alternation = Number(xFactor === 2 && yFactor <= 2);
+  for (let x = 0; x < row.length; x++) row[x] = ((sums[x] + (area >> 1) - (~x & alternation)) / area) | 0;
+}
+
 /** Averages the pixels that share a sample. Beyond the image, its last column and row repeat. */
 function downsample(plane: Uint8Array, image: Geometry, { across, down }: Component, width: number): Uint8Array {
   const [xFactor, yFactor] = [image.across / across, image.down / down];
   if (!Number.isInteger(xFactor) || !Number.isInteger(yFactor))
     throw jpegError('Fractional sampling not implemented yet');
   const height = Math.ceil(image.height / image.down) * down;
-  const area = xFactor * yFactor;
-  // The common cases round halves up and down in turn, which keeps the mean.
-  const alternates = xFactor === 2 && yFactor <= 2;
   const result = new Uint8Array(width * height);
   const sums = new Int32Array(width);
+  const lineAt = (y: number): Uint8Array =>
+    plane.subarray(Math.min(y, image.height - 1) * image.width).subarray(0, image.width);
   for (let y = 0; y < height; y++) {
+    const row = result.subarray(y * width, (y + 1) * width);
+    if (xFactor * yFactor === 1) {
+      row.fill(lineAt(y)[image.width - 1], image.width).set(lineAt(y));
+      continue;
+    }
     sums.fill(0);
-    for (let line = y * yFactor; line < (y + 1) * yFactor; line++) {
-      const start = Math.min(line, image.height - 1) * image.width;
-      for (let offset = 0; offset < xFactor; offset++) {
-        for (let x = 0; x < width; x++) sums[x] += plane[start + Math.min(x * xFactor + offset, image.width - 1)];
-      }
-    }
-    for (let x = 0; x < width; x++) {
-      result[y * width + x] = (sums[x] + (area >> 1) - (alternates ? 1 - (x & 1) : 0)) / area;
-    }
+    for (let line = y * yFactor; line < (y + 1) * yFactor; line++) addLine(sums, lineAt(line), xFactor);
+    storeMeans(row, sums, xFactor, yFactor);
   }
   return result;
 }

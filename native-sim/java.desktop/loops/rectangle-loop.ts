@@ -2,7 +2,7 @@
  * The frame of every loop that runs a `Job`. A loop checks no bounds: `java2d/painter.ts` gives it only rectangles that
  * lie within their arrays.
  */
-import { type Expr, word } from '../../../lib/wasm/expression.ts';
+import { type Expr, type Operand, word } from '../../../lib/wasm/expression.ts';
 import type { FunctionBuilder, Label, Local } from '../../../lib/wasm/function-builder.ts';
 import { type Routine, routine } from '../../../lib/wasm/module-builder.ts';
 import type { PixelFormat } from './formats.ts';
@@ -28,8 +28,8 @@ export class Row {
   }
 
   /** A branch to `next` leaves the pixel as it is. */
-  eachColumn(body: (column: Local, next: Label) => void): void {
-    this.f.forRange(0, this.field('width'), 1, (column) => this.f.block((next) => body(column, next)));
+  eachColumn(body: (column: Local, next: Label) => void, first: Operand = 0): void {
+    this.f.forRange(first, this.field('width'), 1, (column) => this.f.block((next) => body(column, next)));
   }
 
   target(format: PixelFormat, { dithers = true } = {}): (column: Expr) => PixelAccess {

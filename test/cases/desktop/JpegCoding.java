@@ -47,7 +47,8 @@ public class JpegCoding {
   static ImageReader reader(byte[] file) {
     ImageReader reader = ImageIO.getImageReadersByFormatName("jpeg").next();
     reader.setInput(new MemoryCacheImageInputStream(new ByteArrayInputStream(file)));
-    reader.addIIOReadWarningListener((source, warning) -> System.out.println("  warning: " + warning));
+    Set<String> seen = new HashSet<>();
+    reader.addIIOReadWarningListener((source, warning) -> { if (seen.add(warning)) System.out.println("  warning: " + warning); });
     return reader;
   }
 

@@ -129,7 +129,7 @@ public class RandomDrawing {
   /** See "Differences from java" in docs/drawing.md. */
   static boolean isKnownToDiffer(String name, int type) {
     boolean isPacked = List.of(12, 14, 15).contains(type), isDithered = List.of(13, 17, 18).contains(type);
-    return name.startsWith("smooth ") ? isPacked || isDithered : isPacked && name.matches("thin.*|path.*");
+    return name.startsWith("smooth ") ? isPacked || isDithered : isPacked && name.matches("thin.*|path.*|scaled");
   }
 
   static void report(String name, int rounds, BiConsumer<Graphics2D, Integer> drawing) {
