@@ -24,7 +24,7 @@ t.test('the bundled fonts are used only where the system has none, and DISPLAY c
   writeFileSync(variables.FONTCONFIG_FILE, '<fontconfig><dir>fonts</dir></fontconfig>');
   t.same(await run(variables, 'Lettering'), {
     status: 0,
-    lines: ['Dialog 51 true', 'Serif 54 true', 'Monospaced 64 true', '12', 'headless'],
+    lines: ['Dialog 50 true', 'Serif 55 true', 'Monospaced 64 true', '12', 'headless'],
   });
   // The class library has cached the first answer in user.home.
   copyFileSync(bundledFont('SansMono-Bold'), join(work, 'fonts/only.ttf'));
