@@ -1,12 +1,12 @@
 /** `FreetypeFontScaler` and `StrikeCache`: the measures, images and outlines of glyphs. */
 import { readFileSync } from 'node:fs';
-import type { JavaObject, NativeInterface, NativeTable, Task } from '../../../lib/runtime/native-interface.ts';
+import type { JavaObject, Native, NativeInterface, NativeTable, Task } from '../../../lib/runtime/native-interface.ts';
 import { HandleTable } from '../../host/handle-table.ts';
 import { doubles, floats, ints, longs } from '../arrays.ts';
 import { CLASS, nothingToPrepare } from '../java2d/descriptors.ts';
 import { type Face, FreeType } from '../libraries/freetype.ts';
 import { GlyphRecord, newGlyphImage } from './glyph-image.ts';
-import type { Segment } from './outline.ts';
+import type { Outline, Segment } from './outline.ts';
 import { Strike, SUBPIXELS } from './strike.ts';
 
 interface OpenFont {
@@ -62,10 +62,8 @@ function createStrike(
 type Selected = Strike | undefined;
 
 /** A native of a strike. If the font cannot be scaled, Java code is told, and replaces the font with another. */
-function ofStrike<Args extends unknown[], Result>(
-  body: (vm: NativeInterface, strike: Selected, ...args: Args) => Result,
-) {
-  return (vm: NativeInterface, self: JavaObject, _font: JavaObject, handle: bigint, font: bigint, ...args: Args) => {
+function ofStrike(body: (vm: NativeInterface, strike: Selected, ...args: never[]) => ReturnType<Native>): Native {
+  return (vm: NativeInterface, self: JavaObject, _font: JavaObject, handle: bigint, font: bigint, ...args: never[]) => {
     const strike = strikeOf(vm, handle);
     if (!strike || strike.select()) return body(vm, strike, ...args);
     vm.state(OpenFonts).remove(font).face.close();
@@ -91,7 +89,7 @@ function glyphImage(vm: NativeInterface, strike: Selected, code: number): bigint
   return newGlyphImage(vm, advance, bitmap);
 }
 
-const outlineOf = (strike: Selected, code: number, x?: number, y?: number) =>
+const outlineOf = (strike: Selected, code: number, x?: number, y?: number): Outline | undefined =>
   code < FIRST_INVISIBLE_GLYPH ? strike?.outline(code, x, y) : undefined;
 
 function outlineBounds(vm: NativeInterface, strike: Selected, code: number): Task<JavaObject> {

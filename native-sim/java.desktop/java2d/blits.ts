@@ -1,5 +1,5 @@
 /** Drawing one image on another at its own size, or scaled by repeating and dropping pixels. */
-import type { JavaObject, NativeInterface, NativeTable } from '../../../lib/runtime/native-interface.ts';
+import type { JavaObject, Native, NativeInterface, NativeTable } from '../../../lib/runtime/native-interface.ts';
 import { depthOf } from '../loops/arithmetic.ts';
 import { maskBlit } from '../loops/blending.ts';
 import { convert, copy, xorBlit } from '../loops/copying.ts';
@@ -158,7 +158,9 @@ function scale(vm: NativeInterface, transfer: Transfer, [sx1, sy1, sx2, sy2, x1,
 }
 
 /** A native that gets its first five arguments as one. */
-function transferring<Args extends unknown[]>(body: (vm: NativeInterface, transfer: Transfer, args: Args) => void) {
+function transferring<Args extends unknown[]>(
+  body: (vm: NativeInterface, transfer: Transfer, args: Args) => void,
+): Native {
   return (vm: NativeInterface, ...[primitive, from, to, composite, clip, ...args]: [...Transfer, ...unknown[]]): void =>
     body(vm, [primitive, from, to, composite, clip], args as Args);
 }

@@ -1,5 +1,5 @@
 /** Rectangles and straight strokes under any transform, which Java 2D hands over as parallelograms. */
-import type { NativeInterface, NativeTable } from '../../../lib/runtime/native-interface.ts';
+import type { Native, NativeInterface, NativeTable } from '../../../lib/runtime/native-interface.ts';
 import { type Box, boxOf, intersect, isEmpty } from './box.ts';
 import { COMPOSITE, GRAPHICS, LOOPS, SURFACE } from './descriptors.ts';
 import { type Edge, EdgeTable } from './edge-table.ts';
@@ -155,7 +155,7 @@ function strokeOutline([x, y, dx1, dy1, dx2, dy2, width1, width2]: Stroke): Para
 }
 
 /** A native that paints with antialiasing. */
-function smooth<Args extends readonly number[]>(shapesOf: (args: Args) => Parallelogram[]) {
+function smooth<Args extends readonly number[]>(shapesOf: (args: Args) => Parallelogram[]): Native {
   return (
     vm: NativeInterface,
     ...[primitive, graphics, surface, composite, ...args]: [...Blending, ...number[]]

@@ -2,7 +2,7 @@
  * Thin and filled paths in a solid colour, without antialiasing. The class library has a Java version of the C code that
  * steps along curves, `ProcessPath`. It does the stepping here, and reports lines and spans to a handler of ours.
  */
-import type { JavaObject, NativeInterface, NativeTable, Task } from '../../../lib/runtime/native-interface.ts';
+import type { JavaObject, Native, NativeInterface, NativeTable, Task } from '../../../lib/runtime/native-interface.ts';
 import { HandleTable } from '../../host/handle-table.ts';
 import { type Box, contains } from './box.ts';
 import { GRAPHICS, LOOPS, SURFACE } from './descriptors.ts';
@@ -67,7 +67,7 @@ function paintLine(painter: Painter, x1: number, y1: number, x2: number, y2: num
   if (isWithin || clipEnds([from, to], bounds)) drawLine(painter, from[0], from[1], to[0], to[1]);
 }
 
-function process(method: 'drawPath' | 'fillPath') {
+function stepping(method: 'drawPath' | 'fillPath'): Native {
   return function* (vm: NativeInterface, ...args: [...Drawing, dx: number, dy: number, path: JavaObject]): Task<void> {
     const [primitive, graphics, surface, dx, dy, path] = args;
     const { left, top, right, bottom } = solidPainter(vm, [primitive, graphics, surface]).bounds;
@@ -89,6 +89,6 @@ function process(method: 'drawPath' | 'fillPath') {
 
 export const PATH_NATIVES: NativeTable = {
   [HANDLER]: HANDLER_NATIVES,
-  [`${LOOPS}/DrawPath`]: { [`DrawPath(${GRAPHICS}${SURFACE}II${PATH})V`]: process('drawPath') },
-  [`${LOOPS}/FillPath`]: { [`FillPath(${GRAPHICS}${SURFACE}II${PATH})V`]: process('fillPath') },
+  [`${LOOPS}/DrawPath`]: { [`DrawPath(${GRAPHICS}${SURFACE}II${PATH})V`]: stepping('drawPath') },
+  [`${LOOPS}/FillPath`]: { [`FillPath(${GRAPHICS}${SURFACE}II${PATH})V`]: stepping('fillPath') },
 };

@@ -5,6 +5,7 @@
 import {
   JavaException,
   type JavaObject,
+  type Native,
   type NativeInterface,
   type NativeTable,
 } from '../../../lib/runtime/native-interface.ts';
@@ -186,8 +187,8 @@ function spansOf(vm: NativeInterface, iterator: JavaObject): ShapeSpans {
 }
 
 /** A native that works on the iterator's state. */
-function method<Args extends unknown[], Result>(body: (shape: ShapeSpans, ...args: Args) => Result) {
-  return (vm: NativeInterface, self: JavaObject, ...args: Args): Result => body(spansOf(vm, self), ...args);
+function method(body: (shape: ShapeSpans, ...args: never[]) => ReturnType<Native>): Native {
+  return (vm: NativeInterface, self: JavaObject, ...args: never[]) => body(spansOf(vm, self), ...args);
 }
 
 function pointsOf(coordinates: ArrayLike<number>, count: number): Point[] {

@@ -1,5 +1,5 @@
 /** Rectangles, thin lines and spans in one opaque colour or in XOR mode, without antialiasing. */
-import type { JavaObject, NativeInterface, NativeTable } from '../../../lib/runtime/native-interface.ts';
+import type { JavaObject, Native, NativeInterface, NativeTable } from '../../../lib/runtime/native-interface.ts';
 import { ints, nonNull, outOfBounds } from '../arrays.ts';
 import { solidFill } from '../loops/copying.ts';
 import { boxOf } from './box.ts';
@@ -30,9 +30,14 @@ export function solidPainter(vm: NativeInterface, [primitive, graphics, surface]
 }
 
 /** A native that draws with a solid painter. */
-export function solid<Args extends unknown[]>(draw: (painter: Painter, ...args: Args) => void) {
-  return (vm: NativeInterface, primitive: JavaObject, graphics: JavaObject, surface: JavaObject, ...args: Args): void =>
-    draw(solidPainter(vm, [primitive, graphics, surface]), ...args);
+export function solid(draw: (painter: Painter, ...args: never[]) => void): Native {
+  return (
+    vm: NativeInterface,
+    primitive: JavaObject,
+    graphics: JavaObject,
+    surface: JavaObject,
+    ...args: never[]
+  ): void => draw(solidPainter(vm, [primitive, graphics, surface]), ...args);
 }
 
 /** Paints the pixels that Bresenham's algorithm picks, a straight run at a time, and none outside the clip. */

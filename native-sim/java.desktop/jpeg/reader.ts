@@ -2,6 +2,7 @@
 import {
   JavaException,
   type JavaObject,
+  type Native,
   type NativeInterface,
   type NativeTable,
   type Task,
@@ -222,8 +223,8 @@ function* readForToolkit(vm: NativeInterface, self: JavaObject, input: JavaObjec
 }
 
 /** A native that changes the reader's state. */
-function change<Args extends unknown[]>(fields: (...args: Args) => Partial<ImageReader>) {
-  return (vm: NativeInterface, _self: JavaObject, handle: bigint, ...args: Args): void => {
+function change(fields: (...args: never[]) => Partial<ImageReader>): Native {
+  return (vm: NativeInterface, _self: JavaObject, handle: bigint, ...args: never[]): void => {
     Object.assign(readerOf(vm, handle), fields(...args));
   };
 }
