@@ -112,6 +112,8 @@ export const Op = {
   Throw: op(),
   MonitorEnter: op(),
   MonitorExit: op(),
+  /** A monitor instruction or a return in a method whose monitors may be unbalanced. */
+  CheckLocking: op(),
   /** Cells that stand for no bytecode. */
   Prepare: op(),
   LockMethod: op(),

@@ -174,6 +174,7 @@ function defineTypeTests(define: Define): void {
 }
 
 function defineMonitors(define: Define): void {
+  define(Op.CheckLocking, (m) => m.trapTo(Trap.CheckLocking));
   define(Op.MonitorEnter, (m, f) => {
     m.trapIf(f.call(tryLock, nonNull(m, m.peek('L', 1))).isZero(), Trap.MonitorEnter);
     m.grow(-1);

@@ -1,4 +1,7 @@
-/** One method's way from bytecode to a finished graph, and what the parser may ask along it. */
+/**
+ * Compiles one method from bytecode to an optimized graph. It also answers the parser's questions about profiles and
+ * classes, and records the assumptions that those answers lead to.
+ */
 import { STDOUT, writeFully } from '../host/write-fully.ts';
 import type { Ref } from '../memory/address-map.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';

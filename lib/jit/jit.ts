@@ -1,4 +1,7 @@
-/** The JIT as the runtime sees it: it hears of hot methods, of exits and of changes that code may have assumed away. */
+/**
+ * The JIT's entry points. The runtime tells it when a method is hot, when compiled code has exited to the interpreter,
+ * and when something has changed that compiled code may depend on, such as the class hierarchy.
+ */
 
 import { uptimeMillis } from '../host/clock.ts';
 import { STDOUT, writeFully } from '../host/write-fully.ts';

@@ -1,6 +1,6 @@
 /**
- * What a program may have of classes and threads. It is refused when it asks for a new one, while the VM still has
- * room to finish what it has begun and to throw the error. docs/reliability.md lists all limits.
+ * Limits on the number of classes and threads. A program is refused when it asks for one more, while the VM still has
+ * enough memory to finish its current work and to throw the error. docs/reliability.md lists all limits.
  */
 
 import { JavaException } from '../errors/java-exception.ts';

@@ -1,4 +1,5 @@
-/** What the runtime does when the interpreter leaves an instruction to it. */
+/** Handles traps: the cases in which the interpreter cannot finish an instruction and calls the runtime. */
+
 import { Instruction } from '../bytecode/instruction.ts';
 import type { Code } from '../classfile/attributes.ts';
 import { slotsOf } from '../classfile/descriptors.ts';
@@ -17,6 +18,7 @@ import { quicken } from './linking/quickening.ts';
 import { resolveClass } from './linking/resolution.ts';
 import { callNative } from './native-calls.ts';
 import type { Task } from './task.ts';
+import { checkLocking } from './threads/structured-locking.ts';
 import type { Vm } from './vm.ts';
 
 /** Calls and back edges between a method's reports when there is no compiler to say otherwise. */
@@ -49,6 +51,8 @@ export function handleTrap(vm: Vm, trap: Trap, operand: number): Task<void> | un
       vm.monitors.exit(stack.peek('L', 1) as JavaObject);
       finishInstruction(vm, 1);
       return undefined;
+    case Trap.CheckLocking:
+      return checkLocking(vm);
     case Trap.ResolveCatchType:
       return resolveCatchType(vm, operand >>> 0);
     default:

@@ -1,6 +1,7 @@
 /**
- * Makes a program's snapshot from a VM that has ended. The heap is the boot's. The class space is this run's, with all
- * that the program did to it undone, so that only what the VM worked out about its classes is left.
+ * Makes a program's snapshot from a VM that has ended. The heap is taken unchanged from the boot snapshot. The class
+ * space is copied from this run, and then static fields, initialization and resolution are reset in the copy. What
+ * remains is the VM's own work on the classes: layouts, translated code and profiles.
  */
 
 import { type Address, CLASS_SPACE, INTRINSIC_METHODS, LINKS } from '../memory/address-map.ts';

@@ -1,6 +1,6 @@
 /**
- * What differs from one launch to the next. The library boots without any of it, so that a snapshot holds none, and is
- * given it afterwards, whether it was restored or has just booted.
+ * Handles the state that differs from one launch to the next, such as the working folder and the class path. The
+ * library boots without it, so that one snapshot serves every launch, and is given it after the boot or the restore.
  */
 import { statSync } from 'node:fs';
 import { join } from 'node:path';

@@ -1,7 +1,8 @@
 /**
- * How each instruction of an archived class was resolved, for later runs. They start with every instruction unresolved
- * again, but pointing at its `Link`. If the class that it names has been loaded, and is the same one, the interpreter
- * takes the link as it stands. If not, the instruction is resolved as ever, which is also what loads that class.
+ * Remembers how each instruction of a cached class was resolved. In a later run every instruction starts unresolved,
+ * but points at its `Link` record. If the class that the instruction names has been loaded by then, and is the same
+ * class, the interpreter applies the link without calling the runtime. Otherwise the instruction is resolved in the
+ * usual way, which also loads the class.
  */
 import type { Instruction } from '../bytecode/instruction.ts';
 import { Access } from '../classfile/access-flags.ts';

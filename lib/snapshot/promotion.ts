@@ -1,7 +1,7 @@
 /**
- * A class of the image is the same in every run, and loading it runs no Java code. So a program's snapshot need not leave
- * those that the program used dormant: it adds them to the boot's. One whose initialization runs no code is initialized
- * too, and the runtime then often has no need to look at it at all.
+ * Adds the boot classes that a program used to those that its snapshot has loaded from the start. This is safe because
+ * a class of the image is the same in every run, and loading it runs no Java code. A class whose initialization runs no
+ * code is saved as initialized too, so the runtime often never has to look at it.
  */
 import { Access } from '../classfile/access-flags.ts';
 import { WORD_BYTES } from '../memory/layout.ts';

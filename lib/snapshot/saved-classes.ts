@@ -1,4 +1,7 @@
-/** Between the runtime's objects for classes and methods, and what a snapshot keeps of them. Each is made only when needed. */
+/**
+ * Converts the runtime's objects for classes and methods to their saved form, and back. A restored VM makes each object
+ * only when it is first needed.
+ */
 import { ClassFile } from '../classfile/class-file.ts';
 import { packageOf } from '../classfile/descriptors.ts';
 import type { ImagePlace } from '../image/library.ts';

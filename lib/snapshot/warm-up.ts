@@ -1,4 +1,7 @@
-/** Does once what most programs go on to do, so that a snapshot has the library's machinery for it set up. */
+/**
+ * Before the boot snapshot is saved, this does once what most programs do: it links lambdas, string concatenation and
+ * record methods, and initializes common classes. Later launches then find the library's caches for these filled.
+ */
 
 import { Tag } from '../classfile/constant-pool.ts';
 import { PRIMITIVE_NAMES } from '../classfile/descriptors.ts';

@@ -15,6 +15,7 @@ export enum Trap {
   Allocate,
   MonitorEnter,
   MonitorExit,
+  CheckLocking,
   /** The operand is a handler record. */
   ResolveCatchType,
   NullPointer,

@@ -25,7 +25,6 @@ const EXCUSED = [
     'the VM resolves members singly and pushes all arguments',
   ],
   [/\/ConstantPool\.get(Method|Field)At/, 'the class library never calls them'],
-  [/\/Perf\.detach/, 'the counters of other VMs cannot be attached'],
   [/\/ProgrammableUpcallHandler\.allocateOptimized/, 'called only if the VM says that it has such upcalls'],
   [/\/LibFallback\./, 'the linker for VMs that have none of their own'],
   [/\/ThreadSnapshot\./, 'used only by HotSpotDiagnosticMXBean.dumpThreads'],

@@ -1,5 +1,7 @@
 /** A method's bytecode as basic blocks, in the order in which the parser takes them. */
+
 import { decodeAll, type Instruction } from '../../bytecode/instruction.ts';
+import { hasUnbalancedMonitors } from '../../bytecode/monitor-depths.ts';
 import type { Code } from '../../classfile/attributes.ts';
 
 export class CodeBlock {
@@ -38,6 +40,7 @@ export class MethodFlow {
     }
     this.split(instructions);
     this.obstacle = this.arrange(this.blockAt(entry)) ? undefined : 'it has an irreducible loop';
+    if (hasUnbalancedMonitors(code)) this.obstacle = 'its monitors are unbalanced';
   }
 
   blockAt(bci: number): CodeBlock {

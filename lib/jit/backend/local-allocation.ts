@@ -1,6 +1,6 @@
 /**
- * Gives each value a WebAssembly local, shared with values whose lives do not overlap its own. V8 allocates the
- * registers; few locals only keep its compilers fast and its baseline frames small.
+ * Assigns WebAssembly locals, and reuses a local for values whose live ranges do not overlap. This is not register
+ * allocation, which V8 does. Fewer locals make V8's compilers faster and its baseline frames smaller.
  */
 import { WASM_TYPES } from '../../bytecode/table.ts';
 import type { ValueType } from '../../wasm/opcodes.ts';

@@ -1,4 +1,6 @@
-/** What the parser knows along one way through the code. */
+/**
+ * The parser's state on one control-flow path: the locals, the operand stack, and what it has learnt of their types.
+ */
 import { type Edge, type Exit, type Node, type Slots, type TypeInfo, UNKNOWN_TYPE } from '../ir/graph.ts';
 
 /** Something learned of a value, in a list that paths share back to where they parted. */

@@ -1,8 +1,8 @@
 /**
- * All that a compilation saw of the run that it was part of. Another run may use the code if it would see the same.
- *
- * Addresses in the class space mean the same in every run, but objects do not. So they are numbered in the order in
- * which they were found, and found again by the same reads.
+ * Records every fact about the running VM that a compilation used, such as a loaded class or a folded constant. A later
+ * run may install the cached code only if all of these facts hold again. Addresses in the class space are the same in
+ * every run, but those of objects are not. So objects are numbered in the order in which the compiler found them, and a
+ * later run finds them by repeating the same reads.
  */
 import type { Kind } from '../../classfile/descriptors.ts';
 import { Op } from '../../interpreter/cells.ts';

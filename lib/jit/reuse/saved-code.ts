@@ -1,7 +1,8 @@
 /**
- * Compiled code from one run of a program to the next. A module is kept as it was generated, since the addresses in it
- * are those of the class space, which the snapshot keeps too. Each of its functions is installed by itself, once its
- * method is warm and what it observed holds again. Until then the function is marked as retired, and passes calls on.
+ * Keeps compiled code from one run of a program for the next. A module is saved exactly as it was generated, because
+ * the addresses in it point into the class space, which the snapshot restores at the same place. Each function of a
+ * module is installed separately, once its method is warm and its observations hold again. Until then the function is
+ * marked as retired, so a direct call to it is forwarded to the interpreter.
  */
 import { lazy } from '../../host/lazy.ts';
 import { type Address, MB } from '../../memory/address-map.ts';

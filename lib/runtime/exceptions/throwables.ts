@@ -1,4 +1,4 @@
-/** Between `JavaException`, which describes a throwable, and the object itself. */
+/** Converts a `JavaException`, which only describes a throwable, to the Java object, and back. */
 
 import { JavaException } from '../../errors/java-exception.ts';
 import type { JavaObject } from '../java-object.ts';

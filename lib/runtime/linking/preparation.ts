@@ -1,4 +1,5 @@
 /** Gives a method its cells, just before its first call. */
+import { hasUnbalancedMonitors } from '../../bytecode/monitor-depths.ts';
 import { CELL_BYTES, packCell } from '../../interpreter/cells.ts';
 import {
   handlerTableBytes,
@@ -14,6 +15,7 @@ import { MethodRecord, Slot } from '../../memory/layout.ts';
 import { FRAME_SLACK_BYTES } from '../classes/class-layout.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
 import { polymorphicForm } from '../invoke/call-sites.ts';
+import { addLockingChecks } from '../threads/structured-locking.ts';
 import { TICK_INTERVAL } from '../traps.ts';
 import type { Vm } from '../vm.ts';
 
@@ -23,19 +25,24 @@ export function prepare(vm: Vm, method: JavaMethod): void {
   const { code, holder, record, isSynchronized, argumentSlots } = method;
   const set = (field: number, value: number): void => memory.setWord(record + field, value);
   const lockBytes = isSynchronized ? LOCK_CELLS_BYTES : 0;
-  const start = holder.owner.allocate(lockBytes + (code ? code.bytes.length * CELL_BYTES : NATIVE_CELLS_BYTES));
+  const extra = Number(code !== undefined && !holder.isTrusted && hasUnbalancedMonitors(code));
+  const start = holder.owner.allocate(
+    lockBytes + (code ? (code.bytes.length + extra) * CELL_BYTES : NATIVE_CELLS_BYTES),
+  );
   const cells = start + lockBytes;
   const exit = returnCell(method.type.resultKind, isSynchronized);
   if (isSynchronized) writeLockCells(memory, start, method.isStatic ? holder.mirrorSlot : 0);
 
   if (code) {
     translate(memory, cells, code, exit);
+    if (extra) addLockingChecks(memory, cells, code, exit);
     if (code.handlers.length > 0) {
       set(MethodRecord.handlers, holder.owner.allocate(handlerTableBytes(code)));
       writeHandlerTable(memory, memory.word(record + MethodRecord.handlers), cells, code);
     }
-    set(MethodRecord.localBytes, code.maxLocals * Slot.SIZE);
-    set(MethodRecord.frameBytes, (code.maxLocals - argumentSlots + code.maxStack) * Slot.SIZE + FRAME_SLACK_BYTES);
+    const locals = code.maxLocals + extra;
+    set(MethodRecord.localBytes, locals * Slot.SIZE);
+    set(MethodRecord.frameBytes, (locals - argumentSlots + code.maxStack) * Slot.SIZE + FRAME_SLACK_BYTES);
   } else {
     writeNativeCells(memory, cells, exit);
     // The arguments are on top of the stack, where the polymorphic op expects them.

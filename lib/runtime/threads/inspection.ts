@@ -1,6 +1,8 @@
-/** What threads hold and wait for, for thread dumps and the thread bean. All of it is for a safepoint. */
+/**
+ * Finds the locks that threads hold and wait for, for thread dumps and the thread bean. Call it only at a safepoint.
+ */
 
-import { Instruction } from '../../bytecode/instruction.ts';
+import { monitorDepths } from '../../bytecode/monitor-depths.ts';
 import { ThreadSlot } from '../../memory/layout.ts';
 import { HeapWalk } from '../heap-walk.ts';
 import type { JavaObject } from '../java-object.ts';
@@ -67,20 +69,7 @@ export function enteredMonitors(vm: Vm, { stack }: JavaThread, frames: readonly 
 
 /** How many `synchronized` blocks of its own a frame is in. The lock stack does not say, so this follows the code. */
 function blocksEntered({ method: { code }, bci }: StackFrame): number {
-  if (!code) return 0;
-  const depths = new Map([[0, 0]]);
-  for (const [at, depth] of depths) {
-    if (at === bci) return depth;
-    const instruction = new Instruction(code.bytes, at);
-    const { form } = instruction.row;
-    const after = depth + Number(form === 'monitorEnter') - Number(form === 'monitorExit');
-    for (const next of [...instruction.jumpTargets, ...(instruction.fallsThrough ? [instruction.next] : [])]) {
-      if (!depths.has(next)) depths.set(next, after);
-    }
-    for (const { start, end, target } of code.handlers)
-      if (at >= start && at < end && !depths.has(target)) depths.set(target, depth);
-  }
-  return 0;
+  return (code && monitorDepths(code).depths.get(bci)) ?? 0;
 }
 
 /** Each cycle of threads that wait for one another. */

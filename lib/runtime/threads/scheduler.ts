@@ -1,7 +1,7 @@
 /**
- * Runs green threads in turn on Node's main thread. Running code reports in whenever a method's countdown runs out or a
- * native returns. If
- * another thread, the collector or the event loop is then due, the thread unwinds and the scheduler takes over.
+ * Runs green threads in turn on Node's main thread. Running code reports to the scheduler when a method's countdown
+ * runs out and when a native returns. If another thread, the collector or Node's event loop is due by then, the thread
+ * unwinds and the scheduler takes over.
  */
 import { uptimeMillis } from '../../host/clock.ts';
 import { KB } from '../../memory/address-map.ts';

@@ -1,8 +1,7 @@
 /**
- * Objects that compiled code did without, made when its frames are handed to the interpreter.
- *
- * Making them may need a collection, which must wait until all frames are on the stack, and frames move meanwhile. So
- * each slot that is to hold one gets a *placeholder*: a slot with both halves in use, as no other has.
+ * Allocates the objects that scalar replacement removed, when compiled frames become interpreter frames. An allocation
+ * may need a collection, which cannot start until all the frames are on the stack. So each slot that is to hold such an
+ * object first gets a *placeholder*. It is recognized by having both its halves in use, which no other slot has.
  */
 
 import { JavaException } from '../../errors/java-exception.ts';
