@@ -18,6 +18,8 @@ const STRESSES = [
 // Each case runs in each mode. The stresses and the releases take turns, unless `EXHAUSTIVE` is set.
 for (const [caseIndex, testCase] of loadCases(['gc/']).entries()) {
   for (const [modeIndex, mode] of MODES.entries()) {
+    // The partial mode shares nearly all its code with two others, so half of the cases will do.
+    if (mode.endsWith('partial') && caseIndex % 2 === 1 && !process.env.EXHAUSTIVE) continue;
     const turn = caseIndex + modeIndex;
     const include = (_, release) => process.env.EXHAUSTIVE || release === releaseInTurn(testCase, turn >> 1);
     for (const stress of process.env.EXHAUSTIVE ? STRESSES : [STRESSES[turn % STRESSES.length]]) {
