@@ -41,8 +41,9 @@ export class DescriptorTable {
     if (stats?.isFIFO()) return this.openFifo(path, flags);
     if (stats?.isCharacterDevice()) return this.openDevice(path, flags);
     const fd = openSync(path, flags, mode);
-    const isShared = flags & constants.O_APPEND || stats?.isBlockDevice();
-    return this.add(isShared ? new SharedFile(fd, hostOf(this.vm)) : new OpenFile(fd, this.vm.state(FileTraffic)));
+    const appends = (flags & constants.O_APPEND) !== 0;
+    if (appends || stats?.isBlockDevice()) return this.add(new SharedFile(fd, hostOf(this.vm), appends));
+    return this.add(new OpenFile(fd, this.vm.state(FileTraffic)));
   }
 
   close(fd: number): void {

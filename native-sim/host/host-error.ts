@@ -10,9 +10,6 @@ export class HostError {
   constructor(readonly code: ErrorCode) {}
 }
 
-/** Node checks arguments that `java` leaves to the kernel. A value that Node refuses is as one that the kernel does. */
-const REFUSED_ARGUMENT = /^ERR_(OUT_OF_RANGE|INVALID_(ARG_(TYPE|VALUE)|IP_ADDRESS)|SOCKET_BAD_|UNKNOWN_SIGNAL)/;
-
 interface NodeError {
   readonly code?: unknown;
   readonly errno?: unknown;
@@ -30,7 +27,9 @@ export function codeOf(error: unknown): ErrorCode {
   if (error instanceof HostError) return error.code;
   const { code, errno } = (error as NodeError | undefined)?.info ?? (error as NodeError | undefined) ?? {};
   if (typeof code === 'string' && isErrorCode(code)) return code;
-  if (typeof code === 'string' && REFUSED_ARGUMENT.test(code)) return 'EINVAL';
+  if (code === 'ERR_ACCESS_DENIED') return 'EACCES';
+  // Node checks arguments that `java` leaves to the kernel. A value that Node refuses is as one that the kernel does.
+  if (typeof code === 'string' && code.startsWith('ERR_')) return 'EINVAL';
   if (typeof errno !== 'number') throw error;
   return codeOfNumber(Math.abs(errno));
 }

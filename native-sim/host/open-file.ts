@@ -139,6 +139,7 @@ export class SharedFile extends SeekableDescriptor {
   constructor(
     fd: number,
     private readonly host: Host,
+    private readonly appends = false,
   ) {
     super(fd);
   }
@@ -165,6 +166,8 @@ export class SharedFile extends SeekableDescriptor {
   }
 
   override set position(offset: number) {
+    // Writes go to the end wherever the position is. With an explicit offset, macOS would let them go elsewhere.
+    if (this.appends) return;
     if (this.host.files.seek(this.fd, checkedOffset(offset), 'start') !== undefined) return;
     if (this.ownOffset !== undefined || !this.readUpTo(offset)) this.ownOffset = offset;
   }

@@ -16,3 +16,4 @@ t.equal(
   'natives see their interface',
 );
 t.equal(faults('native-sim/a.ts', "import { Vm } from '../lib/runtime/vm.ts';"), 1, 'but not the VM');
+t.equal(faults('native-sim/a.ts', "import { x } from './host/linux/libc.ts';"), 1, "nor a host's implementation");

@@ -4,7 +4,7 @@ import { loadCases, PORTABLE, releaseInTurn, testCases } from '../support/cases.
 
 const cases = loadCases([
   ...['File', 'Processes', 'Sockets', 'http'].map((name) => `library/${name}`),
-  ...['Blocked', 'Channel', 'Child', 'Connections', 'File', 'Many', 'Socket', 'host', 'locks'].map(
+  ...['Blocked', 'Channel', 'Child', 'Connections', 'File', 'Many', 'Odd', 'Socket', 'host', 'locks'].map(
     (name) => `platform/${name}`,
   ),
 ]);
