@@ -62,6 +62,11 @@ function probe(home: string): Map<string, string[]> {
   for (const [name, version] of matches(warnings, /Ignoring option (\w+); support was removed in (\S+)/g)) {
     rows.set(name, ['', 'removed', '', '', '', version]);
   }
+  // A flag of debug builds ends the launch, so each name that looks like a flag's needs a run of its own.
+  for (const name of [...names].filter((each) => /^[A-Z]+[a-z\d][a-zA-Z\d]*$/.test(each) && !rows.has(each))) {
+    const kind = /is (develop|notproduct) and/.exec(runJava(home, [`-XX:+${name}`, '-Xinternalversion']))?.[1];
+    if (kind) rows.set(name, ['', kind]);
+  }
   return rows;
 }
 

@@ -73,8 +73,16 @@ export class FlagSettings implements FlagDraft {
       return;
     }
     const improper = `Improperly specified VM option '${written}'`;
+    if (rule.debugKind) {
+      const reason = `Error: VM option '${name}' is ${rule.debugKind} and is available only in debug version of VM.`;
+      throw new UnknownFlagError(this.release > 17 ? [reason, improper] : [reason]);
+    }
     const lock = this.lockMessage(name, rule);
-    if (lock) throw new FlagError(this.release > 17 ? [...lock, improper] : lock);
+    if (lock) {
+      // A few of our diagnostic flags are in HotSpot's debug builds only, where a script may expect them to be ignored.
+      const Fault = this.hotSpotFlags.find(name)?.debugKind ? UnknownFlagError : FlagError;
+      throw new Fault(this.release > 17 ? [...lock, improper] : lock);
+    }
     if (rule.type === 'bool' && !sign) throw new FlagError([`Missing +/- setting for VM option '${written}'`]);
     if (rule.type !== 'bool' && sign) throw new FlagError([`Unexpected +/- setting in VM option '${written}'`]);
 

@@ -16,6 +16,8 @@ export interface HotSpotFlag extends FlagRule {
   readonly deprecatedIn: string | undefined;
   /** If this is set, any value draws a warning and nothing more. */
   readonly removedIn: string | undefined;
+  /** HotSpot's word for the flag, if only its debug builds have it. */
+  readonly debugKind: string | undefined;
 }
 
 export class HotSpotFlags {
@@ -33,27 +35,29 @@ export class HotSpotFlags {
     return undefined;
   }
 
-  /** The flags that this release has not removed. */
+  /** The flags that a product build of this release accepts without a warning that they are gone. */
   all(): HotSpotFlag[] {
     return this.table
       .split('\n')
       .filter((row) => /^\w/.test(row))
       .flatMap((row) => this.parseRow(row) ?? [])
-      .filter((flag) => flag.removedIn === undefined);
+      .filter((flag) => flag.removedIn === undefined && flag.debugKind === undefined);
   }
 
   private parseRow(row: string): HotSpotFlag | undefined {
     const [name, releases, type, kind, initialText = '', min, max, version] = row.split('\t');
     if (!releases.split(',').includes(String(this.release))) return undefined;
     const isRemoved = kind === 'removed';
+    const isDebug = kind === 'develop' || kind === 'notproduct';
     return {
       name,
       type: type as FlagType,
-      kind: isRemoved ? undefined : (kind as FlagKind),
+      kind: isRemoved || isDebug ? undefined : (kind as FlagKind),
       initialText,
       range: min ? [Number(min), Number(max)] : undefined,
       deprecatedIn: isRemoved ? undefined : version,
       removedIn: isRemoved ? version : undefined,
+      debugKind: isDebug ? kind : undefined,
     };
   }
 }

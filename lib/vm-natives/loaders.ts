@@ -116,7 +116,7 @@ function defineModule(
   const loader = classes.loaderOf(object.getObject('loader'));
   const name = object.getText('name');
   const packages = names?.elements().map((each) => slashed(nonNull(each).text)) ?? [];
-  checkModule(loader, name, packages);
+  checkModule(vm, loader, name, packages);
   const isBase = name === 'java.base' && loader.provisionalModule;
   const module = isBase || new JavaModule(loader, name);
   module.isOpen = isOpen;
@@ -133,9 +133,19 @@ function defineModule(
   for (const type of classes.all.values()) vm.heap.objectIn(type.mirrorSlot)?.set('module', object);
 }
 
-function checkModule(loader: Loader, name: string | undefined, packages: readonly string[]): void {
+function checkModule(vm: Vm, loader: Loader, name: string | undefined, packages: readonly string[]): void {
   const illegalState = (message: string): JavaException =>
     new JavaException('java/lang/IllegalStateException', message);
+  const illegalArgument = (message: string): JavaException =>
+    new JavaException('java/lang/IllegalArgumentException', message);
+  if (name === 'java.base' && !loader.isBoot) throw illegalArgument('Class loader must be the boot class loader');
+  const prohibited = loader.isPlatformOrBoot ? undefined : packages.find((each) => /^java(\/|$)/.test(each));
+  if (prohibited) {
+    const loaderClass = vm.heap.objectIn(loader.slot)?.type.binaryName;
+    throw illegalArgument(
+      `Class loader (instance of): ${loaderClass} tried to define prohibited package name: ${prohibited.replaceAll('/', '.')}`,
+    );
+  }
   if (loader.modules.some((module) => module.name === name)) throw illegalState(`Module ${name} is already defined`);
   const populated = loader.isBoot ? [] : [...loader.classes.values()].filter((type) => type.loader === loader);
   const unnamed = new Set(populated.map((type) => type.packageName));
