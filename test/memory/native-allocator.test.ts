@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { HEAP_BASE, MAX_HEAP_BYTES, MB } from '../../lib/memory/address-map.ts';
+import { HEAP_BASE, MAX_HEAP_BYTES, MB, NATIVE_BASE } from '../../lib/memory/address-map.ts';
 import { Memory } from '../../lib/memory/memory.ts';
 import { NativeAllocator, Spare } from '../../lib/memory/native-allocator.ts';
 import { holds } from '../support/properties.ts';
@@ -26,9 +26,10 @@ holds(t, 'blocks are zeroed, aligned and apart, and all come back', fc.array(ste
 
 t.test('freed neighbours join, and no block lies in the heap', async (t) => {
   const allocator = new NativeAllocator(new Memory(), HEAP_END);
-  const blocks = [0, 1, 2].map(() => allocator.allocate(25 * MB));
+  const belowHeap = HEAP_BASE - NATIVE_BASE;
+  const blocks = [0, 1, 2].map(() => allocator.allocate(belowHeap / 4));
   for (const index of [0, 2, 1]) allocator.free(blocks[index]);
-  t.equal(allocator.allocate(80 * MB, false), blocks[0]);
+  t.equal(allocator.allocate(belowHeap - MB, false), blocks[0]);
   t.ok(allocator.allocate(100 * MB) > HEAP_END);
   t.equal(allocator.allocate(400 * MB), 0);
 });
