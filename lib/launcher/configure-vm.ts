@@ -32,7 +32,7 @@ const UNDELIVERED: Readonly<Record<string, string | undefined>> = {
   LogVMOutput: 'copy its output to a log',
   PrintAssembly: 'show machine code',
   PrintInlining: 'report on inlining',
-  NativeMemoryTracking: 'track native memory',
+  PrintNMTStatistics: 'track native memory',
   HeapDumpBeforeFullGC: 'dump the heap around collections',
   HeapDumpAfterFullGC: 'dump the heap around collections',
   PrintClassHistogram: 'add a histogram to thread dumps',
@@ -115,8 +115,7 @@ function reportFlags({ flags, log, inputArguments, ignoredOptions }: VmSettings)
 function warnOfUndelivered(settings: VmSettings): void {
   for (const [name, value] of settings.flags.ignored) {
     const product = UNDELIVERED[name];
-    if (product && value !== false && value !== 'off')
-      settings.warn(`Ignoring option ${name}; tsjava does not ${product}`);
+    if (product && value !== false) settings.warn(`Ignoring option ${name}; tsjava does not ${product}`);
   }
 }
 
