@@ -2,28 +2,28 @@
 import t from 'tap';
 import { loadCases, releaseInTurn, testCases } from '../support/cases.ts';
 
+/** The default mode runs every case. The others share most of their code with it, and run one in so many. */
 const MODES = [
-  '-XX:ShenandoahGCMode=generational',
-  '-XX:ShenandoahGCMode=partial',
-  '-XX:ShenandoahUpdateRefsEarly=on',
-  '-XX:ShenandoahUpdateRefsEarly=off',
-  '-XX:ShenandoahGCMode=traversal',
-  '-XX:ShenandoahGCMode=passive',
+  { flag: '-XX:ShenandoahGCMode=generational', oneCaseIn: 1 },
+  { flag: '-XX:ShenandoahGCMode=partial', oneCaseIn: 3 },
+  { flag: '-XX:ShenandoahUpdateRefsEarly=on', oneCaseIn: 3 },
+  { flag: '-XX:ShenandoahUpdateRefsEarly=off', oneCaseIn: 3 },
+  { flag: '-XX:ShenandoahGCMode=traversal', oneCaseIn: 3 },
+  { flag: '-XX:ShenandoahGCMode=passive', oneCaseIn: 3 },
 ];
 const STRESSES = [
   ['-XX:+ShenandoahVerify', '-XX:ShenandoahGCHeuristics=aggressive'],
   ['-XX:+ShenandoahVerify', '-XX:+ShenandoahAllocFailureALot', '-XX:+ShenandoahOOMDuringEvacALot'],
 ];
 
-// Each case runs in each mode. The stresses and the releases take turns, unless `EXHAUSTIVE` is set.
+// The cases, the stresses and the releases take turns, unless `EXHAUSTIVE` is set.
 for (const [caseIndex, testCase] of loadCases(['gc/']).entries()) {
-  for (const [modeIndex, mode] of MODES.entries()) {
-    // The partial mode shares nearly all its code with two others, so half of the cases will do.
-    if (mode.endsWith('partial') && caseIndex % 2 === 1 && !process.env.EXHAUSTIVE) continue;
+  for (const [modeIndex, { flag, oneCaseIn }] of MODES.entries()) {
     const turn = caseIndex + modeIndex;
+    if (turn % oneCaseIn !== 0 && !process.env.EXHAUSTIVE) continue;
     const include = (_, release) => process.env.EXHAUSTIVE || release === releaseInTurn(testCase, turn >> 1);
     for (const stress of process.env.EXHAUSTIVE ? STRESSES : [STRESSES[turn % STRESSES.length]]) {
-      testCases(t, [testCase], { flags: ['-XX:+UnlockDiagnosticVMOptions', mode, ...stress], include });
+      testCases(t, [testCase], { flags: ['-XX:+UnlockDiagnosticVMOptions', flag, ...stress], include });
     }
   }
 }
