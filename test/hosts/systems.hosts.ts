@@ -12,7 +12,13 @@ const ESSENTIALS = ['library/Sockets', 'library/Processes', 'library/FileStreams
 const BLOCKING = ['platform/BlockedChannels', 'platform/Connections', 'platform/ManyFifos'];
 
 const PLANS = {
-  bare: { setUp: bare, cases: ['library/', 'threads/', 'tools/', 'apps/', ...BLOCKING], isPortable: true },
+  bare: {
+    setUp: bare,
+    cases: ['library/', 'threads/', 'tools/', 'apps/', ...BLOCKING],
+    // It reports that it cannot load its native library for macOS.
+    except: 'apps/maven.sh',
+    isPortable: true,
+  },
   musl: { setUp: musl, cases: [...ESSENTIALS, ...BLOCKING] },
   node26: { setUp: node26, cases: [...ESSENTIALS, ...BLOCKING] },
   bun: { setUp: bun, cases: [...ESSENTIALS, ...BLOCKING], isPortable: true },
@@ -29,10 +35,10 @@ t.same(bundleAddons(PROJECT, addons), [], "koffi's addons are fetched");
 t.teardown(() => rmSync(addons, { recursive: true, force: true }));
 
 for (const name of process.env.HOSTS?.split(' ') ?? Object.keys(PLANS)) {
-  const { setUp, cases, ...traits } = PLANS[name];
+  const { setUp, cases, except, ...traits } = PLANS[name];
   t.test(name, { timeout: 0 }, async (t) => {
     const system = { name, node: setUp(), ...traits };
-    const include = (testCase, release) => release === releaseInTurn(testCase, 1);
+    const include = (testCase, release) => testCase.name !== except && release === releaseInTurn(testCase, 1);
     testCases(t, loadCases(cases), { include, systems: [system] });
   });
 }
