@@ -3,6 +3,7 @@
  *
  *     cached-start.ts        ->  tsjava.cjs        the command
  *     lib/launcher/main.ts   ->  vm.cjs            what it loads, with V8's bytecode for it in vm.bytecode
+ *                        ->  vm-windows.cjs    the same for Windows; see windows-twins.ts
  *     version-only.ts        ->  version-only.cjs  what it loads instead for `-version` alone, with bytecode too
  *     lib/index.ts           ->  index.cjs         the Node API, for `import` and `require` alike
  *     desktop-natives.ts     ->  desktop.cjs       what the VM loads for a program that draws, with its files in desktop/
@@ -15,7 +16,7 @@
  */
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { setFlagsFromString } from 'node:v8';
@@ -26,11 +27,13 @@ import {
   DESKTOP_BUNDLE,
   SHARED_EXCEPTION_MODULE,
   stampOf,
+  UNIX_VM_BUNDLE,
   VERSION_BUNDLE,
-  VM_BUNDLE,
+  WINDOWS_VM_BUNDLE,
 } from '../host/bundles.ts';
 import { desktopFiles } from './desktop-files.ts';
 import { updateManual } from './manual.ts';
+import { WINDOWS_TWINS } from './windows-twins.ts';
 
 const root = resolve(import.meta.dirname, '../..');
 
@@ -123,7 +126,7 @@ async function generateWasm(file: string, out: string): Promise<Uint8Array> {
 /** A build outside the project still has to find the packages that it loads. */
 function linkPackages(out: string): void {
   const link = join(out, 'node_modules');
-  if (!out.startsWith(`${root}/`) && !existsSync(link)) symlinkSync(join(root, 'node_modules'), link);
+  if (!out.startsWith(root + sep) && !existsSync(link)) symlinkSync(join(root, 'node_modules'), link, 'junction');
 }
 
 const { values } = parseArgs({ options: { out: { type: 'string' } } });
@@ -137,7 +140,10 @@ if (values.out === undefined) updateManual(join(root, 'man/tsjava.1'));
 const results = await Promise.allSettled([
   bundle(join(root, 'lib/launcher/cached-start.ts'), 'tsjava', out),
   Promise.all(sourcesEndingIn('.wasm.ts').map((file) => generateWasm(file, out))).then((wasm) =>
-    bundleWithBytecode(join(root, 'lib/launcher/main.ts'), VM_BUNDLE, out, wasm),
+    Promise.all([
+      bundleWithBytecode(join(root, 'lib/launcher/main.ts'), UNIX_VM_BUNDLE, out, wasm),
+      bundleWithBytecode(join(root, 'lib/launcher/main.ts'), WINDOWS_VM_BUNDLE, out, wasm, [WINDOWS_TWINS]),
+    ]),
   ),
   bundleWithBytecode(join(root, 'lib/launcher/version-only.ts'), VERSION_BUNDLE, out),
   buildDesktop(out),
@@ -145,6 +151,7 @@ const results = await Promise.allSettled([
   // chalk is an ES module, which `require` cannot load.
   bundle(join(root, 'lib/doctor/doctor.ts'), 'doctor', out, { external: ['commander', 'yauzl'] }),
   bundle(join(root, 'lib/doctor/probe-main.ts'), 'doctor-probes', out),
+  bundle(join(root, 'lib/doctor/probe-main.ts'), 'doctor-probes-windows', out, { plugins: [WINDOWS_TWINS] }),
   ...sourcesEndingIn('-worker.ts').map((file) => bundle(file, basename(file, '.ts'), out)),
 ]);
 for (const result of results) {

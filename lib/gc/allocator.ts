@@ -3,6 +3,7 @@
  * used up. The buffer is a small window that slides over one region. Each new piece is zeroed just before it is used,
  * so that its lines are still in the cache when objects are put in them.
  */
+
 import { askForHugePages } from '../host/huge-pages.ts';
 import { type Address, HEAP_BASE, KB, MB, type Ref } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
@@ -126,7 +127,8 @@ export class Allocator {
     const { heap, host } = this;
     if (!this.hasGrown && limit * heap.regionBytes > HUGE_PAGES_FROM_BYTES) {
       this.hasGrown = true;
-      if (host.flags.UseTransparentHugePages) askForHugePages(heap.memory.view(HEAP_BASE, heap.capacityBytes));
+      if (host.flags.UseTransparentHugePages && !heap.memory.grows)
+        askForHugePages(heap.memory.view(HEAP_BASE, heap.capacityBytes));
     }
     return heap.touch(limit);
   }

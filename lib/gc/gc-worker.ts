@@ -16,17 +16,31 @@ import type { WorkerSetup } from './worker-pool.ts';
 const NAP_MILLIS = 0.1;
 
 function hire(heap: RegionHeap, { kernelModule, context, flags }: WorkerSetup): Laborer {
-  const nap = (address: number, value: number): void => void heap.await(address, value, NAP_MILLIS);
+  // The thread that is waited for may be about to grow the memory.
+  const nap = (address: number, value: number): void => {
+    heap.memory.leave();
+    heap.await(address, value, NAP_MILLIS);
+    heap.memory.enter();
+  };
   const copySpace = new CopySpace(heap, context, flags.ShenandoahOOMDuringEvacALot, nap);
   const kernel = instantiateKernel(kernelModule, heap.memory, copySpace);
   return new Laborer(heap, new Roots(heap), flags, kernel, context);
+}
+
+function workSlice({ memory }: RegionHeap, laborer: Laborer): boolean {
+  memory.enter();
+  try {
+    return laborer.workSlice();
+  } finally {
+    memory.leave();
+  }
 }
 
 function work(heap: RegionHeap, laborer: Laborer): never {
   const board = new JobBoard(heap);
   heap.add(Gc.readyWorkers, 1);
   for (;;) {
-    if (!laborer.workSlice()) board.restUntilWork();
+    if (!workSlice(heap, laborer)) board.restUntilWork();
     else if (heap.get(Gc.sleepers) > 0 && board.hasListedWork) board.wakeWorkers();
   }
 }
@@ -39,8 +53,11 @@ function reportDeath(heap: RegionHeap, reason: string): void {
 }
 
 const setup = workerData as WorkerSetup;
-const heap = new RegionHeap(new Memory(setup.memory));
+const memory = new Memory(setup.memory);
+memory.enter();
+const heap = new RegionHeap(memory);
 const laborer = hire(heap, setup);
+memory.leave();
 process.on('exit', (status) => reportDeath(heap, `it exited with status ${status}`));
 try {
   work(heap, laborer);

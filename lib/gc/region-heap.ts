@@ -355,7 +355,15 @@ export class RegionHeap {
     if (this.isOld(region)) this.add(Gc.oldBytes, bytes);
   }
 
+  /** Workers cannot grow the memory, so Java's thread grows it ahead, by half, for what they may have to copy. */
+  private reach(limit: number): boolean {
+    if (!this.memory.grows) return true;
+    const ahead = Math.min(limit + (limit >>> 1), this.regionCount);
+    return this.memory.reach(this.bottom(ahead)) || this.memory.reach(this.bottom(limit));
+  }
+
   private claimRun(first: number, length: number, birth: number): boolean {
+    if (!this.reach(first + length)) return false;
     for (let region = first; region < first + length; region++) {
       if (this.swap(this.field(region, Region.state), FREE, ALLOCATING)) {
         this.set(this.field(region, Region.birth), birth);

@@ -156,7 +156,7 @@ export class RegionSurvey {
     // Java's thread may take the region meanwhile, so the write must change nothing.
     heap.set(Gc.isFaultingIn, 1);
     for (let region = first; region < limit; region++) {
-      if (heap.state(region) === FREE) heap.add(heap.bottom(region), 0);
+      if (heap.state(region) === FREE && heap.memory.reach(heap.bottom(region + 1))) heap.add(heap.bottom(region), 0);
     }
     heap.set(Gc.isFaultingIn, 0);
   }

@@ -6,13 +6,17 @@
 import { closeSync, readSync } from 'node:fs';
 import { Script } from 'node:vm';
 import type { CacheFolder } from './cache-folder.ts';
+import { IS_WINDOWS } from './system.ts';
 
 export interface BundleFiles {
   readonly source: string;
   readonly bytecode: string;
 }
 
-export const VM_BUNDLE: BundleFiles = { source: 'vm.cjs', bytecode: 'vm.bytecode' };
+export const UNIX_VM_BUNDLE: BundleFiles = { source: 'vm.cjs', bytecode: 'vm.bytecode' };
+/** Windows' natives have a VM of their own, so that neither system loads the other's. */
+export const WINDOWS_VM_BUNDLE: BundleFiles = { source: 'vm-windows.cjs', bytecode: 'vm-windows.bytecode' };
+export const VM_BUNDLE = IS_WINDOWS ? WINDOWS_VM_BUNDLE : UNIX_VM_BUNDLE;
 export const VERSION_BUNDLE: BundleFiles = { source: 'version-only.cjs', bytecode: 'version-only.bytecode' };
 export const DESKTOP_BUNDLE: BundleFiles = { source: 'desktop.cjs', bytecode: 'desktop.bytecode' };
 

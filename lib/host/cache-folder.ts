@@ -4,18 +4,22 @@
  */
 import {
   closeSync,
+  existsSync,
   fstatSync,
   futimesSync,
   mkdirSync,
   openSync,
   readdirSync,
+  realpathSync,
   renameSync,
   rmSync,
   type Stats,
   statSync,
+  utimesSync,
   writeFileSync,
 } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
+import { IS_WINDOWS } from './system.ts';
 
 export type Checksum = (data: string | Uint8Array) => number;
 
@@ -26,19 +30,32 @@ const WRITABLE_BY_OTHERS = 0o022;
 
 export function cacheFolderPath(env: NodeJS.ProcessEnv): string | undefined {
   if (env.TSJAVA_CACHE_DIR) return env.TSJAVA_CACHE_DIR;
-  const base = [env.XDG_CACHE_HOME, env.HOME && join(env.HOME, '.cache')].find((path) => path && isAbsolute(path));
+  const bases = IS_WINDOWS ? [env.LOCALAPPDATA] : [env.XDG_CACHE_HOME, env.HOME && join(env.HOME, '.cache')];
+  const base = bases.find((path) => path && isAbsolute(path));
   return base ? join(base, 'tsjava') : undefined;
 }
 
 function isOurs({ uid, mode }: Stats): boolean {
-  return uid === process.geteuid?.() && (mode & WRITABLE_BY_OTHERS) === 0;
+  return IS_WINDOWS || (uid === process.geteuid?.() && (mode & WRITABLE_BY_OTHERS) === 0);
+}
+
+/**
+ * Node shows no owners on Windows, where rights are inherited from folders. There the rule is that the cache must lie,
+ * once links are followed, in a folder that Windows keeps for this user alone.
+ */
+function isInProfile(path: string): boolean {
+  const real = (folder: string): string => `${realpathSync.native(folder).toLowerCase()}\\`;
+  const profiles = [process.env.LOCALAPPDATA, process.env.USERPROFILE];
+  return profiles.some((profile) => profile && existsSync(profile) && real(path).startsWith(real(profile)));
 }
 
 /** Most file systems note a read only once a day. */
-function markAsUsed(descriptor: number): void {
+function markAsUsed(descriptor: number, path: string): void {
   try {
     const seconds = Date.now() / 1000;
-    futimesSync(descriptor, seconds, seconds);
+    // Windows sets no time through a descriptor that is open for reading.
+    if (IS_WINDOWS) utimesSync(path, seconds, seconds);
+    else futimesSync(descriptor, seconds, seconds);
   } catch {
     // The disk is read-only, so nothing will be pruned either.
   }
@@ -54,7 +71,7 @@ export class CacheFolder {
   static open(path: string, { create }: { create: boolean }): CacheFolder | undefined {
     try {
       if (create) mkdirSync(path, { recursive: true, mode: 0o700 });
-      if (!isOurs(statSync(path))) return undefined;
+      if (!(IS_WINDOWS ? isInProfile(path) : isOurs(statSync(path)))) return undefined;
       // Node has had both of these functions since 20.16.
       return new CacheFolder(path, process.getBuiltinModule('node:zlib').crc32);
     } catch {
@@ -72,7 +89,7 @@ export class CacheFolder {
     }
     const stats = fstatSync(descriptor);
     if (stats.isFile() && isOurs(stats)) {
-      markAsUsed(descriptor);
+      markAsUsed(descriptor, join(this.path, name));
       return descriptor;
     }
     closeSync(descriptor);

@@ -1,4 +1,5 @@
 import { lazy } from './lazy.ts';
+import { fittedToMemory } from './memory-policy.ts';
 
 const v8 = lazy<typeof import('node:v8')>('node:v8');
 
@@ -37,7 +38,8 @@ const FOR_A_LONG_RUN = {
  * compiled code's values in memory because of them. The flag is put back at once, because while it is changed V8 refuses
  * all bytecode that was made without it, that of Node's own modules too.
  */
-export function compileWasm(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module {
+export function compileWasm(module: Uint8Array<ArrayBuffer>): WebAssembly.Module {
+  const bytes = fittedToMemory(module);
   if (Number.parseFloat(process.versions.v8) >= BRANCH_HINTS_BY_DEFAULT) return new WebAssembly.Module(bytes);
   setFlags({ 'experimental-wasm-branch-hinting': true });
   try {

@@ -3,7 +3,7 @@
  *
  *     control block | collection-set map | unwind buffer | class space | links | cards | native memory | Java heap | more
  *
- * Only touched pages cost anything. Native memory holds all that the collector does not move: class data, thread
+ * Only touched pages cost anything, except on Windows: see host/memory-policy.ts. Native memory holds all that the collector does not move: class data, thread
  * stacks, the collector's own tables and what `Unsafe` allocates.
  */
 
@@ -17,6 +17,10 @@ export const KB = 1024;
 export const MB = 1024 * KB;
 
 export const MEMORY_BYTES = 4096 * MB;
+
+/** For a memory that grows: the two words of growth.ts, and its size in pages. */
+export const GROWTH_LOCK: Address = 0xf0;
+export const MEMORY_SIZE: Address = 0xf8;
 
 export const CONTROL_BLOCK: Address = 0x100;
 
@@ -54,8 +58,11 @@ export const CARD_SHIFT = 8;
 
 export const NATIVE_BASE: Address = CARD_TABLE + MEMORY_BYTES / 2 ** CARD_SHIFT;
 
-/** A multiple of the largest region size. */
-export const HEAP_BASE: Address = 128 * MB;
+/**
+ * A multiple of the largest region size. The collector's tables for the default heap fit below it, so that a memory that
+ * grows need not reach beyond the heap for them.
+ */
+export const HEAP_BASE: Address = 384 * MB;
 export const MAX_HEAP_BYTES = 3584 * MB;
 
 /**

@@ -109,6 +109,7 @@ export class NativeAllocator {
     if (index < 0) return 0;
     const span = this.spans[index];
     const { start } = span;
+    if (!this.memory.reach(start + size)) return 0;
     span.start += size;
     if (span.start === span.end) this.spans.splice(index, 1);
     const area = start < HEAP_BASE ? 0 : 1;

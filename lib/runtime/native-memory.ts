@@ -1,6 +1,7 @@
 import { JavaException } from '../errors/java-exception.ts';
 import type { Collector } from '../gc/collector.ts';
 import { type Koffi, loadKoffi } from '../host/koffi.ts';
+import { fittedToMemory } from '../host/memory-policy.ts';
 import { type Address, MB, NATIVE_ADDRESS_TAG } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import type { Memory } from '../memory/memory.ts';
@@ -107,7 +108,7 @@ export class TaggedNativeMemory implements NativeMemory {
 
   instantiate(module: Uint8Array<ArrayBuffer>, functions?: WebAssembly.ModuleImports): WebAssembly.Exports {
     const imports = { [IMPORT_NAMESPACE]: { ...functions, memory: this.memory.wasm } };
-    return new WebAssembly.Instance(new WebAssembly.Module(module), imports).exports;
+    return new WebAssembly.Instance(new WebAssembly.Module(fittedToMemory(module)), imports).exports;
   }
 
   private takeBlock(bytes: number, zeroed: boolean): Address {
