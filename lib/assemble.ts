@@ -1,6 +1,6 @@
 /** The one place where the runtime, the compiler, the calls into C and the natives meet. */
 
-import { hostProperties } from '../native-sim/java.base/jdk/internal/util/system-props.ts';
+import { unlessRefused } from '../native-sim/host/host-error.ts';
 import { VM_PROPERTY_NATIVES } from '../native-sim/java.base/jdk/internal/util/vm-properties.ts';
 import { PLATFORM_NATIVES } from '../native-sim/platform-natives.ts';
 import { DIAGNOSTIC_NATIVES, startDiagnostics } from './diagnostics/index.ts';
@@ -54,11 +54,11 @@ export async function runVm(
 ): Promise<number> {
   const { vm, bringUp, sharing } = planBoot(options, bundle.stamp, memory, {
     createVm,
-    describeHost: hostProperties,
+    canDescribeHost: () => unlessRefused(() => process.cwd()) !== undefined,
     ownNatives: OWN_NATIVES,
   });
   // Later launches call other functions than the first does.
-  const learning = options.cacheFolder === undefined || sharing === 'makes' ? undefined : bundle.learning;
+  const learning = sharing === 'restores' ? bundle.learning : undefined;
   if (learning) vm.atExit(learning.save);
   if (sharing !== 'none' && !learning) tuneForStartUp(sharing);
   tuneIfRunLasts(learning?.stop);

@@ -24,8 +24,18 @@ export interface VmOptions {
   readonly ignoredSignals?: readonly string[];
   /** A command that starts another such VM, with this one's arguments. `ProcessHandle` reports it for this process. */
   readonly ownCommand?: readonly string[];
-  /** Where boot snapshots are kept, unless they are not. */
-  readonly cacheFolder?: string;
+  /** Undefined under `-Xshare:off`. */
+  readonly sharing?: Sharing;
+}
+
+/** Where snapshots are. */
+export interface Sharing {
+  /** The user's folder, if there is one. */
+  readonly cacheFolder: string | undefined;
+  /** The folder of those that came with the build. */
+  readonly prebuiltFolder: string;
+  /** Set while the build makes them: the kind that this launch is to write there. */
+  readonly prebuilds: string | undefined;
 }
 
 export interface AssertionDirective {
@@ -40,6 +50,7 @@ export interface Assertions {
   readonly packages: readonly AssertionDirective[];
   /** The default for classes other than the boot loader's. */
   readonly userDefault: boolean;
+  readonly systemDefault: boolean;
   /** The name may have dots or slashes. A system class is one of the boot loader. */
   enabledFor(className: string, isSystemClass: boolean): boolean;
 }

@@ -11,7 +11,7 @@ const PERCENT = { kind: 'experimental', range: [0, 100] } as const;
 const AGE = { kind: 'experimental', range: [0, GREATEST_AGE] } as const;
 const atLeast = (least: number) => ({ kind: 'experimental', range: [least, 2 ** 32] }) as const;
 
-const MIN_REGION_BYTES = 2 ** GRANULE_SHIFT;
+export const MIN_REGION_BYTES = 2 ** GRANULE_SHIFT;
 const MAX_REGION_BYTES = 32 * MB;
 const MIN_REGION_COUNT = 10;
 /** The job board's gate counts no more threads than this. */

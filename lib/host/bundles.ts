@@ -5,7 +5,7 @@
  */
 import { closeSync, readSync } from 'node:fs';
 import { Script } from 'node:vm';
-import type { CacheFolder } from './cache-folder.ts';
+import { type CacheFolder, checksum } from './cache-folder.ts';
 import { IS_WINDOWS } from './system.ts';
 
 export interface BundleFiles {
@@ -55,19 +55,19 @@ export function unstamped(stored: Buffer, stamp: string): Buffer | undefined {
   return stored.toString('latin1', 0, stamp.length) === stamp ? stored.subarray(stamp.length) : undefined;
 }
 
-function fileName({ checksum }: CacheFolder, stamp: string): string {
+function fileName(stamp: string): string {
   const node = [process.version, process.arch, ...process.execArgv, process.env.NODE_OPTIONS];
   return `vm-${checksum(`${stamp} ${node}`).toString(16)}.bytecode`;
 }
 
 /** V8 does not notice damage to bytecode, so the file starts with a checksum. The result lies in `room`. */
 export function readCachedBytecode(folder: CacheFolder, stamp: string, room: Buffer): Buffer | undefined {
-  const descriptor = folder.openFile(fileName(folder, stamp));
+  const descriptor = folder.openFile(fileName(stamp));
   if (descriptor === undefined) return undefined;
   try {
     const stored = room.subarray(0, readSync(descriptor, room));
     const content = stored.subarray(CHECKSUM_BYTES);
-    return stored.readUInt32LE() === folder.checksum(content) ? unstamped(content, stamp) : undefined;
+    return stored.readUInt32LE() === checksum(content) ? unstamped(content, stamp) : undefined;
   } catch {
     return undefined;
   } finally {
@@ -81,8 +81,8 @@ export function learnBytecode(folder: CacheFolder, stamp: string, script: Script
   const save = (): void => {
     const content = Buffer.concat([Buffer.from(stamp), stop()]);
     const header = Buffer.alloc(CHECKSUM_BYTES);
-    header.writeUInt32LE(folder.checksum(content));
-    folder.write(fileName(folder, stamp), [header, content]);
+    header.writeUInt32LE(checksum(content));
+    folder.write(fileName(stamp), [header, content]);
   };
   return { stop, save };
 }

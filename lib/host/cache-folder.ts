@@ -19,9 +19,16 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
+import { artifactPath } from './artifacts.ts';
 import { IS_WINDOWS } from './system.ts';
 
-export type Checksum = (data: string | Uint8Array) => number;
+/** Node has had this function and `crc32` since 20.16. */
+const HAS_CHECKSUMS = 'getBuiltinModule' in process;
+
+/** Only for the user of a `CacheFolder`. */
+export function checksum(data: string | Uint8Array): number {
+  return process.getBuiltinModule('node:zlib').crc32(data);
+}
 
 const OWN_FILE = /^(boot|program|vm)-[0-9a-f]+\.(snapshot|bytecode)/;
 const MAX_FILES = 64;
@@ -33,6 +40,11 @@ export function cacheFolderPath(env: NodeJS.ProcessEnv): string | undefined {
   const bases = IS_WINDOWS ? [env.LOCALAPPDATA] : [env.XDG_CACHE_HOME, env.HOME && join(env.HOME, '.cache')];
   const base = bases.find((path) => path && isAbsolute(path));
   return base ? join(base, 'tsjava') : undefined;
+}
+
+/** The same kinds of file, made by the build. They are only read, and are trusted as tsjava's own code is. */
+export function prebuiltFolderPath(env: NodeJS.ProcessEnv): string {
+  return env.TSJAVA_PREBUILT_DIR || artifactPath('prebuilt');
 }
 
 function isOurs({ uid, mode }: Stats): boolean {
@@ -64,16 +76,21 @@ function markAsUsed(descriptor: number, path: string): void {
 export class CacheFolder {
   private constructor(
     private readonly path: string,
-    readonly checksum: Checksum,
+    readonly isPrebuilt: boolean,
   ) {}
+
+  /** Undefined if this Node cannot check the files. */
+  static prebuilt(path: string): CacheFolder | undefined {
+    return HAS_CHECKSUMS ? new CacheFolder(path, true) : undefined;
+  }
 
   /** Undefined if the folder cannot be trusted, or is missing and is not to be made or cannot be. */
   static open(path: string, { create }: { create: boolean }): CacheFolder | undefined {
+    if (!HAS_CHECKSUMS) return undefined;
     try {
       if (create) mkdirSync(path, { recursive: true, mode: 0o700 });
       if (!(IS_WINDOWS ? isInProfile(path) : isOurs(statSync(path)))) return undefined;
-      // Node has had both of these functions since 20.16.
-      return new CacheFolder(path, process.getBuiltinModule('node:zlib').crc32);
+      return new CacheFolder(path, false);
     } catch {
       return undefined;
     }
@@ -87,6 +104,7 @@ export class CacheFolder {
     } catch {
       return undefined;
     }
+    if (this.isPrebuilt) return descriptor;
     const stats = fstatSync(descriptor);
     if (stats.isFile() && isOurs(stats)) {
       markAsUsed(descriptor, join(this.path, name));
@@ -101,7 +119,7 @@ export class CacheFolder {
     const file = join(this.path, name);
     const staging = `${file}.${process.pid}`;
     try {
-      const descriptor = openSync(staging, 'w', 0o600);
+      const descriptor = openSync(staging, 'w', this.isPrebuilt ? 0o644 : 0o600);
       try {
         for (const part of parts) writeFileSync(descriptor, part);
         renameSync(staging, file);
@@ -109,7 +127,7 @@ export class CacheFolder {
         closeSync(descriptor);
         rmSync(staging, { force: true });
       }
-      this.prune();
+      if (!this.isPrebuilt) this.prune();
       return true;
     } catch {
       return false;

@@ -58,7 +58,8 @@ export class Jit implements Compiler {
     const { memory, stack } = this.vm;
     const state = this.states.of(method);
     const heat = this.states.heatOf(method);
-    const isRefused = state.isRefused || !method.code || method.cells === 0;
+    const isRefused =
+      state.isRefused || !method.code || method.cells === 0 || !this.vm.archive.wantsCodeFor(method.holder);
     if (!isRefused) this.saved?.installFor(method);
     if (!isRefused && heat >= thresholdFor(method, this.threshold)) {
       const isAtStart = pc === memory.word(method.record + MethodRecord.start);

@@ -7,7 +7,7 @@ export class AssertionSettings implements Assertions {
   readonly classes: AssertionDirective[] = [];
   readonly packages: AssertionDirective[] = [];
   userDefault = false;
-  private systemDefault = false;
+  systemDefault = false;
 
   /** The target is what follows the colon: a class, a package with three dots, or nothing. */
   add(target: string, enabled: boolean): void {

@@ -13,7 +13,7 @@ import {
   VERSION_BUNDLE,
   VM_BUNDLE,
 } from '../host/bundles.ts';
-import { CacheFolder, cacheFolderPath } from '../host/cache-folder.ts';
+import { CacheFolder, cacheFolderPath, prebuiltFolderPath } from '../host/cache-folder.ts';
 import { asksForVersion, asksOnlyForVersion, OPTION_VARIABLES } from './version-request.ts';
 
 /** Bytecode that has been learnt takes a little more room than its source. */
@@ -60,13 +60,19 @@ function runVmBundle(args: readonly string[]): void {
   const stamp = stampOf(source);
   const isSharingOff = [...args, ...inheritedOptions].some((text) => text.includes('-Xshare:off'));
   const path = isSharingOff ? undefined : cacheFolderPath(process.env);
-  const folder = path === undefined ? undefined : CacheFolder.open(path, { create: false });
-  const cached = folder && readCachedBytecode(folder, stamp, room);
+  const prebuilt = isSharingOff ? undefined : CacheFolder.prebuilt(prebuiltFolderPath(process.env));
+  let cached = prebuilt && readCachedBytecode(prebuilt, stamp, room);
+  let folder = process.env.TSJAVA_PREBUILD === 'bytecode' ? prebuilt : undefined;
+  if (!cached && path !== undefined) {
+    const own = CacheFolder.open(path, { create: false });
+    cached = own && readCachedBytecode(own, stamp, room);
+    if (isWritable(path)) folder = own;
+  }
   // To learn which functions a launch calls, one has to start with none compiled. Asking for the version calls too few.
-  const learns = folder && !cached && isWritable(path as string) && !args.some(asksForVersion);
+  const learns = !cached && !args.some(asksForVersion) ? folder : undefined;
   const script = compileBundle(source, file, learns ? undefined : (cached ?? builtBytecode(VM_BUNDLE, stamp)));
   const { main } = exportsOf<typeof import('./main.ts')>(script, file);
-  main({ stamp, learning: learns ? learnBytecode(folder, stamp, script) : undefined });
+  main({ stamp, learning: learns ? learnBytecode(learns, stamp, script) : undefined });
 }
 
 const args = process.argv.slice(2);

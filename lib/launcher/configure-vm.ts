@@ -6,7 +6,7 @@ import { FlagSettings } from '../flags/flag-settings.ts';
 import { machineMemory, settleHeapSizes } from '../flags/heap-sizing.ts';
 import { RUNTIME_FLAGS } from '../flags/runtime-flags.ts';
 import { settleCollectorFlags } from '../gc/flags.ts';
-import { cacheFolderPath } from '../host/cache-folder.ts';
+import { cacheFolderPath, prebuiltFolderPath } from '../host/cache-folder.ts';
 import { STDERR, STDOUT, writeFully } from '../host/write-fully.ts';
 import { ImageClassPath } from '../image/boot-class-path.ts';
 import type { ClassLibrary } from '../image/library.ts';
@@ -71,7 +71,9 @@ export function configureVm(
     enablePreview,
     enableFinalization,
     agents,
-    cacheFolder: settings.usesCache ? cacheFolderPath(env) : undefined,
+    sharing: settings.usesCache
+      ? { cacheFolder: cacheFolderPath(env), prebuiltFolder: prebuiltFolderPath(env), prebuilds: env.TSJAVA_PREBUILD }
+      : undefined,
   };
 }
 

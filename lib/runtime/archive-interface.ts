@@ -15,6 +15,8 @@ export interface Archive {
   classCreated(type: JavaClass): void;
   /** Whether later runs will have the class, with the same id and at the same addresses. */
   holds(type: JavaClass): boolean;
+  /** False for the program that trains the library, whose code would take in that of the library's methods. */
+  wantsCodeFor(type: JavaClass): boolean;
 
   /** Whether an earlier run has linked the class to the same supertypes. */
   wasLinked(type: JavaClass): boolean;
@@ -60,6 +62,7 @@ export const NO_ARCHIVE: Archive = {
   recall: ignore,
   classCreated: ignore,
   holds: () => false,
+  wantsCodeFor: () => true,
   wasLinked: () => false,
   verifiedAgainst: ignore,
   verified: ignore,

@@ -21,6 +21,10 @@ export class NativeLinker {
     private readonly tables: readonly NativeTable<Vm>[],
   ) {}
 
+  hasBeenCalled(method: JavaMethod): boolean {
+    return this.linked.has(method);
+  }
+
   link(method: JavaMethod): Native<Vm> {
     let native = this.linked.get(method);
     if (!native) {

@@ -23,6 +23,20 @@ export function pack<Value>(entries: readonly (readonly [string, Value])[]): Pac
   return buckets.map((bucket) => JSON.stringify(bucket));
 }
 
+/** A later entry replaces an earlier one of its name. */
+export function extended<Value>(packed: Packed, entries: readonly (readonly [string, Value])[]): Packed {
+  if (entries.length >= (packed.length * ENTRIES_PER_BUCKET) / 2) {
+    return pack([...new Map([...new PackedMap<Value>(packed).entries(), ...entries])]);
+  }
+  // A few more entries do not repay parsing all the others.
+  const buckets = [...packed];
+  for (const entry of entries) {
+    const index = bucketOf(entry[0], buckets.length);
+    buckets[index] = JSON.stringify([...JSON.parse(buckets[index]), entry]);
+  }
+  return buckets;
+}
+
 export class PackedMap<Value> {
   private readonly parsed: (Map<string, Value> | undefined)[];
 

@@ -1,20 +1,22 @@
 /**
- * Makes a program's snapshot from a VM that has ended. The heap is taken unchanged from the boot snapshot. The class
- * space is copied from this run, and then static fields, initialization and resolution are reset in the copy. What
+ * Makes a program's snapshot, or the library's, from a VM that has ended. The heap, if any, is taken unchanged from the
+ * snapshot that the run started from. The class space is copied from this run, and then static fields, initialization and resolution are reset in the copy. What
  * remains is the VM's own work on the classes: layouts, translated code and profiles.
  */
 
-import { type Address, CLASS_SPACE, INTRINSIC_METHODS, LINKS } from '../memory/address-map.ts';
+import { type Address, CLASS_SPACE, INTRINSIC_METHODS, LINKS, OUTGOING_ARGUMENTS } from '../memory/address-map.ts';
 import { ClassRecord, INITIALIZED } from '../memory/layout.ts';
 import type { WordWriter } from '../runtime/archive-interface.ts';
 import { ClassState, type JavaClass } from '../runtime/classes/java-class.ts';
-import { PackedMap, pack } from '../runtime/packed-map.ts';
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
+import { extended } from '../runtime/packed-map.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { saveOwners } from './capture.ts';
-import type { Extent, SavedClass, SnapshotContent } from './image.ts';
+import { joinClasses, saveOwners } from './class-tables.ts';
+import type { Extent, SavedBootState, SavedClass, SnapshotContent } from './image.ts';
+import { forgetProfiles } from './profiles.ts';
 import type { ProgramArchive } from './program-archive.ts';
 import { Promotion } from './promotion.ts';
-import { joinClasses, saveClass } from './saved-classes.ts';
+import { saveClass } from './saved-classes.ts';
 
 const KEPT_SECTIONS = ['control', 'heap', 'classFiles', 'programFiles', 'classSpace'] as const;
 
@@ -44,12 +46,8 @@ class ClassSpaceCopy implements WordWriter {
 export function captureProgram(vm: Vm, archive: ProgramArchive): SnapshotContent | undefined {
   const { classes, memory } = vm;
   const { origin, classes: saved, links } = archive;
-  const types = Array.from({ length: classes.all.lastId + 1 }, (_, id) => classes.all.peek(id)).map((type) =>
-    type && archive.holds(type) ? type : undefined,
-  );
-  const hasFailedCalls = types.some((type) =>
-    type?.syntheticMethods.some((each) => each.synthetic?.kind === 'failure'),
-  );
+  const types = classes.all.made().filter((type) => archive.holds(type));
+  const hasFailedCalls = types.some((type) => type.syntheticMethods.some((each) => each.synthetic?.kind === 'failure'));
   const [control, heap, classFiles, earlierFiles, original] = KEPT_SECTIONS.map((name) => origin.read(name));
   if (hasFailedCalls || !control || !heap || !classFiles || !earlierFiles || !original) return undefined;
 
@@ -58,53 +56,45 @@ export function captureProgram(vm: Vm, archive: ProgramArchive): SnapshotContent
   for (const [address, length] of variables) copy.reset(address, length, original);
   links.unresolve(copy);
 
-  const { boot, generation } = origin.index;
   const promotion = new Promotion(vm, saved, copy);
-  const classIds = new PackedMap<number>(origin.index.classIds).entries();
-  const dormant = new Map(new PackedMap<number>(origin.index.dormant).entries());
-  const methodHolders = Array.from(
-    { length: classes.methods.lastId + 1 },
-    (_, id) => origin.index.methodHolders[id] ?? 0,
-  );
+  const dormant: [string, number][] = [];
   const programFiles: Uint8Array[] = [earlierFiles];
   let filesEnd = earlierFiles.length;
   const keepDormant = ({ loader, name, id }: JavaClass, bytes: Uint8Array): Extent => {
-    dormant.set(archive.dormantKey(loader, name, bytes), id);
+    dormant.push([archive.dormantKey(loader, name, bytes), id]);
     programFiles.push(bytes);
     filesEnd += bytes.length;
     return [filesEnd - bytes.length, filesEnd];
   };
-  const entries = types.map((type, id) => {
-    if (!type) return saved.jsonOf(id);
-    const earlier = saved.find(id);
+  const entries = new Map<JavaClass, SavedClass>();
+  for (const type of types) {
+    const earlier = saved.find(type.id);
     const bootState = promotion.bootStateOf(type);
-    const entry = saveClass(type, bootState && promotion.withNewSubtypes(type, bootState), earlier?.methods);
-    if (bootState && !earlier?.boot) classIds.push([type.name, id]);
-    resetRecords(vm, type, entry, copy);
-    for (const method of entry.methods) methodHolders[method.id] = id;
-    const learned: Partial<SavedClass> = {
-      definedFrom: entry.boot ? undefined : (earlier?.definedFrom ?? (type.file && keepDormant(type, type.file.bytes))),
+    resetRecords(vm, type, bootState, copy);
+    const boot = bootState && promotion.withNewSubtypes(type, bootState);
+    if (earlier?.boot && boot === earlier.boot && hasSameMembers(type, earlier)) continue;
+    entries.set(type, {
+      ...saveClass(type, boot, earlier),
+      definedFrom: boot ? undefined : (earlier?.definedFrom ?? (type.file && keepDormant(type, type.file.bytes))),
       wasLinked: archive.wasLinked(type) || type.isInitialized,
       verifiedAgainst: archive.verifiedAgainst(type),
-    };
-    return Buffer.from(JSON.stringify({ ...entry, ...learned }));
-  });
-  const { section, classEnds } = joinClasses(entries);
-  const owners = saveOwners(vm, boot.loaders.length);
+    });
+  }
+  const { section, ...tables } = joinClasses(vm, archive, entries);
+  const isLibrary = origin.index.boot === undefined;
+  if (isLibrary) forgetProfiles(vm, archive, copy);
   return {
     index: {
-      boot,
-      generation: generation + 1,
-      owners,
+      ...tables,
+      boot: origin.index.boot,
+      generation: isLibrary ? 0 : origin.index.generation + 1,
+      owners: saveOwners(vm),
       variables,
-      classEnds,
-      methodHolders,
-      classIds: pack(classIds),
-      dormant: pack([...dormant]),
+      dormant: extended(origin.index.dormant, dormant),
     },
     sections: {
       control,
-      intrinsics: memory.view(INTRINSIC_METHODS, origin.lengthOf('intrinsics')),
+      intrinsics: memory.view(INTRINSIC_METHODS, OUTGOING_ARGUMENTS - INTRINSIC_METHODS),
       classSpace: copy.bytes,
       links: memory.view(LINKS, links.end - LINKS),
       heap,
@@ -116,9 +106,15 @@ export function captureProgram(vm: Vm, archive: ProgramArchive): SnapshotContent
   };
 }
 
-function resetRecords({ compiler }: Vm, type: JavaClass, { boot }: SavedClass, copy: WordWriter): void {
-  if (!type.file) return;
+function resetRecords({ compiler }: Vm, type: JavaClass, boot: SavedBootState | undefined, copy: WordWriter): void {
+  if (type.component || type.primitive) return;
   copy.setWord(type.record + ClassRecord.initializer, boot?.state === ClassState.Initialized ? INITIALIZED : 0);
   copy.setWord(type.record + ClassRecord.initiators, boot ? type.loader.bit : 0);
   for (const method of type.methods) if (method) compiler?.resetRecord(method, copy);
+}
+
+function hasSameMembers(type: JavaClass, earlier: SavedClass): boolean {
+  const isSaved = (method: JavaMethod | undefined): boolean =>
+    !method || earlier.methods.some(({ id, cells }) => id === method.id && cells === method.cells);
+  return type.selections === earlier.selections && type.methods.every(isSaved) && type.syntheticMethods.every(isSaved);
 }

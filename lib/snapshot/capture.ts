@@ -1,16 +1,26 @@
 /** Makes the snapshot of a VM that has just booted. */
-import { type Address, COLLECTOR_CONTROL, LINKS, OUTGOING_ARGUMENTS } from '../memory/address-map.ts';
-import { Control } from '../memory/layout.ts';
+
+import { MIN_REGION_BYTES } from '../gc/flags.ts';
+import { type Address, COLLECTOR_CONTROL, OUTGOING_ARGUMENTS } from '../memory/address-map.ts';
+import { ArrayHeader, Control, ObjectHeader } from '../memory/layout.ts';
 import { ClassState, type JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Loader } from '../runtime/classes/loader.ts';
 import type { JavaModule } from '../runtime/classes/modules.ts';
-import type { OwnerState } from '../runtime/classes/owner.ts';
 import { type Packed, pack } from '../runtime/packed-map.ts';
 import { threadRoots } from '../runtime/threads/lifecycle.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { type Extent, MEMORY_SECTIONS, type SavedModule, type SavedPackage, type SnapshotContent } from './image.ts';
-import { joinClasses, placeOf, saveClass } from './saved-classes.ts';
+import { joinClasses, saveOwners } from './class-tables.ts';
+import {
+  type Extent,
+  MEMORY_SECTIONS,
+  type SavedClass,
+  type SavedModule,
+  type SavedPackage,
+  type SnapshotContent,
+} from './image.ts';
+import type { ProgramArchive } from './program-archive.ts';
+import { placeOf, saveClass } from './saved-classes.ts';
 
 /** What the boot did that a snapshot cannot hold, if anything. `isRepeatable` judges each native that was called. */
 export function obstacleToCapture(vm: Vm, isRepeatable: (native: JavaMethod) => boolean): string | undefined {
@@ -20,36 +30,42 @@ export function obstacleToCapture(vm: Vm, isRepeatable: (native: JavaMethod) => 
     return 'another thread ran';
   if (heap.requests?.some(([, , object]) => object === 0) || collector.statistics().pauses.count > 0)
     return 'the collector ran';
+  if (heap.requests?.some(([, bytes]) => bytes > MIN_REGION_BYTES)) return 'it made a humongous object';
   const oddClass = classes.all
-    .values()
+    .made()
     .find(
-      ({ loader, isTrusted, file, state }) =>
-        !loader.isBoot || (file && !isTrusted) || state === ClassState.Initializing || state === ClassState.Erroneous,
+      (type) =>
+        !type.loader.isBoot ||
+        (!type.isTrusted && type.file) ||
+        [ClassState.Initializing, ClassState.Erroneous].includes(type.state),
     );
   if (oddClass) return `of the class ${oddClass.binaryName}`;
   const oddMethod = classes.methods
-    .values()
+    .made()
     .find((method) =>
       method.synthetic
         ? method.synthetic.kind === 'failure'
-        : method.isNative && method.cells !== 0 && !isRepeatable(method),
+        : vm.natives.hasBeenCalled(method) && !isRepeatable(method),
     );
   return oddMethod && `it called ${oddMethod}`;
 }
 
-export function capture(vm: Vm): SnapshotContent {
+/** Undefined if the snapshot that the boot started from can no longer be read. */
+export function capture(vm: Vm, archive: ProgramArchive): SnapshotContent | undefined {
   const { classes, memory, heap } = vm;
-  const types = classes.all.values();
-  const allocations = heap.requests ?? [];
-  const loaders = [classes.boot, ...classes.loaders.values()];
-  const owners = saveOwners(vm, loaders.length);
+  const { origin, links } = archive;
+  const [programFiles, code] = [origin.read('programFiles'), origin.read('code')];
+  if (!programFiles || !code) return undefined;
+  fillGaps(vm);
+  const loaders = [...classes.builtInLoaders.values()];
   const modules = [...loaders.map(({ unnamedModule }) => unnamedModule), ...classes.modules.values()];
-  const { entries, classFiles } = saveClasses(vm, types);
-  const { section, classEnds } = joinClasses(entries);
+  const types = classes.all.made();
+  const owners = saveOwners(vm);
+  const { entries, classFiles } = saveClasses(vm, archive, types);
+  const { section, ...tables } = joinClasses(vm, archive, entries);
   const boot = {
-    allocations,
     classSpaceEnd: classes.space.end,
-    classCount: types.length,
+    usedClasses: types.map(({ id }) => id),
     loaders: loaders.map((loader) => ({
       kind: loader.kind,
       description: loader.description,
@@ -58,54 +74,50 @@ export function capture(vm: Vm): SnapshotContent {
       packages: savePackages(loader, modules),
     })),
     modules: classes.modules.values().map((module) => saveModule(module, loaders, modules)),
-    primitiveIds: pack(classes.primitives.entries().map(([descriptor, { id }]) => [descriptor, id])),
     strings: heap.strings.save(),
     ...threadRoots(vm),
   };
-  const classIds = pack(classes.boot.classes.values().map(({ name, id }) => [name, id]));
-  const methodHolders = [0, ...classes.methods.values().map(({ holder }) => holder.id)];
-  const heapEnd = Math.max(
-    memory.word(Control.allocationTop),
-    ...allocations.map(([, bytes, object]) => object + bytes),
-  );
   const copy = (name: keyof typeof MEMORY_SECTIONS, end: Address): Buffer =>
     Buffer.from(memory.view(MEMORY_SECTIONS[name], end - MEMORY_SECTIONS[name]));
   return {
-    index: {
-      boot,
-      generation: 0,
-      owners,
-      variables: classes.space.variables,
-      classEnds,
-      methodHolders,
-      classIds,
-      dormant: [],
-    },
+    index: { ...origin.index, ...tables, boot, owners, variables: [...classes.space.variables] },
     sections: {
       control: copy('control', COLLECTOR_CONTROL),
       intrinsics: copy('intrinsics', OUTGOING_ARGUMENTS),
       classSpace: copy('classSpace', classes.space.end),
-      links: copy('links', LINKS),
-      heap: copy('heap', heapEnd),
+      links: copy('links', links.end),
+      heap: copy('heap', memory.word(Control.allocationTop)),
       classes: section,
       classFiles,
-      programFiles: new Uint8Array(),
-      code: new Uint8Array(),
+      programFiles,
+      code,
     },
   };
 }
 
-export function saveOwners({ classes, heap }: Vm, loaderCount: number): OwnerState[] {
-  const loaders = [classes.boot, ...classes.loaders.values()].slice(0, loaderCount);
-  return [...loaders.map(({ owner }) => owner), heap.strings.slotOwner()].map((owner) => owner.save());
+/** Puts dead objects in the room that was left at the ends of regions, so that the heap suits larger regions too. */
+function fillGaps(vm: Vm): void {
+  const { memory, heap } = vm;
+  for (const [top, , object] of heap.requests ?? []) {
+    if (top === 0 || object === top) continue;
+    const length = object - top - ArrayHeader.elements;
+    memory.setWord(top + ObjectHeader.type, vm.bootClass(length < 0 ? 'java/lang/Object' : '[B').record);
+    if (length >= 0) memory.setWord(top + ArrayHeader.length, length);
+  }
 }
 
-function saveClasses(vm: Vm, types: readonly JavaClass[]): { entries: Uint8Array[]; classFiles: Buffer } {
+function saveClasses(
+  vm: Vm,
+  archive: ProgramArchive,
+  types: readonly JavaClass[],
+): { entries: Map<JavaClass, SavedClass>; classFiles: Buffer } {
   const files: Buffer[] = [];
   let end = 0;
-  const entries = types.map((type) => {
+  const entries = new Map<JavaClass, SavedClass>();
+  for (const type of types) {
+    const earlier = archive.classes.find(type.id);
     let classFile: Extent | undefined;
-    if (type.file && type.isHidden) {
+    if (type.isHidden && type.file) {
       classFile = [end, end + type.file.bytes.length];
       end += type.file.bytes.length;
       files.push(type.file.bytes);
@@ -114,16 +126,11 @@ function saveClasses(vm: Vm, types: readonly JavaClass[]): { entries: Uint8Array
     const constants = [...type.version.resolved].filter(
       (entry): entry is [number, Address] => typeof entry[1] === 'number',
     );
-    const saved = saveClass(type, {
-      state: type.state,
-      classFile,
-      place: placeOf(vm, type),
-      subtypes: [...type.subtypeIds],
-      constants,
-    });
-    return Buffer.from(JSON.stringify(saved));
-  });
-  return { entries: [new Uint8Array(), ...entries], classFiles: Buffer.concat(files) };
+    const place = earlier?.boot?.place ?? placeOf(vm, type);
+    const boot = { state: type.state, classFile, place, subtypes: [...type.subtypeIds], constants };
+    entries.set(type, saveClass(type, boot, earlier));
+  }
+  return { entries, classFiles: Buffer.concat(files) };
 }
 
 function positionsIn(set: WeakSet<JavaModule>, modules: readonly JavaModule[]): number[] {

@@ -1,7 +1,12 @@
 /**
- * A snapshot of a VM whose class library has booted: its heap and class data, byte for byte, and what the runtime needs
- * to make its own objects for them again. A program's snapshot has the same heap, and more classes, which are dormant.
- * Either is read only by the build that wrote it, so it has no version.
+ * A snapshot has a VM's class data byte for byte, and what the runtime needs to make its own objects for it again. Each
+ * of the three kinds is made by a VM that started from the one before:
+ *
+ *     library   the classes and compiled code that most programs use, with no heap and nothing initialized
+ *     boot      and the heap of a library that has booted
+ *     program   and one program's classes and compiled code
+ *
+ * A snapshot is read only by the build that wrote it, so it has no version.
  */
 
 import type { ImagePlace } from '../image/library.ts';
@@ -54,11 +59,11 @@ export type Extent = readonly [start: number, end: number];
 
 /** What every launch reads. */
 export interface SnapshotIndex {
-  readonly boot: BootIndex;
+  readonly boot?: BootIndex;
   /** How many runs of a program have added to the snapshot. */
   readonly generation: number;
-  /** Those of the loaders, and last that of the interned strings. */
-  readonly owners: readonly OwnerState[];
+  /** Those of the built-in loaders, and that of the interned strings. */
+  readonly owners: Partial<Record<LoaderKind | 'strings', OwnerState>>;
   readonly variables: [Address, number][];
   /** By id, where each `SavedClass` ends. It is empty if the class was not saved. Most are never read. */
   readonly classEnds: readonly number[];
@@ -66,19 +71,18 @@ export interface SnapshotIndex {
   readonly methodHolders: readonly number[];
   /** The id of each of the boot loader's classes, by name. */
   readonly classIds: Packed;
+  readonly primitiveIds: Packed;
   /** The id of each dormant class, by `ProgramArchive.dormantKey`. */
   readonly dormant: Packed;
 }
 
 /** What a program's snapshot takes over unchanged. */
 export interface BootIndex extends ThreadRoots {
-  /** The collector's state is rebuilt by making the same requests of it: the buffer's top, the bytes and the answer. */
-  readonly allocations: readonly (readonly [top: Address, bytes: number, object: Address])[];
   readonly classSpaceEnd: Address;
-  readonly classCount: number;
+  /** The classes that the boot used. */
+  readonly usedClasses: readonly number[];
   readonly loaders: readonly SavedLoader[];
   readonly modules: readonly SavedModule[];
-  readonly primitiveIds: Packed;
   /** The slot of each interned string, by its text. */
   readonly strings: Packed;
 }

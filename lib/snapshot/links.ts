@@ -9,7 +9,7 @@ import { Access } from '../classfile/access-flags.ts';
 import { Tag } from '../classfile/constant-pool.ts';
 import { Cell, Op, packCell } from '../interpreter/cells.ts';
 import { type Address, CARD_TABLE, LINKS } from '../memory/address-map.ts';
-import { ClassRecord, Link } from '../memory/layout.ts';
+import { ClassRecord, INITIALIZED, Link } from '../memory/layout.ts';
 import type { Archive, WordWriter } from '../runtime/archive-interface.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaField } from '../runtime/classes/java-field.ts';
@@ -74,15 +74,37 @@ export class Links {
 
   /** Makes every instruction unresolved in a copy of the class space. */
   unresolve(copy: WordWriter): void {
+    for (let link = LINKS; link < this.end; link += Link.SIZE) this.pointAt(link, copy);
+    for (const [address, value] of this.undone) copy.setWord(address, value);
+  }
+
+  /**
+   * Makes what has been resolved by now stay so, and drops its links. That leaves out an instruction whose class has had
+   * its initialization undone, since it no longer checks for that.
+   */
+  settle(): void {
     const { memory } = this.vm;
+    let kept = LINKS;
     for (let link = LINKS; link < this.end; link += Link.SIZE) {
       const cell = memory.word(link + Link.cell);
-      const op = memory.bytes[link + Link.head + Cell.op];
-      const isTypeTest = op === Op.CheckCast || op === Op.InstanceOf;
-      copy.setWord(cell, packCell(Op.Resolve, Number(isTypeTest), memory.bytes[link + Link.head + Cell.size]));
-      copy.setWord(cell + Cell.first, link);
+      const awaitsClass =
+        memory.bytes[link + Link.head + Cell.op] === Op.Guarded &&
+        memory.word(memory.word(cell + Cell.second) + ClassRecord.initializer) !== INITIALIZED;
+      if (memory.bytes[cell + Cell.op] !== Op.Resolve && !awaitsClass) continue;
+      memory.copy(kept, link, Link.SIZE);
+      this.pointAt(kept, memory);
+      kept += Link.SIZE;
     }
-    for (const [address, value] of this.undone) copy.setWord(address, value);
+    this.end = kept;
+  }
+
+  private pointAt(link: Address, writer: WordWriter): void {
+    const { memory } = this.vm;
+    const cell = memory.word(link + Link.cell);
+    const op = memory.bytes[link + Link.head + Cell.op];
+    const isTypeTest = op === Op.CheckCast || op === Op.InstanceOf;
+    writer.setWord(cell, packCell(Op.Resolve, Number(isTypeTest), memory.bytes[link + Link.head + Cell.size]));
+    writer.setWord(cell + Cell.first, link);
   }
 
   /** Without a link an instruction could not be made unresolved again, so nothing is saved once the room is used up. */

@@ -5,14 +5,14 @@
  */
 
 import type { Instruction } from '../bytecode/instruction.ts';
-import { type Address, LINKS, MB } from '../memory/address-map.ts';
+import { checksum } from '../host/cache-folder.ts';
+import { type Address, LINKS } from '../memory/address-map.ts';
 import type { Archive, ConsultedClasses, DormantClass } from '../runtime/archive-interface.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { Loader } from '../runtime/classes/loader.ts';
 import type { QuickForm } from '../runtime/linking/quickening.ts';
 import { PackedMap } from '../runtime/packed-map.ts';
 import type { Vm } from '../runtime/vm.ts';
-import type { VmOptions } from '../vm-options.ts';
 import { captureProgram } from './capture-program.ts';
 import type { Snapshot } from './image.ts';
 import { Links } from './links.ts';
@@ -25,18 +25,6 @@ const WORTH_SAVING = { links: 200, shareOfLinks: 0.05, linksPerFunction: 50 };
 /** Classes that have changed stay behind as dead weight, so after this many additions a snapshot starts afresh. */
 const MAX_GENERATION = 16;
 
-/** Dormant classes count as class data, and must not be what makes a program exceed a limit on it. */
-const SMALLEST_METASPACE_BYTES = 128 * MB;
-
-/** What tells one program's snapshot from another's, besides the boot. Undefined if there is to be none. */
-export function programKey({ properties, flags, agents }: VmOptions): string | undefined {
-  const [program] = properties.get('sun.java.command')?.split(' ') ?? [];
-  if (!program || flags.MaxMetaspaceSize < SMALLEST_METASPACE_BYTES) return undefined;
-  const { UseCompiler, UseInterpreter, CompileThreshold, DeoptimizeALot, BytecodeVerificationRemote } = flags;
-  const settings = [UseCompiler, UseInterpreter, CompileThreshold, DeoptimizeALot, BytecodeVerificationRemote];
-  return JSON.stringify([program, properties.get('java.class.path'), settings, agents.length > 0]);
-}
-
 export class ProgramArchive implements Archive {
   readonly links: Links;
   /** The classes that this run has added to those of `origin`. */
@@ -47,7 +35,8 @@ export class ProgramArchive implements Archive {
 
   constructor(
     private readonly vm: Vm,
-    private readonly store: SnapshotStore,
+    /** Where what this run learns is saved, if anywhere. */
+    private readonly store: SnapshotStore | undefined,
     readonly origin: Snapshot,
     readonly classes: SavedClasses,
   ) {
@@ -58,7 +47,7 @@ export class ProgramArchive implements Archive {
 
   /** The checksum only finds a candidate. Different class files can share one, so the bytes decide. */
   recall(loader: Loader, name: string, bytes: Uint8Array, isTrusted: boolean): DormantClass | undefined {
-    if (loader.bit === 0 || this.origin.index.generation === 0) return undefined;
+    if (loader.bit === 0 || this.origin.index.dormant.length === 0) return undefined;
     const id = this.dormantIds.get(this.dormantKey(loader, name, bytes));
     const saved = id === undefined ? undefined : this.classes.find(id);
     if (id === undefined || !saved?.definedFrom || saved.isTrusted !== isTrusted) return undefined;
@@ -66,19 +55,28 @@ export class ProgramArchive implements Archive {
   }
 
   dormantKey(loader: Loader, name: string, bytes: Uint8Array): string {
-    return `${loader.id} ${name} ${this.store.folder.checksum(bytes)}`;
+    return `${loader.bit} ${name} ${checksum(bytes)}`;
   }
 
   classCreated(type: JavaClass): void {
     const { loader, owner, component, superclass, interfaces, nestHost } = type;
     const related = [component, superclass, nestHost, ...interfaces];
     const canHold = loader.bit !== 0 && owner === loader.owner && related.every((each) => !each || this.holds(each));
-    if (canHold) this.added.add(type);
+    if (canHold && (!this.isTraining || isPartOfLibrary(type))) this.added.add(type);
+  }
+
+  /** The build is making a snapshot of the library. */
+  get isTraining(): boolean {
+    return this.store?.kind === 'library';
   }
 
   /** The ids of the origin's classes are reserved, so no other class has one that low. */
   holds(type: JavaClass): boolean {
     return !this.isSpoilt && (type.id < this.origin.index.classEnds.length || this.added.has(type));
+  }
+
+  wantsCodeFor(type: JavaClass): boolean {
+    return !this.isTraining || this.holds(type);
   }
 
   wasLinked(type: JavaClass): boolean {
@@ -110,8 +108,8 @@ export class ProgramArchive implements Archive {
   }
 
   save(): void {
-    if (this.isSpoilt) return;
     const { vm, links, store, origin } = this;
+    if (this.isSpoilt || !store) return;
     const learned = links.newCount + WORTH_SAVING.linksPerFunction * (vm.compiler?.unsavedCount ?? 0);
     if (learned < Math.max(WORTH_SAVING.links, WORTH_SAVING.shareOfLinks * links.count)) return;
     if (origin.index.generation >= MAX_GENERATION || vm.classes.space.isClosed) {
@@ -119,6 +117,11 @@ export class ProgramArchive implements Archive {
       return;
     }
     const content = captureProgram(vm, this);
-    if (content && store.write(content)) vm.options.log.channel('cds').info('Made a program snapshot');
+    if (content && store.write(content)) vm.options.log.channel('cds').info(`Made a ${store.description}`);
   }
+}
+
+/** An array class or a lambda's class is, if the class that it belongs to is. */
+function isPartOfLibrary({ isTrusted, file, nestHost }: JavaClass): boolean {
+  return isTrusted || file === undefined || nestHost !== undefined;
 }

@@ -30,11 +30,13 @@ export class Promotion {
 
   /** Compiled code must know of every class that can have instances. */
   withNewSubtypes(type: JavaClass, boot: SavedBootState): SavedBootState {
+    if (type.subtypeIds.size === boot.subtypes.length) return boot;
+    const known = new Set(boot.subtypes);
     const promoted = [...type.subtypeIds].filter((id) => {
       const subtype = this.vm.classes.all.peek(id);
-      return subtype && this.vm.archive.holds(subtype) && this.bootStateOf(subtype);
+      return subtype && !known.has(id) && this.vm.archive.holds(subtype) && this.bootStateOf(subtype);
     });
-    return { ...boot, subtypes: [...new Set([...boot.subtypes, ...promoted])] };
+    return promoted.length === 0 ? boot : { ...boot, subtypes: [...known, ...promoted] };
   }
 
   private decide(type: JavaClass): SavedBootState | undefined {
@@ -50,11 +52,11 @@ export class Promotion {
 
   private promote(type: JavaClass): SavedBootState | undefined {
     const { file, loader, isTrusted, isHidden, superclass, interfaces } = type;
+    if (type.primitive) return { state: ClassState.Initialized, subtypes: [], constants: [] };
     // An agent's transformers are to see the class being loaded.
     if (this.vm.options.agents.length > 0) return undefined;
     const isFromImage = file && loader.isBoot && isTrusted && !isHidden;
-    if (!isFromImage || ![superclass as JavaClass, ...interfaces].every((each) => this.bootStateOf(each)))
-      return undefined;
+    if (!isFromImage || ![superclass, ...interfaces].every((each) => !each || this.bootStateOf(each))) return undefined;
     return { state: ClassState.Loaded, place: placeOf(this.vm, type), subtypes: [], constants: [] };
   }
 
@@ -64,7 +66,7 @@ export class Promotion {
     if (!type.isInitialized || type.positionOfMethod('<clinit>', '()V') >= 0 || locksItsMirror(type)) return false;
     if (fields.some((field) => field.isStatic && field.kind === 'L' && field.info?.find('ConstantValue'))) return false;
     if (type.has(Access.INTERFACE)) return true;
-    const before = [superclass as JavaClass, ...allInterfaces.filter(isInitializedWithImplementors)];
-    return before.every((each) => this.bootStateOf(each)?.state === ClassState.Initialized);
+    const before = [superclass, ...allInterfaces.filter(isInitializedWithImplementors)];
+    return before.every((each) => !each || this.bootStateOf(each)?.state === ClassState.Initialized);
   }
 }

@@ -1,11 +1,6 @@
-/**
- * A program may set a system property in `main`, before its first use of the class that reads it. The warm-up would get
- * there first. So it records each class that reads a property, and the snapshot holds those as not yet initialized.
- */
-import { decodeAll } from '../bytecode/instruction.ts';
-import { CELL_BYTES, Cell, Op, packCell } from '../interpreter/cells.ts';
+import { Access } from '../classfile/access-flags.ts';
 import { ClassRecord, MethodRecord } from '../memory/layout.ts';
-import { JavaClass } from '../runtime/classes/java-class.ts';
+import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { prepare } from '../runtime/linking/preparation.ts';
@@ -16,7 +11,7 @@ const LOOKUPS = ['getProperty(Ljava/lang/String;)Ljava/lang/String;', 'get(Ljava
 
 /** These read a property on behalf of their caller. */
 const GO_BETWEEN =
-  /^(java\/util\/Properties|java\/lang\/(System|Boolean|Integer|Long)|java\/security\/AccessController|sun\/security\/action\/.*)$/;
+  /^(java\/util\/(Properties|Locale)|java\/nio\/charset\/Charset|jdk\/internal\/(util\/StaticProperty|misc\/VM)|java\/lang\/(System|Boolean|Integer|Long)|java\/security\/AccessController|sun\/security\/action\/.*)$/;
 
 /** Runs the work, and then undoes the initialization of each class that read a system property meanwhile. */
 export function* forgettingProperties(vm: Vm, work: Task<void>): Task<void> {
@@ -27,15 +22,26 @@ export function* forgettingProperties(vm: Vm, work: Task<void>): Task<void> {
     const { stack } = vm;
     if (properties.is(stack.read(stack.locals, 'L') as JavaObject)) readers.add(readerOnStack(vm));
   };
-  for (const method of lookups) {
-    prepare(vm, method);
-    vm.memory.setWord(method.record + MethodRecord.countdown, 0);
-    vm.engine.watched.set(method, onCall);
-  }
+  for (const method of lookups) watch(vm, method, onCall);
+  const accessors = vm
+    .bootClass('jdk/internal/util/StaticProperty')
+    .declaredMethods.filter((each) => each.has(Access.PUBLIC));
+  const maxDirectMemory = vm.methodNamed(vm.bootClass('jdk/internal/misc/VM'), 'maxDirectMemory()J');
+  const defaults = [
+    vm.methodNamed(vm.bootClass('java/nio/charset/Charset'), 'defaultCharset()Ljava/nio/charset/Charset;'),
+    ...vm.bootClass('java/util/Locale').declaredMethods.filter(({ name }) => name === 'getDefault'),
+  ];
+  for (const method of [...accessors, maxDirectMemory, ...defaults])
+    watch(vm, method, () => readers.add(readerOnStack(vm)));
   yield* work;
   vm.engine.watched.clear();
   for (const type of readers) forgetInitialization(vm, type);
-  unresolveUsesOf(vm, readers);
+}
+
+function watch(vm: Vm, method: JavaMethod, onCall: () => void): void {
+  prepare(vm, method);
+  vm.memory.setWord(method.record + MethodRecord.countdown, 0);
+  vm.engine.watched.set(method, onCall);
 }
 
 /** An anonymous class, such as a privileged action, counts as a go-between too. */
@@ -44,32 +50,10 @@ function readerOnStack({ stack }: Vm): JavaClass {
   return holders.find(({ name, isHidden }) => !GO_BETWEEN.test(name) && !/\$\d+$/.test(name) && !isHidden) as JavaClass;
 }
 
-function forgetInitialization({ heap, memory }: Vm, type: JavaClass): void {
+export function forgetInitialization({ heap, memory }: Vm, type: JavaClass): void {
   for (const { isStatic, kind, offset } of type.fields) {
     if (isStatic) heap.write(offset, kind, kind === 'L' ? null : kind === 'J' ? 0n : 0);
   }
   memory.setWord(type.record + ClassRecord.initializer, 0);
   type.forgetInitialization();
-}
-
-/** An instruction that was resolved while its class was initialized no longer checks for that. */
-function unresolveUsesOf(vm: Vm, types: ReadonlySet<JavaClass>): void {
-  const isUse = (resolved: unknown): boolean =>
-    types.has(resolved instanceof JavaClass ? resolved : ((resolved as JavaMethod | undefined)?.holder as JavaClass));
-  for (const user of vm.classes.all.values()) {
-    if (![...user.version.resolved.values()].some(isUse)) continue;
-    for (const method of user.methods) {
-      if (!method?.code || method.cells === 0) continue;
-      for (const { row, index, bci, length } of decodeAll(method.code.bytes)) {
-        const initializes =
-          row.form === 'new' ||
-          (row.form === 'field' && row.isStatic) ||
-          (row.form === 'invoke' && row.kind === 'static');
-        if (!initializes || !isUse(user.version.resolved.get(index))) continue;
-        const cell = method.cells + bci * CELL_BYTES;
-        vm.memory.setWord(cell, packCell(Op.Resolve, 0, length * CELL_BYTES));
-        vm.memory.setWord(cell + Cell.first, 0);
-      }
-    }
-  }
 }

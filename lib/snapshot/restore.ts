@@ -1,33 +1,31 @@
 /** Puts a snapshot into a new VM. */
-import { CLASS_SPACE } from '../memory/address-map.ts';
+import { MIN_REGION_BYTES } from '../gc/flags.ts';
+import { CLASS_SPACE, HEAP_BASE } from '../memory/address-map.ts';
 import { Control, OwnerRecord } from '../memory/layout.ts';
 import { Loader } from '../runtime/classes/loader.ts';
 import { JavaModule, JavaPackage } from '../runtime/classes/modules.ts';
+import type { OwnerState } from '../runtime/classes/owner.ts';
 import type { Vm } from '../runtime/vm.ts';
-import {
-  type BootIndex,
-  MEMORY_SECTIONS,
-  type SavedPackage,
-  type Section,
-  type Snapshot,
-  type SnapshotIndex,
-} from './image.ts';
+import { type BootIndex, MEMORY_SECTIONS, type SavedPackage, type Section, type Snapshot } from './image.ts';
 import { SavedClasses } from './saved-classes.ts';
 
-/** Undefined if the snapshot is damaged or the collector does not lay out the heap as it did. The VM is then of no use. */
+/** Undefined if the snapshot is damaged or the collector cannot take its heap. The VM is then of no use. */
 export function restore(vm: Vm, snapshot: Snapshot): SavedClasses | undefined {
   const { classes, heap } = vm;
-  const { index } = snapshot;
+  const { boot, owners, variables } = snapshot.index;
   const saved = readClasses(vm, snapshot);
-  if (!saved || !restoreMemory(vm, snapshot)) return undefined;
+  if (!saved || !claimHeap(vm, snapshot.lengthOf('heap')) || !restoreMemory(vm, snapshot)) return undefined;
   classes.metadataBytes = snapshot.lengthOf('classSpace');
   classes.space.end = CLASS_SPACE + classes.metadataBytes;
-  classes.space.variables = index.variables;
-  restoreModules(vm, index.boot, restoreLoaders(vm, index));
-  heap.strings.slotOwner(index.owners.at(-1));
-  heap.strings.restore(index.boot.strings);
-  classes.space.endBoot(index.boot.classSpaceEnd);
+  classes.space.variables = variables;
+  classes.savedOwners = owners;
+  classes.boot.owner.restore(owners.boot as OwnerState);
+  heap.strings.slotOwner(owners.strings);
   saved.install();
+  if (!boot) return saved;
+  restoreModules(vm, boot, restoreLoaders(vm, boot));
+  heap.strings.restore(boot.strings);
+  classes.space.endBoot(boot.classSpaceEnd);
   vm.canThrow = true;
   return saved;
 }
@@ -38,14 +36,18 @@ export function readClasses(vm: Vm, snapshot: Snapshot): SavedClasses | undefine
   return section && classFiles && new SavedClasses(vm, snapshot.index, section, classFiles);
 }
 
-function restoreMemory({ memory, classes, collector }: Vm, snapshot: Snapshot): boolean {
-  for (const [top, bytes, object] of snapshot.index.boot.allocations) {
-    memory.setWord(Control.allocationTop, top);
-    if (collector.tryAllocate(bytes) !== object) return false;
+/** Asks for pieces that no region is too small for, and that the collector is to place one after the other. */
+function claimHeap({ collector }: Vm, bytes: number): boolean {
+  for (let offset = 0; offset < bytes; offset += MIN_REGION_BYTES) {
+    if (collector.tryAllocate(Math.min(bytes - offset, MIN_REGION_BYTES)) !== HEAP_BASE + offset) return false;
   }
+  return true;
+}
 
+function restoreMemory({ memory, classes }: Vm, snapshot: Snapshot): boolean {
   // These words belong to this VM's own thread and collector.
-  const thread = memory.word(Control.thread);
+  const controls = [Control.thread, Control.allocationTop, Control.allocationEnd];
+  const values = controls.map((control) => memory.word(control));
   const ownWords = memory.view(
     classes.boot.owner.record + OwnerRecord.collector,
     OwnerRecord.SIZE - OwnerRecord.collector,
@@ -54,18 +56,17 @@ function restoreMemory({ memory, classes, collector }: Vm, snapshot: Snapshot): 
   for (const [name, address] of Object.entries(MEMORY_SECTIONS) as [Section, number][]) {
     if (!snapshot.read(name, memory.view(address, snapshot.lengthOf(name)))) return false;
   }
-  memory.setWord(Control.thread, thread);
+  for (const [position, control] of controls.entries()) memory.setWord(control, values[position]);
   kept.copy(ownWords);
   return true;
 }
 
-function restoreLoaders({ classes }: Vm, { boot, owners }: SnapshotIndex): Loader[] {
+function restoreLoaders({ classes }: Vm, boot: BootIndex): Loader[] {
   classes.boot.provisionalModule = undefined;
-  return boot.loaders.map(({ kind, description, slot, unnamedModuleSlot }, position) => {
-    const owner = owners[position];
+  return boot.loaders.map(({ kind, description, slot, unnamedModuleSlot }) => {
+    const owner = classes.savedOwners[kind];
     const loader = kind === 'boot' ? classes.boot : new Loader(kind, classes.newOwner(true, owner), description, slot);
-    if (loader.isBoot) loader.owner.restore(owner);
-    else classes.addLoader(loader);
+    if (!loader.isBoot) classes.addLoader(loader);
     loader.unnamedModule.slot = unnamedModuleSlot;
     return loader;
   });

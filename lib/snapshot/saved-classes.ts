@@ -14,9 +14,9 @@ import { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
 import type { SavedBootState, SavedClass, SavedMethod, SnapshotIndex } from './image.ts';
 
-/** `earlier` lists methods that have records, though this run may have made no object for them. */
-export function saveClass(type: JavaClass, boot?: SavedBootState, earlier: readonly SavedMethod[] = []): SavedClass {
-  const methods = new Map(earlier.map((method) => [method.id, method]));
+/** `earlier` has what this run may have made no object for: the fields, and some of the methods. */
+export function saveClass(type: JavaClass, boot?: SavedBootState, earlier?: SavedClass): SavedClass {
+  const methods = new Map(earlier?.methods.map((method) => [method.id, method]));
   const add = ({ id, record, cells }: JavaMethod, source: SavedMethod['source']): unknown =>
     methods.set(id, { id, record, cells, source });
   type.methods.forEach((method, position) => {
@@ -37,7 +37,8 @@ export function saveClass(type: JavaClass, boot?: SavedBootState, earlier: reado
     record,
     mirrorSlot,
     hasFinalizer,
-    staticAddresses: type.fields.filter(({ isStatic }) => isStatic).map(({ offset }) => offset),
+    staticAddresses:
+      earlier?.staticAddresses ?? type.fields.filter(({ isStatic }) => isStatic).map(({ offset }) => offset),
     selections,
     methods: [...methods.values()],
     boot,
@@ -47,16 +48,6 @@ export function saveClass(type: JavaClass, boot?: SavedBootState, earlier: reado
 export function placeOf({ options }: Vm, type: JavaClass): ImagePlace | undefined {
   const { name } = type.module;
   return type.file && !type.isHidden && name ? options.bootClassPath.placeOf(type.name, name) : undefined;
-}
-
-/** The `classes` section and its index, from each class's JSON by id. */
-export function joinClasses(entries: readonly Uint8Array[]): { section: Buffer; classEnds: number[] } {
-  let end = 0;
-  const classEnds = entries.map(({ length }) => {
-    end += length;
-    return end;
-  });
-  return { section: Buffer.concat(entries), classEnds };
 }
 
 export class SavedClasses implements MemberMaker {
@@ -72,13 +63,19 @@ export class SavedClasses implements MemberMaker {
   /** For a VM that has no classes yet. */
   install(): void {
     const { classes } = this.vm;
-    const { classEnds, methodHolders, classIds, boot } = this.index;
+    const { classEnds, methodHolders, classIds, primitiveIds, boot } = this.index;
     classes.all.reserve(classEnds.length - 1, (id) => this.restoreClass(id));
     classes.methods.reserve(methodHolders.length - 1, (id) => this.findMethod(id));
-    const withId = (id: number): JavaClass => classes.all.get(id);
-    classes.boot.classes.archive(classIds, withId);
-    classes.primitives.archive(boot.primitiveIds, withId);
-    classes.bootClassCount = boot.classCount;
+    classes.boot.classes.archive(classIds, (id: number, name) =>
+      this.isInSight(name) ? classes.all.get(id) : undefined,
+    );
+    classes.primitives.archive(primitiveIds, (id: number) => classes.all.get(id));
+    classes.bootClassIds = boot?.usedClasses ?? [];
+  }
+
+  /** The run that saved a class may have had modules that this one lacks. */
+  private isInSight(name: string): boolean {
+    return name[0] === '[' || this.vm.classes.boot.moduleOf(packageOf(name)).name !== undefined;
   }
 
   jsonOf(id: number): Buffer {

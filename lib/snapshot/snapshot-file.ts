@@ -6,7 +6,7 @@
  * Each part has a checksum of its own, so that a section can be read straight into the VM's memory, or not at all.
  */
 import { fstatSync, readSync } from 'node:fs';
-import type { Checksum } from '../host/cache-folder.ts';
+import { checksum } from '../host/cache-folder.ts';
 import { readAt } from '../host/read-at.ts';
 import type { Section, Snapshot, SnapshotContent, SnapshotIndex } from './image.ts';
 
@@ -15,6 +15,7 @@ const Header = { checksum: 0, length: 4, SIZE: 8 } as const;
 
 interface Contents {
   readonly key: string;
+  readonly libraryTime: number;
   readonly index: SnapshotIndex;
   /** `start` counts from the end of the table. */
   readonly sections: Record<string, { readonly start: number; readonly length: number; readonly checksum: number }>;
@@ -26,8 +27,8 @@ function inAscii(json: string): string {
 }
 
 /** The file's parts, in order. */
-export function encodeSnapshot({ index, sections }: SnapshotContent, key: string, checksum: Checksum): Uint8Array[] {
-  const contents: Contents = { key, index, sections: {} };
+export function encodeSnapshot({ index, sections }: SnapshotContent, key: string, libraryTime: number): Uint8Array[] {
+  const contents: Contents = { key, libraryTime, index, sections: {} };
   let start = 0;
   for (const [name, bytes] of Object.entries(sections)) {
     contents.sections[name] = { start, length: bytes.length, checksum: checksum(bytes) };
@@ -40,11 +41,12 @@ export function encodeSnapshot({ index, sections }: SnapshotContent, key: string
   return [header, json, ...Object.values(sections)];
 }
 
-/** Undefined if the table of contents is damaged, or is that of another key. */
-export function readSnapshot(descriptor: number, key: string, checksum: Checksum): Snapshot | undefined {
-  const table = unlessUnreadable(() => readTable(descriptor, checksum));
+/** Undefined if the table of contents is damaged, or is that of another key or time. A time of 0 matches any. */
+export function readSnapshot(descriptor: number, key: string, libraryTime: number): Snapshot | undefined {
+  const table = unlessUnreadable(() => readTable(descriptor));
   const contents: Contents | undefined = table && JSON.parse(table.toString('latin1'));
   if (!table || contents?.key !== key) return undefined;
+  if (libraryTime !== 0 && contents.libraryTime !== libraryTime) return undefined;
   return {
     index: contents.index,
     lengthOf: (name) => contents.sections[name].length,
@@ -62,7 +64,7 @@ export function readSnapshot(descriptor: number, key: string, checksum: Checksum
   };
 }
 
-function readTable(descriptor: number, checksum: Checksum): Buffer | undefined {
+function readTable(descriptor: number): Buffer | undefined {
   const header = readAt(descriptor, 0, Header.SIZE);
   const length = header.length === Header.SIZE ? header.readUInt32LE(Header.length) : 0;
   if (length === 0 || length > fstatSync(descriptor).size) return undefined;
@@ -92,3 +94,30 @@ export function inMemory({ index, sections }: SnapshotContent): Snapshot {
         .equals(bytes),
   };
 }
+
+const NONE = new Uint8Array();
+
+/** What a VM starts from if there is no snapshot. */
+export const NOTHING: SnapshotContent = {
+  index: {
+    generation: 0,
+    owners: {},
+    variables: [],
+    classEnds: [0],
+    methodHolders: [0],
+    classIds: [],
+    primitiveIds: [],
+    dormant: [],
+  },
+  sections: {
+    control: NONE,
+    intrinsics: NONE,
+    classSpace: NONE,
+    links: NONE,
+    heap: NONE,
+    classes: NONE,
+    classFiles: NONE,
+    programFiles: NONE,
+    code: NONE,
+  },
+};

@@ -130,7 +130,7 @@ function defineModule(
   vm.options.log.channel('module', 'load').info(`${name} location: ${module.location ?? 'null'}`);
   if (!isBase) return;
   loader.provisionalModule = undefined;
-  for (const type of classes.all.values()) vm.heap.objectIn(type.mirrorSlot)?.set('module', object);
+  for (const type of classes.all.made()) vm.heap.objectIn(type.mirrorSlot)?.set('module', object);
 }
 
 function checkModule(vm: Vm, loader: Loader, name: string | undefined, packages: readonly string[]): void {

@@ -2,7 +2,6 @@
 import assert from 'node:assert/strict';
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { crc32 } from 'node:zlib';
 import t from 'tap';
 import { encodeSnapshot, readSnapshot } from '../../lib/snapshot/snapshot-file.ts';
 import { scratchFolder } from '../support/processes.ts';
@@ -13,12 +12,12 @@ class Ignored extends Error {}
 const file = join(scratchFolder(t), 'snapshot');
 const index = { generation: 3 };
 const sections = { heap: Buffer.from('the heap'), links: Buffer.alloc(0), code: Buffer.from('some code') };
-const whole = Buffer.concat(encodeSnapshot({ index, sections }, 'key', crc32));
+const whole = Buffer.concat(encodeSnapshot({ index, sections }, 'key', 0));
 
 function readBack(bytes, key) {
   writeFileSync(file, bytes);
   const descriptor = openSync(file, 'r');
-  const snapshot = readSnapshot(descriptor, key, crc32);
+  const snapshot = readSnapshot(descriptor, key, 0);
   const found = Object.keys(sections).map((name) => [name, snapshot?.read(name)]);
   closeSync(descriptor);
   return found.every(([, content]) => content)

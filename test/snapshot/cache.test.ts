@@ -13,7 +13,7 @@ import { join } from 'node:path';
 import t from 'tap';
 import { jdks, jdkTool, onEachJdk } from '../support/jdks.ts';
 import { cleanEnvironment, execute, scratchFolder, TSJAVA, tsjava } from '../support/processes.ts';
-import { Event, filesOf, launchBoth } from './launch.ts';
+import { Event, filesOf, launchBoth, onlyCache } from './launch.ts';
 
 const root = scratchFolder(t);
 const classes = join(root, 'classes');
@@ -52,11 +52,11 @@ onEachJdk(t, 'nothing of one launch reaches the next', async (t, jdk) => {
     for (const text of ['hunter2', 'first-argument']) t.notOk(content.includes(text), `the file lacks ${text}`);
   }
   t.notOk(readFileSync(filesOf(cache, 'boot')[0]).includes(root), "the boot's lacks the class path too");
-  t.equal(await launch(t, jdk, cache, { env: { LC_ALL: 'C' } }), Event.madeBoot, 'another locale has its own');
+  t.equal(await launch(t, jdk, cache, { env: { LC_ALL: 'C' } }), Event.restoredProgram, 'another locale');
 
   const orders = new Set();
   for (let run = 0; run < 4; run++) {
-    orders.add((await tsjava(jdk, ['-cp', classes, 'Launch', 'order'], { env: { TSJAVA_CACHE_DIR: cache } })).stdout);
+    orders.add((await tsjava(jdk, ['-cp', classes, 'Launch', 'order'], { env: onlyCache(cache) })).stdout);
   }
   t.ok(orders.size > 1, 'Set.of is salted afresh');
 });
@@ -100,7 +100,7 @@ t.test('a cache in a bad state is passed over', async (t) => {
 
 t.test('a disk without room leaves no file', async (t) => {
   const cache = join(scratchFolder(t), 'cache');
-  const env = cleanEnvironment({ TSJAVA_JAVA_HOME: jdks[0].home, TSJAVA_CACHE_DIR: cache });
+  const env = cleanEnvironment({ TSJAVA_JAVA_HOME: jdks[0].home, ...onlyCache(cache) });
   const command = [process.execPath, TSJAVA, '-Xlog:cds', '-cp', classes, 'Launch'];
   const { status, stdout } = await execute('prlimit', ['--fsize=100000', ...command], { env });
   t.equal(status, 0);

@@ -7,13 +7,18 @@ export const Event = {
   madeProgram: 'Made a program snapshot',
   restoredBoot: 'Restored a boot snapshot',
   restoredProgram: 'Restored a program snapshot',
+  restoredPrebuiltBoot: 'Restored a prebuilt boot snapshot',
+  restoredPrebuiltLibrary: 'Restored a prebuilt library snapshot',
 };
+
+/** The environment of a launch that has only this cache, and nothing from the build. */
+export const onlyCache = (cache) => ({ TSJAVA_CACHE_DIR: cache, TSJAVA_PREBUILT_DIR: join(cache, 'none') });
 
 /** Checks that a launch ends as it does on `java`, and gives what the cache did. */
 export async function launchBoth(t, jdk, cache, words, { env = {}, ...options } = {}) {
   const wanted = await execute(join(jdk.home, 'bin/java'), words, { env: cleanEnvironment(env), ...options });
   const found = await tsjava(jdk, ['-Xlog:cds:stderr:none', ...words], {
-    env: { TSJAVA_CACHE_DIR: cache, ...env },
+    env: { ...onlyCache(cache), ...env },
     ...options,
   });
   t.strictSame([found.status, found.stdout], [0, wanted.stdout]);

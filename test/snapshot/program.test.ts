@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import t from 'tap';
 import { jdks, jdkTool, onEachJdk } from '../support/jdks.ts';
 import { scratchFolder, tsjava } from '../support/processes.ts';
-import { Event, launchBoth } from './launch.ts';
+import { Event, launchBoth, onlyCache } from './launch.ts';
 
 const root = scratchFolder(t);
 const source = (name) => join(import.meta.dirname, 'changing', name);
@@ -24,7 +24,7 @@ onEachJdk(t, 'classes and constants that change between runs', async (t, jdk) =>
   };
   t.strictSame(await launch(first), [Event.madeBoot, Event.madeProgram]);
   const again = await tsjava(jdk, ['-XX:+PrintCompilation', '-cp', classes, 'Main'], {
-    env: { TSJAVA_CACHE_DIR: cache },
+    env: onlyCache(cache),
   });
   t.match(again.stdout, /Main::sum .* from an earlier run/);
   t.notMatch(again.stdout, /Main::sum .* of WebAssembly/);

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import t from 'tap';
 import { jdks, jdkTool } from '../support/jdks.ts';
 import { cleanEnvironment, scratchFolder, TSJAVA } from '../support/processes.ts';
-import { Event, filesOf, launchBoth } from './launch.ts';
+import { Event, filesOf, launchBoth, onlyCache } from './launch.ts';
 
 const [jdk] = jdks;
 const classes = scratchFolder(t);
@@ -24,7 +24,7 @@ for (const kind of ['boot', 'program', 'vm']) {
   t.test(`a launch that is killed as it starts to write a ${kind} file`, async (t) => {
     const cache = join(scratchFolder(t), 'cache');
     mkdirSync(cache, { mode: 0o700 });
-    const env = cleanEnvironment({ TSJAVA_JAVA_HOME: jdk.home, TSJAVA_CACHE_DIR: cache });
+    const env = cleanEnvironment({ TSJAVA_JAVA_HOME: jdk.home, ...onlyCache(cache) });
     const child = spawn('/usr/bin/env', ['-u', 'NODE_OPTIONS', process.execPath, TSJAVA, ...words], {
       env,
       stdio: 'ignore',

@@ -23,11 +23,17 @@ const BUILT_IN_LOADERS: Readonly<Record<string, LoaderKind | undefined>> = {
   'jdk/internal/loader/ClassLoaders$AppClassLoader': 'application',
 };
 
+const LOADER_BITS: Readonly<Record<LoaderKind, number>> = { boot: 1, platform: 2, application: 4, custom: 0 };
+
 export class ClassTable implements MemberMaker {
   metadataBytes = 0;
   unloadedCount = 0;
-  /** How many classes the boot that was restored had made. */
-  bootClassCount = 0;
+  /** The classes that the boot that was restored had used. */
+  bootClassIds: readonly number[] = [];
+  /** The memory that a snapshot has for the built-in loaders' classes. */
+  savedOwners: Partial<Record<LoaderKind, OwnerState>> = {};
+  /** The first loader of each built-in kind. */
+  readonly builtInLoaders = new Map<LoaderKind, Loader>();
   readonly all = new Registry<JavaClass>();
   readonly methods = new Registry<JavaMethod>();
   readonly loaders = new Registry<Loader>();
@@ -46,7 +52,7 @@ export class ClassTable implements MemberMaker {
   createBootLoader(): void {
     this.loadLog = this.vm.options.log.channel('class', 'load');
     this.boot = new Loader('boot', this.newOwner(true), "'bootstrap'", 0);
-    this.boot.bit = 1;
+    this.addBuiltInLoader(this.boot);
     this.boot.provisionalModule = new JavaModule(this.boot, 'java.base');
     this.emptyDispatchTable = this.boot.owner.allocate(DispatchEntry.SIZE);
   }
@@ -58,13 +64,10 @@ export class ClassTable implements MemberMaker {
     return owner;
   }
 
-  /** A program's snapshot has library classes ready that this run may never need. They count once it has asked for them. */
+  /** A snapshot has library classes ready that this run may never need. They count once it has asked for them. */
   loadedClasses(): JavaClass[] {
-    const { all, bootClassCount } = this;
-    const byId = Array.from({ length: all.lastId + 1 }, (_, id) =>
-      id <= bootClassCount ? all.find(id) : all.peek(id),
-    );
-    return byId.filter((type) => type !== undefined);
+    for (const id of this.bootClassIds) this.all.find(id);
+    return this.all.made();
   }
 
   classAt(record: Address): JavaClass {
@@ -157,7 +160,7 @@ export class ClassTable implements MemberMaker {
     const objectClass = this.vm.bootClass('java/lang/Object');
     const anchor = heap.allocate(objectClass);
     const kind = (object.type.loader.isBoot && BUILT_IN_LOADERS[object.type.name]) || 'custom';
-    const owner = this.newOwner(kind !== 'custom');
+    const owner = this.newOwner(kind !== 'custom', this.builtInLoaders.has(kind) ? undefined : this.savedOwners[kind]);
     // The collector finds an owner alive through its classes' instances. The anchor is one, even if it has no classes.
     const anchorRecord = owner.allocate(ClassRecord.SIZE);
     memory.copy(anchorRecord, objectClass.record, ClassRecord.SIZE);
@@ -174,7 +177,12 @@ export class ClassTable implements MemberMaker {
 
   addLoader(loader: Loader): void {
     loader.id = this.loaders.add(loader);
-    if (this.space.isBooting) loader.bit = 1 << loader.id;
+    if (loader.kind !== 'custom' && !this.builtInLoaders.has(loader.kind)) this.addBuiltInLoader(loader);
+  }
+
+  private addBuiltInLoader(loader: Loader): void {
+    loader.bit = LOADER_BITS[loader.kind];
+    this.builtInLoaders.set(loader.kind, loader);
   }
 
   moduleOf(object: JavaObject): JavaModule {

@@ -3,9 +3,12 @@ import { type Packed, PackedMap } from '../packed-map.ts';
 /** A loader's classes or packages, by name. Those of a snapshot are made when they are first asked for. */
 export class Dictionary<Item> {
   private readonly items = new Map<string, Item>();
-  private archived: { readonly table: PackedMap<unknown>; restore(saved: unknown): Item } | undefined;
+  private archived:
+    | { readonly table: PackedMap<unknown>; restore(saved: unknown, name: string): Item | undefined }
+    | undefined;
 
-  archive<Saved>(packed: Packed, restore: (saved: Saved) => Item): void {
+  /** `restore` gives undefined for an item that is out of this run's sight. */
+  archive<Saved>(packed: Packed, restore: (saved: Saved, name: string) => Item | undefined): void {
     this.archived = { table: new PackedMap(packed), restore };
   }
 
@@ -14,8 +17,9 @@ export class Dictionary<Item> {
     const known = items.get(name);
     if (known || !archived) return known;
     const saved = archived.table.get(name);
-    if (saved !== undefined) items.set(name, archived.restore(saved));
-    return items.get(name);
+    const restored = saved === undefined ? undefined : archived.restore(saved, name);
+    if (restored) items.set(name, restored);
+    return restored;
   }
 
   has(name: string): boolean {
@@ -32,7 +36,14 @@ export class Dictionary<Item> {
   }
 
   entries(): [string, Item][] {
-    return this.keys().map((name) => [name, this.get(name) as Item]);
+    return this.keys()
+      .filter((name) => this.has(name))
+      .map((name) => [name, this.get(name) as Item]);
+  }
+
+  /** Like `entries`, but restores nothing. */
+  made(): [string, Item][] {
+    return [...this.items];
   }
 
   values(): Item[] {

@@ -18,7 +18,7 @@ export class Loader {
   /** For the boot loader, until the library has defined java.base: the module that every class is taken to be in. */
   provisionalModule: JavaModule | undefined;
   id = 0;
-  /** What stands for the loader in `ClassRecord.initiators`. Only one that exists when the boot ends has a bit. */
+  /** What stands for the loader in `ClassRecord.initiators`. Only the three built-in loaders have one. */
   bit = 0;
 
   constructor(

@@ -46,6 +46,11 @@ export class Registry<T> {
     this.freeIds.push(id);
   }
 
+  /** Like `values`, but restores nothing. */
+  made(): T[] {
+    return this.items.filter((item) => item !== undefined);
+  }
+
   values(): T[] {
     return this.items.map((_, id) => this.find(id)).filter((item) => item !== undefined);
   }

@@ -1,0 +1,45 @@
+/** The parts of a snapshot that list its classes: those of the snapshot before it, with what this run has added. */
+import type { JavaClass } from '../runtime/classes/java-class.ts';
+import { extended, pack } from '../runtime/packed-map.ts';
+import type { Vm } from '../runtime/vm.ts';
+import type { SavedClass, SnapshotIndex } from './image.ts';
+import type { ProgramArchive } from './program-archive.ts';
+
+type ClassTables = Pick<SnapshotIndex, 'classEnds' | 'methodHolders' | 'classIds' | 'primitiveIds'>;
+
+/** `entries` has the classes that are new or have changed. */
+export function joinClasses(
+  { classes }: Vm,
+  { origin, classes: saved }: ProgramArchive,
+  entries: ReadonlyMap<JavaClass, SavedClass>,
+): ClassTables & { section: Buffer } {
+  const earlier = origin.index;
+  const methodHolders = earlier.methodHolders.concat(
+    new Array(classes.methods.lastId + 1 - earlier.methodHolders.length).fill(0),
+  );
+  const newNames: [string, number][] = [];
+  const texts = new Map<number, Buffer>();
+  for (const [{ id, name, element, primitive }, entry] of entries) {
+    for (const method of entry.methods) methodHolders[method.id] = id;
+    if (entry.boot && !element.isHidden && !primitive && !saved.find(id)?.boot) newNames.push([name, id]);
+    texts.set(id, Buffer.from(JSON.stringify(entry)));
+  }
+  const parts = Array.from({ length: classes.all.lastId + 1 }, (_, id) => texts.get(id) ?? saved.jsonOf(id));
+  let end = 0;
+  const classEnds = parts.map(({ length }) => {
+    end += length;
+    return end;
+  });
+  return {
+    section: Buffer.concat(parts),
+    classEnds,
+    methodHolders,
+    classIds: extended(earlier.classIds, newNames),
+    primitiveIds: pack(classes.primitives.entries().map(([descriptor, { id }]) => [descriptor, id])),
+  };
+}
+
+export function saveOwners({ classes, heap }: Vm): SnapshotIndex['owners'] {
+  const ofLoaders = [...classes.builtInLoaders].map(([kind, { owner }]) => [kind, owner.save()]);
+  return { ...classes.savedOwners, ...Object.fromEntries(ofLoaders), strings: heap.strings.slotOwner().save() };
+}
