@@ -4,7 +4,6 @@
  */
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import { isCallMachinery } from '../runtime/invoke/call-machinery.ts';
-import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 
 /** These allocate for whoever calls them. */
@@ -22,12 +21,7 @@ function isForProgram({ stack }: Vm): boolean {
   return !loader.isBoot || name.startsWith(SEGMENT_PACKAGE);
 }
 
-/** A task, since compiled frames may hide the caller. */
-function* allocateForCaller(vm: Vm, bytes: number): Task<bigint> {
-  if (isForProgram(vm)) vm.nativeMemory.useProcessAddresses();
+export function allocateMemory(vm: Vm, bytes: number): bigint {
+  if (!vm.nativeMemory.areAddressesSettled && isForProgram(vm)) vm.nativeMemory.useProcessAddresses();
   return vm.nativeMemory.allocate(bytes);
-}
-
-export function allocateMemory(vm: Vm, bytes: number): bigint | Task<bigint> {
-  return vm.nativeMemory.areAddressesSettled ? vm.nativeMemory.allocate(bytes) : allocateForCaller(vm, bytes);
 }

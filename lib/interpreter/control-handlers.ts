@@ -126,9 +126,9 @@ function defineCalls(define: Define): void {
   });
   define(Op.Prepare, (m) => m.trapTo(Trap.Enter));
   define(Op.CallNative, (m) => m.trapTo(Trap.CallNative));
-  define(Op.CallFromRuntime, (m) => m.invoke(word(m.frame, FrameRecord.callee)));
+  define(Op.CallFromRuntime, (m) => m.invoke(word(Control.callee)));
   define(Op.CallFromCompiled, (m, f) => {
-    m.callee.set(word(m.frame, FrameRecord.callee));
+    m.callee.set(word(Control.callee));
     f.br(m.exits.interpret);
   });
   define(Op.Exit, (m, f) => {

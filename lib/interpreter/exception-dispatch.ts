@@ -9,6 +9,7 @@ import {
   ThreadRecord,
   ThreadSlot,
 } from '../memory/layout.ts';
+import { emitCount } from '../stubs/dispatch.ts';
 import { currentThread, unlockNewest } from '../stubs/locks.ts';
 import { isSubtype, typeOf } from '../stubs/objects.ts';
 import { Trap, trapToRuntime } from '../stubs/runtime-calls.ts';
@@ -29,8 +30,9 @@ export const findHandler = routine('findHandler', [], 'i32', (f) => {
   f.loop((nextFrame) => {
     const frame = f.let(word(thread, ThreadRecord.frame));
     const method = f.let(word(frame, FrameRecord.method));
-    f.returnIf(method.isZero(), 0);
     const pc = f.let(word(frame, FrameRecord.pc));
+    // The method of a relay frame reads, in the null page, as one with no handlers and no monitor.
+    f.returnIf(method.isZero().and(pc.ltU(Control.returningRelay)), 0);
     const locals = f.let(word(frame, FrameRecord.locals));
 
     const tryHandler = f.let(word(method, MethodRecord.handlers));
@@ -47,7 +49,9 @@ export const findHandler = routine('findHandler', [], 'i32', (f) => {
             f.run(trapToRuntime, Trap.ResolveCatchType, tryHandler);
             f.return(1);
           });
+          emitCount(f, tryHandler, HandlerRecord.visits);
           f.if(catchType, () => f.brIf(f.call(isSubtype, typeOf(exception), catchType).isZero(), noMatch));
+          emitCount(f, tryHandler, HandlerRecord.catches);
           const operands = f.let(locals.add(word(method, MethodRecord.localBytes)));
           writeSlots(f, 'L', operands, 0, exception);
           f.setWord(thread, VALUES_TOP, operands.add(Slot.SIZE));

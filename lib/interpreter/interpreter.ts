@@ -16,7 +16,7 @@ import {
   SlotStack,
   ThreadRecord,
 } from '../memory/layout.ts';
-import { UNWIND_BOUNDARY } from '../stubs/calling-convention.ts';
+import { emitCallSite, INTERPRETER_MARK, UNWIND_BOUNDARY } from '../stubs/calling-convention.ts';
 import { currentThread } from '../stubs/locks.ts';
 import { materializeFrames, Trap, trapToRuntime } from '../stubs/runtime-calls.ts';
 import { type Expr, word } from '../wasm/expression.ts';
@@ -38,6 +38,7 @@ export const LOOP_ENTRY_SIGNATURE = { params: ['i32', 'i32'], result: 'i64' } as
 export const interpret: Routine = routine('interpret', ['i32'], undefined, (f, budget) => {
   const m = new Machine(f);
   const result = f.local('i64');
+  emitCallSite(f, budget, INTERPRETER_MARK);
   f.loop((reload) => {
     emitReload(m, reload);
     f.loop((dispatch) => {
@@ -132,6 +133,8 @@ function emitHotLoop(m: Machine, budget: Expr, result: Local): void {
   const { f, callee } = m;
   callee.set(m.method);
   m.trapIf(word(callee, MethodRecord.countdown).lt(0), Trap.Tick);
+  // Code that is entered at a loop does not test its budget.
+  f.rarely(budget.lt(0), () => m.dispatch());
   const entry = f.let(word(callee, MethodRecord.loopEntries));
   f.while(word(entry, LoopEntry.pc).ne(m.pc), () => {
     entry.set(word(entry, LoopEntry.next));
@@ -142,7 +145,7 @@ function emitHotLoop(m: Machine, budget: Expr, result: Local): void {
   f.setWord(thread, VALUES_TOP, m.locals);
   result.set(f.callIndirect(LOOP_ENTRY_SIGNATURE, word(entry, LoopEntry.compiled), m.locals, budget));
   f.if(word(Control.pending).ne(Pending.UNWIND).and(word(Control.unwindTop).ne(UNWIND_BUFFER)), () => {
-    f.run(materializeFrames, 0);
+    f.run(materializeFrames);
     f.br(m.exits.reload);
   });
 }

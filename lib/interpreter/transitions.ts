@@ -13,6 +13,7 @@ import {
 } from '../memory/layout.ts';
 import {
   ARGUMENT_BYTES,
+  budgetFor,
   compiledSignature,
   MAX_CALLABLE_ARITY,
   MAX_COMPILED_ARITY,
@@ -29,7 +30,7 @@ import { readSlots, writeSlots } from './machine.ts';
 const VALUES_TOP = ThreadRecord.values + SlotStack.top;
 
 /** What the interpreter's own frame and these routines take of V8's stack, unoptimized. */
-export const INTERPRETER_STACK_BYTES = 4096;
+const INTERPRETER_COST = budgetFor(4096);
 
 const ARITIES = Array.from({ length: MAX_COMPILED_ARITY + 1 }, (_, arity) => arity);
 
@@ -57,7 +58,7 @@ export const callCompiled = routine('callCompiled', ['i32', 'i32', 'i32'], 'i64'
 /** Runs the frames above the newest entry frame, which compiled code made, and then takes that frame away. */
 const finishNested: Routine = routine('finishNested', ['i32'], 'i64', (f, budget) => {
   f.setWord(Control.nesting, 0, word(Control.nesting).add(1));
-  f.run(interpret, budget.sub(INTERPRETER_STACK_BYTES));
+  f.run(interpret, budget.sub(INTERPRETER_COST));
   // In an unwind the entry frame stays, to mark where the callers' frames belong.
   f.returnIf(word(Control.pending).eq(Pending.UNWIND), 0);
   f.setWord(Control.nesting, 0, word(Control.nesting).sub(1));
@@ -73,8 +74,8 @@ const finishNested: Routine = routine('finishNested', ['i32'], 'i64', (f, budget
 /** Room for an entry frame, its arguments and the callee's frame record, with the slack that every frame leaves. */
 const ENTRY_BYTES = 4 * FrameRecord.SIZE + 2 * MAX_CALLABLE_ARITY * Slot.SIZE;
 
-/** `(method, budget) → result`: interprets a method whose arguments are at `OUTGOING_ARGUMENTS`. */
-export const callInterpreted = routine('callInterpreted', ['i32', 'i32'], 'i64', (f, method, budget) => {
+/** Pushes an entry frame for a caller with this budget. Gives the first free slot. */
+function emitEntryFrame(f: FunctionBuilder, budget: Expr): Local {
   const thread = f.let(currentThread);
   f.rarely(word(thread, ThreadRecord.frame).sub(word(thread, VALUES_TOP)).lt(ENTRY_BYTES), () =>
     f.run(reserveStack, ENTRY_BYTES),
@@ -84,7 +85,15 @@ export const callInterpreted = routine('callInterpreted', ['i32', 'i32'], 'i64',
   f.setWord(frame, FrameRecord.method, 0);
   f.setWord(frame, FrameRecord.pc, Control.compiledEntry);
   f.setWord(frame, FrameRecord.locals, slot);
-  f.setWord(frame, FrameRecord.callee, method);
+  f.setWord(frame, FrameRecord.budget, budget);
+  f.setWord(thread, ThreadRecord.frame, frame);
+  return slot;
+}
+
+/** `(method, budget) → result`: interprets a method whose arguments are at `OUTGOING_ARGUMENTS`. */
+export const callInterpreted = routine('callInterpreted', ['i32', 'i32'], 'i64', (f, method, budget) => {
+  const slot = emitEntryFrame(f, budget);
+  f.setWord(Control.callee, 0, method);
   f.forRange(0, word(method, MethodRecord.arity), 1, (index) => {
     const argument = f.let(load('i64', index.mul(ARGUMENT_BYTES), OUTGOING_ARGUMENTS));
     const has = (mask: number): Expr => word(method, mask).shrU(index).and(1);
@@ -96,8 +105,7 @@ export const callInterpreted = routine('callInterpreted', ['i32', 'i32'], 'i64',
     });
     slot.increment(Slot.SIZE);
   });
-  f.setWord(thread, VALUES_TOP, slot);
-  f.setWord(thread, ThreadRecord.frame, frame);
+  f.setWord(currentThread, VALUES_TOP, slot);
   f.tailCall(finishNested, budget);
 });
 
@@ -136,8 +144,8 @@ export const SPILL: readonly Routine[] = [0, 1, 2, 3, 4, 5].map((count) =>
 );
 
 /**
- * `(site, budget, fromLoop) → result`: ends a compiled activation whose values have been spilled. An unwind leaves them in the
- * buffer, and an exception that these frames do not care for drops them. Otherwise the interpreter finishes the frames.
+ * `(site, budget, fromLoop) → result`: ends a compiled activation whose values have been spilled, given its caller's
+ * budget. An unwind leaves them in the buffer, and an exception that these frames do not care for drops them. Otherwise the interpreter finishes the frames.
  * Code that was entered at a loop just returns, since the interpreter that entered it takes the frames back.
  */
 export const leaveCompiled = routine('leaveCompiled', ['i32', 'i32', 'i32'], 'i64', (f, site, budget, fromLoop) => {
@@ -148,7 +156,8 @@ export const leaveCompiled = routine('leaveCompiled', ['i32', 'i32', 'i32'], 'i6
   });
   emitSpill(f, [site.zeroExtend()]);
   f.returnIf(pending.eq(Pending.UNWIND).or(fromLoop), 0);
-  f.run(materializeFrames, 1);
+  emitEntryFrame(f, budget);
+  f.run(materializeFrames);
   f.tailCall(finishNested, budget);
 });
 

@@ -30,9 +30,15 @@ const PLAIN_OPS: Readonly<Record<string, number>> = {
 
 /** The cells that belong to no method. */
 export function writeFixedCells(memory: Memory): void {
-  memory.setWord(Control.runtimeEntry, packCell(Op.CallFromRuntime, 0, CELL_BYTES));
-  memory.setWord(Control.compiledEntry, packCell(Op.CallFromCompiled, 0, CELL_BYTES));
-  for (const entry of [Control.runtimeEntry, Control.compiledEntry]) memory.setWord(entry + CELL_BYTES, Op.Exit);
+  for (const [at, call, afterwards] of [
+    [Control.runtimeEntry, Op.CallFromRuntime, Op.Exit],
+    [Control.compiledEntry, Op.CallFromCompiled, Op.Exit],
+    [Control.returningRelay, Op.CallFromRuntime, returnCell('L', false)],
+    [Control.throwingRelay, Op.CallFromRuntime, Op.Throw],
+  ]) {
+    memory.setWord(at, packCell(call, 0, CELL_BYTES));
+    memory.setWord(at + CELL_BYTES, afterwards);
+  }
   memory.setWord(Control.prepareCell, Op.Prepare);
 }
 
@@ -43,7 +49,7 @@ export function writeLockCells(memory: Memory, at: Address, mirrorSlot: Address)
 }
 
 export function writeNativeCells(memory: Memory, at: Address, exit: number): void {
-  memory.setWord(at, Op.CallNative);
+  memory.setWord(at, packCell(Op.CallNative, 0, CELL_BYTES));
   memory.setWord(at + CELL_BYTES, exit);
 }
 

@@ -2,7 +2,7 @@
 
 import { MEMORY_ACCESS } from '../bytecode/table.ts';
 import { type Kind, LOG2_BYTES } from '../classfile/descriptors.ts';
-import { copyReferences, emitLoadReference } from '../gc/barriers.ts';
+import { copyReferences, emitLoadReference, emitStoreReference } from '../gc/barriers.ts';
 import { ArrayHeader, ClassRecord, Shape, WORD_BYTES } from '../memory/layout.ts';
 import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { copyBytes, findMismatch, VECTOR_BYTES } from '../stubs/bytes.ts';
@@ -54,6 +54,16 @@ const arraycopy = calledStatic(
     f.run(copyReferences, to, from, count);
   },
 );
+
+/** The slot of an element. Arrays of primitives, which need boxes, are declined. */
+function referenceElement({ f, declineIf }: IntrinsicContext, array: Expr, index: Expr): Expr {
+  declineIf(
+    word(typeOf(array), ClassRecord.shape)
+      .ne(Shape.REFERENCE_ARRAY)
+      .or(index.geU(lengthOf(array))),
+  );
+  return f.let(elementAddress(array, index, Math.log2(WORD_BYTES)));
+}
 
 const SPLATS = ['i8x16.splat', 'i16x8.splat', 'i32x4.splat', 'i64x2.splat'] as const;
 
@@ -112,6 +122,18 @@ export const ARRAY_INTRINSICS: IntrinsicTable = {
       declineIf(array.isZero());
       declineIf(isArrayType(typeOf(array)).isZero());
       return lengthOf(array);
+    }),
+    'get(Ljava/lang/Object;I)Ljava/lang/Object;': calledStatic('reads', (context, array, index) => {
+      const element = context.f.local('i32');
+      emitLoadReference(context.f, element, referenceElement(context, array, index), 0);
+      return element;
+    }),
+    'set(Ljava/lang/Object;ILjava/lang/Object;)V': calledStatic('writes', (context, array, index, value) => {
+      const { f, declineIf } = context;
+      const slot = referenceElement(context, array, index);
+      const component = f.let(word(typeOf(array), ClassRecord.component));
+      f.if(value, () => emitSubtypeCheck(f, typeOf(value), component, () => declineIf(i32(1))));
+      emitStoreReference(f, slot, 0, value);
     }),
     'newArray(Ljava/lang/Class;I)Ljava/lang/Object;': calledStatic('reads', ({ f, declineIf }, component, length) => {
       declineIf(component.isZero());

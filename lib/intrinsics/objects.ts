@@ -107,6 +107,19 @@ export const OBJECT_INTRINSICS: IntrinsicTable = {
     'isInterface()Z': inlineInstance('none', (_, self) => hasFlag(recordOf(self), ClassFlag.INTERFACE)),
     'isPrimitive()Z': inlineInstance('none', (_, self) => hasFlag(recordOf(self), ClassFlag.PRIMITIVE)),
     'isHidden()Z': inlineInstance('none', (_, self) => hasFlag(recordOf(self), ClassFlag.HIDDEN)),
+    'getSuperclass()Ljava/lang/Class;': inlineInstance('reads', ({ f, finishIf, declineIf }, self) => {
+      const superclass = f.let(word(recordOf(self), ClassRecord.superclass));
+      finishIf(superclass.isZero(), 0);
+      const mirror = emitLoadMirror(f, superclass);
+      declineIf(mirror.isZero());
+      return mirror;
+    }),
+  },
+  'jdk/internal/reflect/Reflection': {
+    'getClassAccessFlags(Ljava/lang/Class;)I': inlineStatic('reads', ({ declineIf }, mirror) => {
+      declineIf(mirror.isZero());
+      return word(recordOf(mirror), ClassRecord.accessFlags);
+    }),
   },
   'java/lang/ref/Reference': {
     'get()Ljava/lang/Object;': inlineInstance('reads', ({ f }, self) => f.call(loadWeak, referentSlot(self))),

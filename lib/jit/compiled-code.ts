@@ -76,6 +76,15 @@ export class CompiledCode {
     return `${holder.binaryName}::${name}${this.loopBci === undefined ? '' : ` @ ${this.loopBci}`}`;
   }
 
+  /** What each of its frames takes of the stack budget. */
+  get frameCost(): number {
+    return this.vm.memory.word(this.record + CodeRecord.frameCost);
+  }
+
+  set frameCost(cost: number) {
+    this.vm.memory.setWord(this.record + CodeRecord.frameCost, cost);
+  }
+
   /** Gives the site's number. */
   addSite({ frames, virtuals, valueCount }: UnwindSite, isSurprise: boolean): number {
     const id = this.sites.add({ frames, virtuals, valueCount, code: this, isSurprise });

@@ -7,7 +7,7 @@ import { uptimeMillis } from '../host/clock.ts';
 import { STDOUT, writeFully } from '../host/write-fully.ts';
 import { CELL_BYTES } from '../interpreter/cells.ts';
 import type { Address } from '../memory/address-map.ts';
-import { CodeRecord, MethodRecord } from '../memory/layout.ts';
+import { CodeRecord, Control, MethodRecord, Pending } from '../memory/layout.ts';
 import type { WordWriter } from '../runtime/archive-interface.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
@@ -95,8 +95,15 @@ export class Jit implements Compiler {
     return this.cache.sites.get(siteIdOf(site));
   }
 
-  leftAt({ code, isSurprise }: Site): void {
-    if (!isSurprise || code.isRetired) return;
+  frameCostAt(site: number): number {
+    return this.siteNumbered(site).code.frameCost;
+  }
+
+  leftAt({ code, isSurprise, frames }: Site): void {
+    // Newer code would have the handlers that the interpreter is about to try.
+    const isThrowing = this.vm.memory.word(Control.pending) === Pending.EXCEPTION;
+    const lacksHandler = isThrowing && frames.some(({ method }) => method.code?.handlers.length);
+    if (!(isSurprise || lacksHandler) || code.isRetired) return;
     const state = this.states.of(code.method);
     if (
       ++code.surprises <

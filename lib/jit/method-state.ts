@@ -4,12 +4,14 @@ import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { Liveness } from './analysis/liveness.ts';
 import { MethodFlow } from './analysis/method-flow.ts';
-import { Profile } from './analysis/profile.ts';
+import { handlersOf, Profile } from './analysis/profile.ts';
 import type { CallSlot, CompiledCode } from './compiled-code.ts';
 
 interface Structure {
   readonly flow: MethodFlow;
   readonly liveness: Liveness;
+  /** How many handlers had caught something when it was worked out. */
+  readonly enteredHandlers: number;
 }
 
 export interface MethodAnalysis extends Structure {
@@ -81,15 +83,23 @@ export class MethodStates {
   /** `entry` is where the method will be entered. */
   analyze(method: JavaMethod, entry: number): MethodAnalysis {
     const state = this.of(method);
-    state.structure ??= structureOf(method, 0);
+    const handlers = handlersOf(this.vm, method);
+    const entered = handlers.filter(({ catches }) => catches > 0).map(({ target }) => target);
+    if (state.structure?.enteredHandlers !== entered.length) state.structure = structureOf(method, 0, entered);
     // A loop that only an exception handler leads to is in no order that starts from the top.
     const isReached = state.structure.flow.obstacle || state.structure.flow.blockAt(entry).position >= 0;
-    const { flow, liveness } = isReached ? state.structure : structureOf(method, entry);
-    return { method, flow, liveness, profile: new Profile(this.vm, method, flow, this.profiledHeatOf(method)) };
+    const structure = isReached ? state.structure : structureOf(method, entry, entered);
+    return {
+      method,
+      ...structure,
+      profile: new Profile(this.vm, method, structure.flow, this.profiledHeatOf(method), handlers),
+    };
   }
 }
 
-function structureOf(method: JavaMethod, entry: number): Structure {
-  const flow = new MethodFlow(method.code as Code, entry);
-  return { flow, liveness: new Liveness(flow) };
+function structureOf(method: JavaMethod, entry: number, handlers: readonly number[]): Structure {
+  let flow = new MethodFlow(method.code as Code, entry, handlers);
+  // A handler can be a second way into a loop.
+  if (flow.obstacle && handlers.length > 0) flow = new MethodFlow(method.code as Code, entry);
+  return { flow, liveness: new Liveness(flow), enteredHandlers: handlers.length };
 }

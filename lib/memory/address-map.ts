@@ -1,7 +1,7 @@
 /**
  * The one linear memory, from address 0 up:
  *
- *     control block | collection-set map | unwind buffer | class space | links | cards | native memory | Java heap | more
+ *     control block | collection-set map | call sites | unwind buffer | class space | links | cards | native memory | Java heap | more
  *
  * Only touched pages cost anything, except on Windows: see host/memory-policy.ts. Native memory holds all that the collector does not move: class data, thread
  * stacks, the collector's own tables and what `Unsafe` allocates.
@@ -43,8 +43,10 @@ export const OUTGOING_ARGUMENTS: Address = 0x6000;
 /** Room for intrinsics' working values. Nothing in it outlives a call. */
 export const SCRATCH: Address = 0x7000;
 
+/** Where each compiled frame notes the call that it is making, at its stack budget from here. A budget can be negative. */
+export const CALL_SITES: Address = 96 * KB;
 /** Compiled frames write themselves here as they unwind. */
-export const UNWIND_BUFFER: Address = 64 * KB;
+export const UNWIND_BUFFER: Address = 192 * KB;
 
 /** The data of the built-in loaders' classes, apart from all else so that a snapshot can copy it whole. */
 export const CLASS_SPACE: Address = 4 * MB;

@@ -93,6 +93,9 @@ export const ClassRecord = {
   initiators: type(),
   /** `ClassFlag` bits. */
   flags: type(),
+  /** As reflection gives them: an interface has no superclass. */
+  superclass: type(),
+  accessFlags: type(),
   /** The class's index in the class table. */
   id: type(),
   SIZE: type(0),
@@ -161,6 +164,9 @@ export const HandlerRecord = {
   target: handler(),
   /** A class record, 0 for any class, or `constantIndex << 1 | 1` until it is resolved. */
   catchType: handler(),
+  /** How many exceptions the interpreter has tested against it, and how many of them it caught. */
+  visits: handler(),
+  catches: handler(),
   SIZE: handler(0),
 } as const;
 
@@ -203,8 +209,8 @@ export const FrameRecord = {
   /** The cell being executed. */
   pc: frame(),
   locals: frame(),
-  /** In an entry frame, the method to call. */
-  callee: frame(),
+  /** In an entry frame that compiled code made, the stack budget of its caller. */
+  budget: frame(),
   SIZE: frame(0),
 } as const;
 
@@ -275,6 +281,8 @@ export const CodeRecord = {
   countdown: code(),
   /** Non-zero once the code has been given up, after which it passes calls on to whatever the method has now. */
   isRetired: code(),
+  /** What each of its frames takes of the stack budget. */
+  frameCost: code(),
   SIZE: code(0),
 } as const;
 
@@ -325,7 +333,10 @@ export const Control = {
   runtimeEntry: control(2),
   compiledEntry: control(2),
   prepareCell: control(),
-  /** The method that compiled code is calling, in case the call reaches a stand-in. */
+  /** The cells of relay frames, which return or throw what their call gives. See runtime/relays.ts. */
+  returningRelay: control(2),
+  throwingRelay: control(2),
+  /** The method that an entry frame is about to call, or that compiled code is calling in case it reaches a stand-in. */
   callee: control(),
   /** The bytes that intrinsics and allocation have gone through since running code last reported to the scheduler. */
   bulkBytes: control(),

@@ -20,6 +20,8 @@ export interface Compiler {
   /** No compiled code is running. */
   atSafepoint(): void;
   siteNumbered(site: number): UnwindSite;
+  /** What a frame that is at this site takes of the stack budget. */
+  frameCostAt(site: number): number;
   /** Compiled code handed its frames to the interpreter at this site. */
   leftAt(site: UnwindSite): void;
   /** These four may break what compiled code assumed. Any that is running is then made to unwind. */

@@ -51,7 +51,7 @@ export class CoreInstance {
         selectAndRemember(vm, vm.classes.classAt(type), vm.classes.methodAt(resolved)).record,
       monitorReleased: (object: number) => vm.monitors.released(object >>> 0),
       reserveStack: (bytes: number) => vm.stack.reserve(bytes),
-      materializeFrames: (withEntry: number) => materializeFrames(vm, withEntry !== 0),
+      materializeFrames: () => materializeFrames(vm),
       pollRuntime: (code: number, reason: number) => vm.compiler?.poll(code, reason),
       endTimeSlice: () => vm.scheduler.endTimeSlice(),
       tryDowncall: (entryPoint: number) => vm.foreign.tryDowncall(vm, entryPoint >>> 0),

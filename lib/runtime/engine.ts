@@ -6,12 +6,13 @@
 
 import { JavaException } from '../errors/java-exception.ts';
 import { KB } from '../memory/address-map.ts';
-import { Control, MethodRecord, Pending, Slot, ThreadSlot } from '../memory/layout.ts';
+import { Control, MethodRecord, Pending, ThreadSlot } from '../memory/layout.ts';
+import { budgetFor } from '../stubs/calling-convention.ts';
 import { Trap } from '../stubs/runtime-calls.ts';
-import { FRAME_SLACK_BYTES } from './classes/class-layout.ts';
 import type { JavaMethod } from './classes/java-method.ts';
 import { throwableOf, thrownObject } from './exceptions/throwables.ts';
 import type { Argument } from './native-interface.ts';
+import { relayThrow } from './relays.ts';
 import { NEEDS_SAFEPOINT, type Request, type Task } from './task.ts';
 import type { Activation } from './threads/thread-stack.ts';
 import { finishUnwind } from './threads/unwinding.ts';
@@ -19,7 +20,7 @@ import { handleTrap, overflowStack } from './traps.ts';
 import type { Vm } from './vm.ts';
 
 /** How much of V8's stack, which is just under a megabyte, WebAssembly may use. The rest is for the runtime's leaves. */
-const STACK_BUDGET_BYTES = 640 * KB;
+const STACK_BUDGET = budgetFor(640 * KB);
 
 export type Outcome = 'block' | 'yield' | 'end';
 
@@ -74,10 +75,7 @@ export class Engine {
         else request = step.value;
       }
     } catch (error) {
-      task = error === NEEDS_SAFEPOINT ? this.redo(trap, operand) : this.raise(error);
-      // An unwind that is already due takes the exception along.
-      if (!task && vm.memory.word(Control.pending) === Pending.NONE)
-        vm.memory.setWord(Control.pending, Pending.EXCEPTION);
+      task = error === NEEDS_SAFEPOINT ? this.redo(trap, operand) : this.throwInTrap(error);
     }
     if (task) {
       stack.activations.push({ task, handleMark, request });
@@ -85,6 +83,17 @@ export class Engine {
     } else {
       stack.releaseHandles(handleMark);
     }
+  }
+
+  /** Gives a task if the exception cannot be thrown without one. */
+  throwInTrap(error: unknown): Task<void> | undefined {
+    const { vm } = this;
+    // An unwind that is already due takes the exception along.
+    const isUnwinding = this.isAtSafepoint || vm.memory.word(Control.pending) !== Pending.NONE;
+    if (!isUnwinding && error instanceof JavaException && relayThrow(vm, error)) return undefined;
+    const task = this.raise(error);
+    if (!task && !isUnwinding) vm.memory.setWord(Control.pending, Pending.EXCEPTION);
+    return task;
   }
 
   private *redo(trap: Trap, operand: number): Task<void> {
@@ -128,14 +137,8 @@ export class Engine {
   }
 
   private beginCall(activation: Activation, method: JavaMethod, args: readonly Argument[]): void {
-    const { stack, heap } = this.vm;
-    if (args.length !== method.argumentKinds.length)
-      throw new Error(`${method} is called with ${args.length} arguments`);
     try {
-      const values = args.map((argument) => heap.toValue(argument));
-      stack.reserve(method.argumentSlots * Slot.SIZE + FRAME_SLACK_BYTES);
-      stack.pushFrame(0, Control.runtimeEntry, method.record);
-      for (const [index, kind] of method.argumentKinds.entries()) stack.push(kind, values[index]);
+      this.vm.stack.pushCall(Control.runtimeEntry, method, args);
       activation.callee = method;
     } catch (error) {
       if (!(error instanceof JavaException)) throw error;
@@ -148,7 +151,7 @@ export class Engine {
     const { stack, memory } = vm;
     memory.setWord(Control.pending, stack.hasSlot(ThreadSlot.exception) ? Pending.EXCEPTION : Pending.NONE);
     this.isAtSafepoint = false;
-    vm.core.exports.interpret(STACK_BUDGET_BYTES);
+    vm.core.exports.interpret(STACK_BUDGET);
     this.isAtSafepoint = true;
     if (memory.word(Control.pending) === Pending.UNWIND) {
       finishUnwind(vm);

@@ -2,19 +2,45 @@
 
 import { type ReturnKind, slotsOf } from '../classfile/descriptors.ts';
 import { JavaException } from '../errors/java-exception.ts';
+import { uptimeMillis } from '../host/clock.ts';
 import { CELL_BYTES } from '../interpreter/cells.ts';
 import { Slot } from '../memory/layout.ts';
 import { Agents } from './agents/agents.ts';
 import type { JavaMethod } from './classes/java-method.ts';
 import type { Argument, Native, NativeResult, NativeTable, Value } from './native-interface.ts';
+import { relayCall, TailCall } from './relays.ts';
 import { isTask, type Task } from './task.ts';
 import type { Vm } from './vm.ts';
 
 /** The library's C code has these set up its own tables, and natives here have none. */
 const SET_UP_METHODS = ['registerNatives()V', 'initIDs()V', 'initNative()V'];
 
+/** Reading the clock costs as much as a short native does, so one that has proved short reports after several calls. */
+const REPORTS = { longestStride: 32, intervalMillis: 0.1 };
+
+type NativeFunction = (vm: Vm, ...args: Value[]) => NativeResult | Task<NativeResult>;
+
+class LinkedNative {
+  private stride = 1;
+  private callsToReport = 1;
+  private lastReport = 0;
+
+  constructor(readonly run: NativeFunction) {}
+
+  /** No countdown sees the time that a native takes, so it reports to the scheduler itself. */
+  report({ scheduler }: Vm): void {
+    if (--this.callsToReport > 0) return;
+    const now = uptimeMillis();
+    const isQuick = now - this.lastReport < REPORTS.intervalMillis;
+    this.stride = isQuick ? Math.min(2 * this.stride, REPORTS.longestStride) : Math.ceil(this.stride / 2);
+    this.callsToReport = this.stride;
+    this.lastReport = now;
+    scheduler.poll(now);
+  }
+}
+
 export class NativeLinker {
-  private readonly linked = new WeakMap<JavaMethod, Native<Vm>>();
+  private readonly linked = new WeakMap<JavaMethod, LinkedNative>();
 
   constructor(
     private readonly vm: Vm,
@@ -25,10 +51,10 @@ export class NativeLinker {
     return this.linked.has(method);
   }
 
-  link(method: JavaMethod): Native<Vm> {
+  link(method: JavaMethod): LinkedNative {
     let native = this.linked.get(method);
     if (!native) {
-      native = this.find(method);
+      native = new LinkedNative(this.find(method) as NativeFunction);
       this.linked.set(method, native);
     }
     return native;
@@ -59,22 +85,33 @@ export class NativeLinker {
 /** Calls the native of the top frame. */
 export function callNative(vm: Vm, method: JavaMethod): Task<void> | undefined {
   const { stack } = vm;
-  const native = vm.natives.link(method) as (vm: Vm, ...args: Value[]) => NativeResult | Task<NativeResult>;
+  const native = vm.natives.link(method);
   const args: Value[] = [];
   let slot = stack.locals;
   for (const kind of method.argumentKinds) {
     args.push(stack.read(slot, kind));
     slot += slotsOf(kind) * Slot.SIZE;
   }
-  const result = native(vm, ...args);
+  const result = native.run(vm, ...args);
   const { resultKind } = method.type;
   if (isTask<NativeResult>(result)) return finishLater(vm, resultKind, result);
+  if (result instanceof JavaException) return throwLater(vm, result);
+  if (result instanceof TailCall)
+    return relayCall(vm, result) ? undefined : finishLater(vm, resultKind, vm.call(result.method, ...result.args));
   finish(vm, resultKind, result as NativeResult);
+  if (!vm.engine.isAtSafepoint) native.report(vm);
   return undefined;
 }
 
+function throwLater({ engine }: Vm, error: JavaException): Task<void> | undefined {
+  if (engine.isAtSafepoint) throw error;
+  return engine.throwInTrap(error);
+}
+
 function* finishLater(vm: Vm, kind: ReturnKind, task: Task<NativeResult>): Task<void> {
-  finish(vm, kind, yield* task);
+  const result = yield* task;
+  if (result instanceof JavaException) throw result;
+  finish(vm, kind, result instanceof TailCall ? yield* vm.call(result.method, ...result.args) : result);
   yield* vm.scheduler.giveWay();
 }
 

@@ -6,15 +6,18 @@
  * - A plain function is a *leaf*, called straight from WebAssembly. It may read, write, allocate and throw. If an
  *   allocation needs a collection first, the leaf is abandoned and run again, so it must allocate before it has any
  *   effect that cannot be repeated. A leaf that finds that it has to block or call Java returns a `Task` to do so.
+ *   Where failure is common, it returns its `JavaException`, since a JavaScript `throw` takes microseconds.
  * - A generator function is *full*. The thread's compiled frames are unwound before it starts, which costs microseconds.
  *   It is never run twice, and it may block or call Java with `yield*`.
  *
  * Objects are seen through `JavaObject` handles, which stay right while the collector moves objects, and last until
  * the native returns. Views of memory (`bytes()` and the like) last only until the next allocation or yield.
  */
+import type { JavaException } from '../errors/java-exception.ts';
 import type { VmOptions } from '../vm-options.ts';
 import type { JavaClass } from './classes/java-class.ts';
 import type { JavaObject } from './java-object.ts';
+import type { TailCall } from './relays.ts';
 import type { Task } from './task.ts';
 
 export { JavaException } from '../errors/java-exception.ts';
@@ -28,7 +31,7 @@ export type Value = number | bigint | boolean | JavaObject | null;
 export type Argument = Value | string;
 
 // biome-ignore lint/suspicious/noConfusingVoidType: natives of void methods return nothing
-export type NativeResult = Argument | undefined | void;
+export type NativeResult = Argument | JavaException | TailCall | undefined | void;
 
 /** Each native states its own parameter types, which its descriptor guarantees. */
 export type Native<Context = NativeInterface> = (vm: Context, ...args: never[]) => NativeResult | Task<NativeResult>;

@@ -28,12 +28,8 @@ export const TICK_INTERVAL = 2000;
 export function handleTrap(vm: Vm, trap: Trap, operand: number): Task<void> | undefined {
   const { stack } = vm;
   switch (trap) {
-    case Trap.CallNative: {
-      const task = callNative(vm, stack.method);
-      // No countdown sees the time that a native takes.
-      if (!task && !vm.engine.isAtSafepoint) vm.scheduler.poll();
-      return task;
-    }
+    case Trap.CallNative:
+      return callNative(vm, stack.method);
     case Trap.Resolve:
       return quicken(vm, stack.method, stack.pc);
     case Trap.Enter:

@@ -40,8 +40,8 @@ export const monitorReleased = imported('monitorReleased', ['i32']);
 /** `(bytes)`: makes room on the running thread's stack, whatever its limit. */
 export const reserveStack = imported('reserveStack', ['i32']);
 
-/** `(withEntry)`: makes interpreter frames of the one record in the unwind buffer, above a new entry frame if asked. */
-export const materializeFrames = imported('materializeFrames', ['i32']);
+/** `()`: makes interpreter frames of the one record in the unwind buffer. */
+export const materializeFrames = imported('materializeFrames', []);
 
 /** `(code, reason) → boolean`: compiled code reports a `PollReason`. If the answer is true, it must leave. */
 export const pollRuntime = imported('pollRuntime', ['i32', 'i32'], 'i32');

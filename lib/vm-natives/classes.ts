@@ -32,8 +32,15 @@ const mirrorsOf = (vm: Vm, types: readonly JavaClass[]): JavaObject =>
     types.map((type) => vm.mirrorOf(type)),
   );
 
-function* forName(vm: Vm, nameObject: Nullable, initializes: boolean, loader: Nullable): Task<JavaObject> {
-  const binaryName = nonNull(nameObject).text;
+/** A class that is ready needs no task. */
+function forName(vm: Vm, name: Nullable, initializes: boolean, loader: Nullable): JavaObject | Task<JavaObject> {
+  const binaryName = nonNull(name).text;
+  const known = vm.classes.loaderOf(loader).classes.get(slashed(binaryName));
+  const isReady = known && !binaryName.includes('/') && (!initializes || known.isInitialized);
+  return isReady ? vm.mirrorOf(known) : loadByName(vm, binaryName, initializes, loader);
+}
+
+function* loadByName(vm: Vm, binaryName: string, initializes: boolean, loader: Nullable): Task<JavaObject> {
   const name = slashed(binaryName);
   const isWellFormed = !binaryName.includes('/') && isValidClassName(name);
   const type = isWellFormed ? yield* findClass(vm, vm.classes.loaderOf(loader), name) : undefined;

@@ -1,6 +1,7 @@
 /** Natives that look at the running thread's callers: stack traces, caller-sensitive methods and access control. */
 
-import { Control, FrameRecord, Slot } from '../memory/layout.ts';
+import { FrameRecord, Slot } from '../memory/layout.ts';
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import { protectionDomainField } from '../runtime/classes/mirrors.ts';
 import { fillElement, readBacktrace, recordBacktrace, visibleFrames } from '../runtime/exceptions/backtrace.ts';
 import { nullPointerMessage } from '../runtime/exceptions/null-messages.ts';
@@ -10,22 +11,15 @@ import { type Nullable, nonNull, type VmNatives } from '../runtime/native-argume
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
 
-/** The caller of the caller-sensitive method that called this native. Undefined if compiled frames may hide it. */
-function findCaller(vm: Vm): Nullable | undefined {
-  const { memory, stack } = vm;
+/** The caller of the caller-sensitive method that called this native. */
+function callerClass(vm: Vm): Nullable {
   let methodsToSkip = 2;
-  for (let frame = stack.frame; frame < stack.frameLimit; frame += FrameRecord.SIZE) {
-    if (memory.word(frame + FrameRecord.pc) === Control.compiledEntry) return undefined;
-    const record = memory.word(frame + FrameRecord.method);
-    if (record === 0 || methodsToSkip-- > 0) continue;
-    const method = vm.classes.methodAt(record);
-    if (!isCallMachinery(method)) return vm.mirrorOf(method.holder);
-  }
-  return null;
-}
-
-function* findCallerUnwound(vm: Vm): Task<Nullable> {
-  return findCaller(vm) ?? null;
+  let caller: JavaMethod | undefined;
+  vm.stack.walk(({ method }) => {
+    if (methodsToSkip-- <= 0 && !isCallMachinery(method)) caller = method;
+    return caller === undefined;
+  });
+  return caller ? vm.mirrorOf(caller.holder) : null;
 }
 
 /** A reference among the locals of the frame with this record. */
@@ -56,7 +50,7 @@ function* stackAccessControlContext(vm: Vm): Task<Nullable> {
   return context;
 }
 
-function* initElements(vm: Vm, elements: JavaObject, backtrace: Nullable, depth: number): Task<void> {
+function initElements(vm: Vm, elements: JavaObject, backtrace: Nullable, depth: number): void {
   if (depth === 0) return;
   const { frames } = readBacktrace(vm, nonNull(backtrace), depth);
   for (const [index, frame] of frames.entries()) fillElement(vm, nonNull(elements.element(index)), frame);
@@ -67,7 +61,7 @@ const KEEP_FOR_WALK = { 'ensureMaterializedForStackWalk(Ljava/lang/Object;)V': (
 
 export const STACK_INSPECTION_NATIVES: VmNatives = {
   'java/lang/Throwable': {
-    *'fillInStackTrace(I)Ljava/lang/Throwable;'(vm, self: JavaObject) {
+    'fillInStackTrace(I)Ljava/lang/Throwable;'(vm, self: JavaObject) {
       if (vm.options.flags.StackTraceInThrowable) recordBacktrace(vm, self, visibleFrames(vm, vm.stack, self));
       return self;
     },
@@ -89,13 +83,10 @@ export const STACK_INSPECTION_NATIVES: VmNatives = {
     ) => initElements(vm, elements, throwable.getObject('backtrace'), throwable.getInt('depth')),
   },
   'jdk/internal/reflect/Reflection': {
-    'getCallerClass()Ljava/lang/Class;': (vm) => {
-      const caller = findCaller(vm);
-      return caller === undefined ? findCallerUnwound(vm) : caller;
-    },
+    'getCallerClass()Ljava/lang/Class;': callerClass,
   },
   'jdk/internal/misc/VM': {
-    *'latestUserDefinedLoader0()Ljava/lang/ClassLoader;'(vm) {
+    'latestUserDefinedLoader0()Ljava/lang/ClassLoader;'(vm) {
       const user = vm.stack
         .frames()
         .find(({ method: { holder } }) => !holder.isPrivileged && !holder.bypassesAccessChecks);
@@ -103,7 +94,7 @@ export const STACK_INSPECTION_NATIVES: VmNatives = {
     },
   },
   'java/lang/SecurityManager': {
-    *'getClassContext()[Ljava/lang/Class;'(vm) {
+    'getClassContext()[Ljava/lang/Class;'(vm) {
       const frames = vm.stack.frames().filter(({ method }) => !method.isNative && !isCallMachinery(method));
       return vm.newArray(
         'java/lang/Class',

@@ -1,15 +1,16 @@
 /** `StackWalker`, which asks for frames a batch at a time while its consumer runs further up the same stack. */
 
 import { JavaException } from '../errors/java-exception.ts';
-import { FrameRecord } from '../memory/layout.ts';
+import type { Address } from '../memory/address-map.ts';
+import { FrameRecord, MethodRecord, Slot } from '../memory/layout.ts';
+import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import { fillElement } from '../runtime/exceptions/backtrace.ts';
 import { describeMethod, MemberFlag, methodOf } from '../runtime/invoke/member-names.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { type Nullable, nonNull, unsupported, type VmNatives } from '../runtime/native-arguments.ts';
-import type { Value } from '../runtime/native-interface.ts';
-import type { Task } from '../runtime/task.ts';
+import { TailCall } from '../runtime/relays.ts';
 import { Continuations } from '../runtime/threads/continuations.ts';
-import type { StackFrame, ThreadStack } from '../runtime/threads/thread-stack.ts';
+import type { StackFrame } from '../runtime/threads/thread-stack.ts';
 import type { Vm } from '../runtime/vm.ts';
 
 const WALKER = 'java/lang/StackStreamFactory$AbstractStackWalker';
@@ -17,28 +18,52 @@ const Mode = { CLASSES_ONLY: 0x2, CALLER_CLASS: 0x4, SHOW_HIDDEN: 0x20 } as cons
 /** `ClassFrameInfo` keeps a bit of its own above those that describe the member. */
 const MEMBER_FLAGS = 0x00ffffff;
 
-interface Walk {
-  readonly stack: ThreadStack;
-  /** How many frame records, counted from the oldest, are still to be seen. The stack may move between batches. */
-  remaining: number;
-}
+/**
+ * A walk lasts as long as the frame of `callStackWalk` that began it, so that frame holds all its state: in the slot
+ * after its arguments, how many frames have been passed. The anchor that Java keeps for a walk is not needed.
+ */
+const ANCHOR = 1n;
 
-class Walks {
-  readonly byAnchor = new Map<bigint, Walk>();
-  nextAnchor = 1n;
-}
+const isOfWalker = ({ holder }: JavaMethod): boolean =>
+  holder.name === 'java/lang/StackWalker' || holder.name === WALKER || holder.superclass?.name === WALKER;
 
-function nextFrames(walk: Walk, count: number, accept: (frame: StackFrame) => boolean): StackFrame[] {
-  const { stack } = walk;
+/** Up to `count` frames after the first `passed`, and how many have been passed then. */
+function nextFrames(vm: Vm, walker: JavaObject, mode: number, passed: number, count: number): Batch {
+  const continuation = vm.release > 17 ? walker.getObject('continuation') : null;
+  const parked = continuation && vm.state(Continuations).stackOf(continuation);
+  const showsHidden = vm.options.flags.ShowHiddenFrames || (mode & Mode.SHOW_HIDDEN && !(mode & Mode.CALLER_CLASS));
   const frames: StackFrame[] = [];
-  const from = stack.frameLimit - walk.remaining * FrameRecord.SIZE;
-  walk.remaining = 0;
-  stack.walk((frame, record) => {
-    if (frames.length === count) walk.remaining = (stack.frameLimit - record) / FrameRecord.SIZE;
-    else if (accept(frame)) frames.push(frame);
-    return walk.remaining === 0;
-  }, from);
-  return frames;
+  let start = parked && parked !== vm.stack ? 0 : frameOfWalk(vm, walker);
+  let position = 0;
+  (parked ?? vm.stack).walk((frame, record) => {
+    if (record === start) start = 0;
+    if (start !== 0 || (position === 0 && isOfWalker(frame.method))) return true;
+    if (position++ >= passed && (showsHidden || !frame.method.isHidden)) frames.push(frame);
+    return frames.length < count;
+  });
+  return { frames, passed: position };
+}
+
+/** How many frames are wanted, and from which index of which array on. */
+type BatchRange = [count: number, start: number, buffer: JavaObject];
+
+interface Batch {
+  readonly frames: readonly StackFrame[];
+  readonly passed: number;
+}
+
+/** The record of the frame that began the walk. A native's frame is never a compiled one. */
+function frameOfWalk(vm: Vm, walker: JavaObject): Address {
+  const { memory, stack } = vm;
+  let found = 0;
+  stack.walk(({ method }, record) => {
+    const isStart = method.isNative && method.name === 'callStackWalk';
+    if (isStart && memory.word(memory.word(record + FrameRecord.locals) + Slot.reference) === walker.ref)
+      found = record;
+    return found === 0;
+  });
+  if (found === 0) throw new JavaException('java/lang/InternalError', 'doStackWalk: corrupted buffers');
+  return found;
 }
 
 function fillInfo(vm: Vm, mode: number, buffer: JavaObject, index: number, { method, bci }: StackFrame): void {
@@ -65,59 +90,31 @@ function fillInfo(vm: Vm, mode: number, buffer: JavaObject, index: number, { met
   info.set('classOrMemberName', resolved);
 }
 
+function fillBatch(vm: Vm, walker: JavaObject, mode: number, passed: number, ...range: BatchRange): Batch {
+  const [count, start, buffer] = range;
+  const batch = nextFrames(vm, walker, mode, passed, Math.min(count, buffer.length - start));
+  for (const [offset, frame] of batch.frames.entries()) fillInfo(vm, mode, buffer, start + offset, frame);
+  return batch;
+}
+
+function startWalk(vm: Vm, walker: JavaObject, mode: number, skip: number, ...range: BatchRange): TailCall {
+  const [count, start] = range;
+  const { frames, passed } = fillBatch(vm, walker, mode, skip, ...range);
+  vm.stack.push('I', passed);
+  const consume = vm.methodNamed(vm.bootClass(WALKER), 'doStackWalk(JIIII)Ljava/lang/Object;');
+  const size = vm.release > 17 ? frames.length : count;
+  return new TailCall(consume, [walker, ANCHOR, skip, size, start, start + frames.length]);
+}
+
 /** Gives the number of frames. */
-function fillBatch(vm: Vm, walk: Walk, mode: number, count: number, start: number, buffer: JavaObject): number {
-  const showsHidden = vm.options.flags.ShowHiddenFrames || (mode & Mode.SHOW_HIDDEN && !(mode & Mode.CALLER_CLASS));
-  const frames = nextFrames(
-    walk,
-    Math.min(count, buffer.length - start),
-    ({ method }) => Boolean(showsHidden) || !method.isHidden,
-  );
-  for (const [offset, frame] of frames.entries()) fillInfo(vm, mode, buffer, start + offset, frame);
+function continueWalk(vm: Vm, walker: JavaObject, mode: number, ...range: BatchRange): number {
+  const { memory } = vm;
+  const frame = frameOfWalk(vm, walker);
+  const method = memory.word(frame + FrameRecord.method);
+  const slot = memory.word(frame + FrameRecord.locals) + memory.word(method + MethodRecord.argumentBytes);
+  const { frames, passed } = fillBatch(vm, walker, mode, memory.word(slot + Slot.primitive), ...range);
+  memory.setWord(slot + Slot.primitive, passed);
   return frames.length;
-}
-
-function* startWalk(
-  vm: Vm,
-  self: JavaObject,
-  mode: number,
-  skip: number,
-  count: number,
-  start: number,
-  buffer: JavaObject,
-): Task<Value> {
-  const continuation = vm.release > 17 ? self.getObject('continuation') : null;
-  const stack = (continuation && vm.state(Continuations).stackOf(continuation)) ?? vm.stack;
-  const walk = { stack, remaining: 0 };
-  const ownClasses = ['java/lang/StackWalker', WALKER];
-  stack.walk(({ method: { holder } }, record) => {
-    walk.remaining = (stack.frameLimit - record) / FrameRecord.SIZE;
-    return ownClasses.includes(holder.name) || holder.superclass?.name === WALKER;
-  });
-  nextFrames(walk, skip, () => true);
-  const filled = fillBatch(vm, walk, mode, count, start, buffer);
-  const walks = vm.state(Walks);
-  const anchor = walks.nextAnchor++;
-  walks.byAnchor.set(anchor, walk);
-  try {
-    const consume = vm.methodNamed(vm.bootClass(WALKER), 'doStackWalk(JIIII)Ljava/lang/Object;');
-    return yield* vm.call(consume, self, anchor, skip, vm.release > 17 ? filled : count, start, start + filled);
-  } finally {
-    walks.byAnchor.delete(anchor);
-  }
-}
-
-function* continueWalk(
-  vm: Vm,
-  mode: number,
-  anchor: bigint,
-  count: number,
-  start: number,
-  buffer: JavaObject,
-): Task<number> {
-  const walk = vm.state(Walks).byAnchor.get(anchor);
-  if (!walk) throw new JavaException('java/lang/InternalError', 'doStackWalk: corrupted buffers');
-  return fillBatch(vm, walk, mode, count, start, buffer);
 }
 
 function frameOf(vm: Vm, info: JavaObject): StackFrame {
@@ -148,25 +145,21 @@ export const STACK_WALKER_NATIVES: VmNatives = {
         _continuation: Nullable,
         ...rest: [number, number, JavaObject]
       ) => startWalk(vm, self, mode, skip, ...rest),
-    *'fetchStackFrames(JJII[Ljava/lang/Object;)I'(
+    'fetchStackFrames(JJII[Ljava/lang/Object;)I': (
       vm,
-      _: JavaObject,
+      self: JavaObject,
       mode: bigint,
-      anchor: bigint,
-      count: number,
-      start: number,
-      buffer: JavaObject,
-    ) {
-      return start + (yield* continueWalk(vm, Number(mode), anchor, count, start, buffer));
-    },
+      _anchor: bigint,
+      ...[count, start, buffer]: BatchRange
+    ) => start + continueWalk(vm, self, Number(mode), count, start, buffer),
     'fetchStackFrames(IJIII[Ljava/lang/Object;)I': (
       vm,
-      _: JavaObject,
+      self: JavaObject,
       mode: number,
-      anchor: bigint,
+      _anchor: bigint,
       _last: number,
-      ...rest: [number, number, JavaObject]
-    ) => continueWalk(vm, mode, anchor, ...rest),
+      ...range: BatchRange
+    ) => continueWalk(vm, self, mode, ...range),
   },
   'java/lang/StackFrameInfo': {
     'expandStackFrameInfo()V': (vm, self: JavaObject) => {

@@ -6,10 +6,12 @@ import type { Code } from '../../classfile/attributes.ts';
 
 export class CodeBlock {
   readonly instructions: Instruction[] = [];
-  /** Exceptions are left to the interpreter, so these are the normal successors only. */
+  /** Where it goes on if nothing is thrown. */
   readonly successors: CodeBlock[] = [];
+  /** The compiled handlers that cover one of its calls or throws. */
+  readonly handlers: CodeBlock[] = [];
   readonly predecessors: CodeBlock[] = [];
-  /** The block's place in `MethodFlow.order`, or -1 if only an exception can reach it. */
+  /** The block's place in `MethodFlow.order`, or -1 if only a handler that is not compiled leads to it. */
   position = -1;
   /** For the head of a loop, the loop's blocks are those from `position` up to this. Otherwise 0. */
   loopEnd = 0;
@@ -32,6 +34,8 @@ export class MethodFlow {
   constructor(
     readonly code: Code,
     entry = 0,
+    /** Where the handlers start that are to be compiled. The others are left to the interpreter. */
+    readonly compiledHandlers: readonly number[] = [],
   ) {
     const instructions = decodeAll(code.bytes);
     if (instructions.some(({ row }) => row.form === 'jsr' || row.form === 'ret')) {
@@ -39,6 +43,7 @@ export class MethodFlow {
       return;
     }
     this.split(instructions);
+    if (compiledHandlers.length > 0) this.linkHandlers();
     this.obstacle = this.arrange(this.blockAt(entry)) ? undefined : 'it has an irreducible loop';
     if (hasUnbalancedMonitors(code)) this.obstacle = 'its monitors are unbalanced';
   }
@@ -70,6 +75,15 @@ export class MethodFlow {
       const { last } = block;
       const targets = last.fallsThrough ? [last.next, ...last.jumpTargets] : last.jumpTargets;
       for (const target of new Set(targets)) block.successors.push(this.blockAt(target));
+    }
+  }
+
+  private linkHandlers(): void {
+    const handlers = this.code.handlers.filter(({ target }) => this.compiledHandlers.includes(target));
+    for (const block of this.blocks.values()) {
+      const throwing = block.instructions.filter(({ row }) => row.form === 'invoke' || row.form === 'throw');
+      const covering = handlers.filter(({ start, end }) => throwing.some(({ bci }) => bci >= start && bci < end));
+      block.handlers.push(...new Set(covering.map(({ target }) => this.blockAt(target))));
     }
   }
 
@@ -113,21 +127,25 @@ function search(entry: CodeBlock): { postorder: CodeBlock[]; backEdges: [CodeBlo
   const postorder: CodeBlock[] = [];
   const backEdges: [CodeBlock, CodeBlock][] = [];
   const isOpen = new Map([[entry, true]]);
-  const path = [{ block: entry, left: entry.successors.length }];
+  const stepInto = (block: CodeBlock): { block: CodeBlock; left: CodeBlock[] } => ({
+    block,
+    left: [...block.successors, ...block.handlers],
+  });
+  const path = [stepInto(entry)];
   while (path.length > 0) {
     const step = path[path.length - 1];
-    if (step.left === 0) {
+    const next = step.left.pop();
+    if (!next) {
       path.pop();
       isOpen.set(step.block, false);
       postorder.push(step.block);
       continue;
     }
-    const next = step.block.successors[--step.left];
     next.predecessors.push(step.block);
     if (isOpen.get(next)) backEdges.push([step.block, next]);
     if (isOpen.has(next)) continue;
     isOpen.set(next, true);
-    path.push({ block: next, left: next.successors.length });
+    path.push(stepInto(next));
   }
   return { postorder, backEdges };
 }

@@ -1,9 +1,10 @@
 /** What the interpreter has counted in a method's cells, and what it has resolved there. */
+
 import type { Instruction } from '../../bytecode/instruction.ts';
 import { BranchCell, CaseCell, CELL_BYTES, Cell, Op, SwitchCell } from '../../interpreter/cells.ts';
 import { followLink } from '../../interpreter/follow-link.ts';
 import type { Address } from '../../memory/address-map.ts';
-import { ClassRecord, INITIALIZED, ReceiverProfile } from '../../memory/layout.ts';
+import { ClassRecord, HandlerRecord, INITIALIZED, MethodRecord, ReceiverProfile } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../../runtime/classes/java-method.ts';
 import type { Vm } from '../../runtime/vm.ts';
@@ -36,6 +37,28 @@ export function resolvedCell({ memory, classes }: Vm, cell: Address): ResolvedCe
   return { op: memory.bytes[cell + Cell.small], first, second: 0, awaited };
 }
 
+export interface HandlerProfile {
+  readonly start: number;
+  readonly end: number;
+  readonly target: number;
+  /** How many exceptions were tested against it. It is 0 as long as its class is not resolved. */
+  readonly visits: number;
+  readonly catches: number;
+  /** Undefined if it catches everything, or has had no visits. */
+  readonly type: JavaClass | undefined;
+}
+
+export function handlersOf({ memory, classes }: Vm, method: JavaMethod): HandlerProfile[] {
+  const table = memory.word(method.record + MethodRecord.handlers);
+  return (method.code?.handlers ?? []).map(({ start, end, target }, index) => {
+    const read = (field: number): number => memory.word(table + index * HandlerRecord.SIZE + field);
+    const catchType = read(HandlerRecord.catchType);
+    const visits = catchType & 1 ? 0 : read(HandlerRecord.visits);
+    const type = visits > 0 && catchType !== 0 ? classes.classAt(catchType) : undefined;
+    return { start, end, target, visits, catches: visits && read(HandlerRecord.catches), type };
+  });
+}
+
 export class Profile {
   /** How often the method was called. */
   readonly entries: number;
@@ -47,6 +70,7 @@ export class Profile {
     private readonly method: JavaMethod,
     flow: MethodFlow,
     heat: number,
+    readonly handlers: readonly HandlerProfile[],
   ) {
     const { order } = flow;
     let backwardJumps = 0;
@@ -61,6 +85,10 @@ export class Profile {
     this.entries = Math.max(1, heat - backwardJumps);
     this.counts = backEdges;
     this.counts[0] += this.entries;
+    for (const { target, catches } of handlers) {
+      const position = flow.blocks.get(target)?.position ?? -1;
+      if (position >= 0) this.counts[position] += catches;
+    }
     for (const block of order) {
       for (const successor of block.successors) {
         if (successor.position <= block.position) continue;

@@ -13,7 +13,9 @@ import { CodeRecord, Control, MethodRecord } from '../../memory/layout.ts';
 import { JavaMethod } from '../../runtime/classes/java-method.ts';
 import { isReportOverdue } from '../../stubs/bulk-work.ts';
 import {
+  budgetFor,
   compiledSignature,
+  emitCallSite,
   MAX_COMPILED_ARITY,
   PollReason,
   SITE_CATCHES,
@@ -55,6 +57,7 @@ export class FunctionEmitter {
   private readonly loopLabels = new Map<Block, Label>();
   /** An exit that several nodes take is written once, after the body. */
   private readonly sharedExits = new Map<Exit, Label>();
+  private readonly sites = new Map<Exit, { number: number; values: Node[] }>();
   private readonly emission: Emission;
   private currentExit: Exit | undefined;
 
@@ -67,6 +70,7 @@ export class FunctionEmitter {
     const { types, indices } = allocateLocals(graph);
     this.locals = types.map((type) => f.local(type));
     this.localIndices = indices;
+    code.frameCost = budgetFor(FRAME_BYTES.fixed + FRAME_BYTES.perLocal * types.length);
     this.budget = f.params[f.params.length - 1];
     this.countdown = f.local('i32');
     this.hasLoops = graph.blocks.some(({ loopEnd }) => loopEnd > 0);
@@ -83,7 +87,7 @@ export class FunctionEmitter {
 
   emit(): void {
     const { f } = this;
-    this.budget.increment(-(FRAME_BYTES.fixed + FRAME_BYTES.perLocal * this.locals.length));
+    this.budget.increment(-this.code.frameCost);
     if (this.code.loopBci !== undefined) this.countdown.set(POLL_INTERVAL);
     const shared = this.findSharedExits();
     for (const exit of shared) this.sharedExits.set(exit, f.openBlock());
@@ -246,17 +250,31 @@ export class FunctionEmitter {
     else this.emitExit(exit);
   }
 
+  /** The exit's number, and the values that it must write out. */
+  private siteOf(exit: Exit): { number: number; values: Node[] } {
+    let site = this.sites.get(exit);
+    if (!site) {
+      const { shape, values } = describeExit(exit);
+      const catches = exit.frames.some((frame) => frame.catches) ? SITE_CATCHES : 0;
+      site = { number: this.code.addSite(shape, exit.isSurprise) | catches, values };
+      this.sites.set(exit, site);
+    }
+    return site;
+  }
+
+  private get callersBudget(): Expr {
+    return this.budget.add(this.code.frameCost);
+  }
+
   private emitExit(exit: Exit): void {
     const { f, code } = this;
-    const { shape, values } = describeExit(exit);
+    const { number, values } = this.siteOf(exit);
     const chunk = SPILL.length - 1;
     for (let start = 0; start < values.length; start += chunk) {
       const part = values.slice(start, start + chunk);
       f.scoped(() => f.run(SPILL[part.length], ...part.map((value) => toTransit(this.expressionOf(value)))));
     }
-    const catches = exit.frames.some((frame) => frame.catches) ? SITE_CATCHES : 0;
-    const site = code.addSite(shape, exit.isSurprise) | catches;
-    f.tailCall(leaveCompiled, site, this.budget, Number(code.loopBci !== undefined));
+    f.tailCall(leaveCompiled, number, this.callersBudget, Number(code.loopBci !== undefined));
   }
 
   private exitIf(condition: Expr): void {
@@ -275,7 +293,7 @@ export class FunctionEmitter {
       f.if(word(code.record, CodeRecord.isRetired), () => {
         f.setWord(code.record, CodeRecord.countdown, 0);
         f.setWord(Control.callee, 0, code.method.record);
-        f.tailCall(CALL_METHOD[f.params.length - 1], ...f.params);
+        f.tailCall(CALL_METHOD[f.params.length - 1], ...f.params.slice(0, -1), this.callersBudget);
       });
       this.report(select(budget.lt(0), PollReason.Stack, PollReason.Entry));
     });
@@ -297,6 +315,7 @@ export class FunctionEmitter {
     const { f, budget } = this;
     const transit = args.map(toTransit);
     const record = target instanceof JavaMethod ? target.record : target;
+    emitCallSite(f, budget, this.siteOf(this.currentExit as Exit).number);
     if (args.length > MAX_COMPILED_ARITY) {
       emitOutgoingArguments(f, transit);
       return f.call(callInterpreted, record, budget);

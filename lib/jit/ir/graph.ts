@@ -1,8 +1,8 @@
 /**
  * The JIT's intermediate form: basic blocks of typed values in SSA form.
  *
- * There are no exception edges. Whatever the code does not expect, a null, a bad index, a path that never ran or an
- * exception from a call, takes an `Exit`, where the interpreter carries on from a recorded state. Nodes never move; the
+ * The way to a handler is an ordinary branch. Whatever the code does not expect, a null, a bad index, a path that never
+ * ran or a first exception from a call, takes an `Exit`, where the interpreter carries on from a recorded state. Nodes never move; the
  * passes only remove them, so a node depends on no check but by coming after it.
  */
 import type { StackKind } from '../../bytecode/table.ts';

@@ -251,13 +251,30 @@ export const UNLOCK: Operation = {
 export const ENTER: Operation = { name: 'enter', effect: 'reads', emit: ({ enter }) => enter() };
 export const POLL: Operation = { name: 'poll', effect: 'reads', emit: ({ poll }) => poll() };
 
-/** The exit that follows passes the exception on. */
+const threadSlots = word(currentThread, ThreadRecord.handles + SlotStack.base);
+
+/** Makes an exception the pending one. The exit or the return that follows passes it on. */
 export const RAISE: Operation = {
   name: 'raise',
   effect: 'reads',
   emit: ({ f }, exception) => {
-    f.setWord(word(currentThread, ThreadRecord.handles + SlotStack.base), ThreadSlot.exception, exception);
+    f.setWord(threadSlots, ThreadSlot.exception, exception);
     f.setWord(Control.pending, 0, Pending.EXCEPTION);
+  },
+};
+
+/** Gives the pending exception, which then no longer is, or else null. */
+export const TAKE_EXCEPTION: Operation = {
+  name: 'take exception',
+  effect: 'reads',
+  emit: ({ f }) => {
+    const exception = f.let(0);
+    f.rarely(word(Control.pending), () => {
+      exception.set(word(threadSlots, ThreadSlot.exception));
+      f.setWord(threadSlots, ThreadSlot.exception, 0);
+      f.setWord(Control.pending, 0, Pending.NONE);
+    });
+    return exception;
   },
 };
 
@@ -269,14 +286,14 @@ export const selection = (resolved?: JavaMethod): Operation =>
     return selected;
   });
 
-/** Without a `callee`, the last input is the record of the method to call. */
-export const call = (callee: JavaMethod | undefined, result: StackKind | undefined): Operation => ({
+/** Without a `callee`, the last input is the record of the method to call. If it `catches`, `TAKE_EXCEPTION` follows. */
+export const call = (callee: JavaMethod | undefined, result: StackKind | undefined, catches: boolean): Operation => ({
   name: `call ${callee?.name ?? 'selected'}`,
   effect: callee?.intrinsic && callee.intrinsic.effect !== 'writes' ? 'reads' : 'writes',
   callee,
   emit: ({ f, call, exitIf, heedBulkWork }, ...inputs) => {
     const transit = f.let(callee ? call(callee, inputs) : call(inputs[inputs.length - 1], inputs.slice(0, -1)));
-    exitIf(word(Control.pending));
+    exitIf(catches ? word(Control.pending).eq(Pending.UNWIND) : word(Control.pending));
     if (callee?.intrinsic) heedBulkWork();
     return result && fromTransit(result, transit);
   },

@@ -1,4 +1,5 @@
 /** Calls: finding out which method runs, and inlining it where that pays. */
+
 import type { Instruction } from '../../bytecode/instruction.ts';
 import { stackKindOf } from '../../bytecode/table.ts';
 import { type MethodType, parseMethodType, slotsOf } from '../../classfile/descriptors.ts';
@@ -18,6 +19,7 @@ import { Exit, type Node, type Slots } from '../ir/graph.ts';
 import * as ops from '../ir/operations.ts';
 import type { MethodAnalysis } from '../method-state.ts';
 import { isWorthTestingFor, shouldInline } from '../policy.ts';
+import { catchAfterCall, expectsExceptions } from './exceptions.ts';
 import { declaredInfo, loadField, popAll } from './instructions.ts';
 import { substitute } from './known-methods.ts';
 import { MethodParser } from './method-parser.ts';
@@ -157,8 +159,9 @@ class Call {
     const { builder } = parser;
     const callee = target instanceof JavaMethod ? target : undefined;
     const kind = type.resultKind === 'V' ? undefined : stackKindOf(type.resultKind);
-    const operation =
-      callee?.synthetic && callee.name === LINK_TO_NATIVE ? downcall(callee, kind) : ops.call(callee, kind);
+    const isDowncall = callee?.synthetic && callee.name === LINK_TO_NATIVE;
+    const catches = !isDowncall && expectsExceptions(parser);
+    const operation = isDowncall ? downcall(callee, kind) : ops.call(callee, kind, catches);
     const result = builder.add(
       operation,
       kind,
@@ -166,6 +169,7 @@ class Call {
       new Exit(parser.stateDuring(), false),
     );
     if (operation.effect === 'writes') builder.noteEffect();
+    if (catches) catchAfterCall(parser);
     builder.compilation.calls(callee, count);
     const isClone = callee?.name === 'clone' && callee.intrinsic;
     result.info = isClone ? builder.infoOf(args[0]) : declaredInfo(builder, parser.method.holder, type.result);

@@ -11,9 +11,10 @@ import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaField } from '../../runtime/classes/java-field.ts';
 import { linkedField } from '../../runtime/linking/resolution.ts';
 import { resolvedCell } from '../analysis/profile.ts';
-import { Exit, type Node, type TypeInfo, UNKNOWN_TYPE } from '../ir/graph.ts';
+import { type Node, type TypeInfo, UNKNOWN_TYPE } from '../ir/graph.ts';
 import * as ops from '../ir/operations.ts';
 import { parseInvoke } from './calls.ts';
+import { throwFrom } from './exceptions.ts';
 import { compute, foldElement, foldField, narrow, primitiveAt } from './folding.ts';
 import { type GraphBuilder, isLeaf } from './graph-builder.ts';
 import type { MethodParser } from './method-parser.ts';
@@ -83,8 +84,7 @@ export function parseInstruction(parser: MethodParser, instruction: Instruction)
       storeElement(builder, row.element, popAll(parser, ['L', 'I', row.element]));
       break;
     case 'throw':
-      builder.add(ops.RAISE, undefined, [popNonNull(parser)]);
-      builder.leave(new Exit(parser.stateDuring(), false));
+      throwFrom(parser, popNonNull(parser));
       break;
     case 'monitorEnter':
     case 'monitorExit':

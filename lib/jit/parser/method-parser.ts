@@ -39,7 +39,7 @@ export class MethodParser {
   /** The paths that return, each with just the result on its stack. */
   readonly returns: Path[] = [];
   instruction!: Instruction;
-  private readonly flow: MethodFlow;
+  readonly flow: MethodFlow;
   private readonly liveness: Liveness;
   private readonly pending = new Map<CodeBlock, Path[]>();
   private block!: CodeBlock;
@@ -110,7 +110,8 @@ export class MethodParser {
     return { method, pc: method.cells + bci * CELL_BYTES, slots, catches, caller: site?.state };
   }
 
-  private goTo(bci: number, path: Path): void {
+  /** Sets a path aside until the block at `bci` is parsed. */
+  goTo(bci: number, path: Path): void {
     const target = this.flow.blockAt(bci);
     const live = this.liveness.before(target, bci);
     path.locals = path.locals.map((value, index) => (live[index] ? value : undefined));

@@ -138,6 +138,8 @@ export function writeClassRecord(memory: Memory, type: JavaClass, emptyDispatchT
   set(ClassRecord.initializer, type.isInitialized ? INITIALIZED : 0);
   set(ClassRecord.initiators, type.loader.bit);
   set(ClassRecord.flags, flagsOf(type));
+  set(ClassRecord.superclass, type.isInterface ? 0 : (type.superclass?.record ?? 0));
+  set(ClassRecord.accessFlags, type.accessFlags);
   set(ClassRecord.id, type.id);
 
   const others = type.allInterfaces.map((each) => each.record);

@@ -25,16 +25,22 @@ export function detach(error: JavaException): JavaException {
   return new JavaException(type.name, object.getText('detailMessage'), { cause: summary });
 }
 
+/** The constructor that makes the throwable, and its arguments. */
+export function constructionOf({ message, details }: JavaException): { descriptor: string; args: readonly Argument[] } {
+  if (details.construct)
+    return { descriptor: details.construct.descriptor, args: details.construct.args as Argument[] };
+  return message === undefined
+    ? { descriptor: '()V', args: [] }
+    : { descriptor: '(Ljava/lang/String;)V', args: [message] };
+}
+
 export function* throwableOf(vm: Vm, error: JavaException): Task<JavaObject> {
   const { className, message, details } = error;
   const existing = thrownObject(error);
   if (existing) return existing;
   if (!vm.canThrow) throw new Error(`${className} was thrown before exceptions could be made: ${message}`);
-  const { descriptor, args } = details.construct ?? {
-    descriptor: message === undefined ? '()V' : '(Ljava/lang/String;)V',
-    args: message === undefined ? [] : [message],
-  };
-  const throwable = yield* vm.construct(className, descriptor, ...(args as Argument[]));
+  const { descriptor, args } = constructionOf(error);
+  const throwable = yield* vm.construct(className, descriptor, ...args);
   // Some constructors fix the cause as null, and `initCause` would then refuse.
   if (details.cause) throwable.set('cause', yield* throwableOf(vm, details.cause));
   return throwable;

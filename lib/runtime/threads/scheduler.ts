@@ -175,10 +175,9 @@ export class Scheduler {
   }
 
   /** Running code reports in. True if its thread has been told to unwind, for the collector or to give way. */
-  poll(): boolean {
+  poll(now = uptimeMillis()): boolean {
     this.vm.memory.setWord(Control.bulkBytes, 0);
     if (!this.isPreemptive) return false;
-    const now = uptimeMillis();
     const mustYield = this.isTurnOver(now);
     // A switch can take a while, and would count towards a pause that began now.
     if (!mustYield) this.pollCollector(now);

@@ -1,15 +1,19 @@
 /** One thread's record in linear memory, with its three stacks, and the runtime's tasks that lie among its frames. */
+
 import { type Kind, slotsOf } from '../../classfile/descriptors.ts';
 import type { JavaException } from '../../errors/java-exception.ts';
 import { CELL_BYTES } from '../../interpreter/cells.ts';
-import { type Address, KB, type Ref } from '../../memory/address-map.ts';
-import { FrameRecord, Slot, SlotStack, ThreadRecord, ThreadSlot, WORD_BYTES } from '../../memory/layout.ts';
+import { type Address, CALL_SITES, KB, type Ref, SCRATCH } from '../../memory/address-map.ts';
+import { Control, FrameRecord, Slot, SlotStack, ThreadRecord, ThreadSlot, WORD_BYTES } from '../../memory/layout.ts';
 import type { Memory } from '../../memory/memory.ts';
 import { Spare } from '../../memory/native-allocator.ts';
+import { INTERPRETER_MARK } from '../../stubs/calling-convention.ts';
+import { FRAME_SLACK_BYTES } from '../classes/class-layout.ts';
 import type { JavaMethod } from '../classes/java-method.ts';
+import type { Compiler } from '../compiler-interface.ts';
 import { JavaObject } from '../java-object.ts';
 import { noRoomForThread } from '../limits.ts';
-import type { Value } from '../native-interface.ts';
+import type { Argument, Value } from '../native-interface.ts';
 import type { Request, Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
 
@@ -40,6 +44,10 @@ export interface Activation {
   /** What it is to be resumed with. */
   answer?: unknown;
   thrown?: JavaException;
+}
+
+function frameAt(method: JavaMethod, pc: Address): StackFrame {
+  return { method, bci: method.cells === 0 ? 0 : Math.max(0, (pc - method.cells) / CELL_BYTES) };
 }
 
 export class ThreadStack {
@@ -116,35 +124,60 @@ export class ThreadStack {
     return this.top - this.get(ThreadRecord.values, SlotStack.base) + this.frameLimit - this.frame;
   }
 
-  /** The frames of Java methods, newest first. Those of compiled code are there only after an unwind. */
+  /** The frames of Java methods, newest first. */
   frames(limit = Number.POSITIVE_INFINITY): StackFrame[] {
     const frames: StackFrame[] = [];
     this.walk((frame) => frames.push(frame) < limit);
     return frames;
   }
 
-  /** Visits the same frames for as long as `visit` gives true. */
-  walk(visit: (frame: StackFrame, record: Address) => boolean, from = this.frame): void {
+  /**
+   * Visits the same frames for as long as `visit` gives true. A compiled frame has 0 for its record, and its values are
+   * out of reach; in a task there are none.
+   */
+  walk(visit: (frame: StackFrame, record: Address) => boolean): void {
     const { memory, frameLimit } = this;
-    for (let frame = from; frame < frameLimit; frame += FrameRecord.SIZE) {
+    for (let frame = this.frame; frame < frameLimit; frame += FrameRecord.SIZE) {
       const record = memory.word(frame + FrameRecord.method);
-      if (record === 0) continue;
-      const method = this.vm.classes.methodAt(record);
-      const bci =
-        method.cells === 0 ? 0 : Math.max(0, (memory.word(frame + FrameRecord.pc) - method.cells) / CELL_BYTES);
-      if (!visit({ method, bci }, frame)) return;
+      const pc = memory.word(frame + FrameRecord.pc);
+      if (record !== 0 && !visit(frameAt(this.vm.classes.methodAt(record), pc), frame)) return;
+      if (pc === Control.compiledEntry && !this.walkCompiled(memory.word(frame + FrameRecord.budget), visit)) return;
+    }
+  }
+
+  /** The compiled frames from the one with this budget down to the interpreter that called them. False if cut short. */
+  private walkCompiled(firstBudget: number, visit: (frame: StackFrame, record: Address) => boolean): boolean {
+    const compiler = this.vm.compiler as Compiler;
+    for (let budget = firstBudget | 0; ; ) {
+      const site = this.memory.word(CALL_SITES + budget);
+      if (site === INTERPRETER_MARK) return true;
+      const { frames } = compiler.siteNumbered(site);
+      for (let index = frames.length - 1; index >= 0; index--) {
+        if (!visit(frameAt(frames[index].method, frames[index].pc), 0)) return false;
+      }
+      budget += compiler.frameCostAt(site);
     }
   }
 
   /** Pushes a frame whose locals start at the top of the stack. The room must have been reserved. */
-  pushFrame(method: Address, pc: Address, callee: Address = 0): void {
+  pushFrame(method: Address, pc: Address): void {
     const { memory } = this;
     const frame = this.frame - FrameRecord.SIZE;
     memory.setWord(frame + FrameRecord.method, method);
     memory.setWord(frame + FrameRecord.pc, pc);
     memory.setWord(frame + FrameRecord.locals, this.top);
-    memory.setWord(frame + FrameRecord.callee, callee);
     this.frame = frame;
+  }
+
+  /** Pushes an entry frame or a relay frame with these cells. It calls the method as soon as the interpreter goes on. */
+  pushCall(cells: Address, method: JavaMethod, args: readonly Argument[]): void {
+    if (args.length !== method.argumentKinds.length)
+      throw new Error(`${method} is called with ${args.length} arguments`);
+    const values = args.map((argument) => this.vm.heap.toValue(argument));
+    this.reserve(method.argumentSlots * Slot.SIZE + FRAME_SLACK_BYTES);
+    this.pushFrame(0, cells);
+    for (const [index, kind] of method.argumentKinds.entries()) this.push(kind, values[index]);
+    this.memory.setWord(Control.callee, method.record);
   }
 
   popFrame(): void {
@@ -156,8 +189,9 @@ export class ThreadStack {
     const { memory } = this;
     if (kind === 'L') return this.vm.heap.handle(memory.word(slot + Slot.reference));
     if (slotsOf(kind) === 1) return this.vm.heap.read(slot, kind);
-    const bits = (BigInt(memory.word(slot + Slot.SIZE) | 0) << 32n) | BigInt(memory.word(slot));
-    return kind === 'J' ? bits : new Float64Array(BigInt64Array.of(bits).buffer)[0];
+    memory.setWord(SCRATCH, memory.word(slot + Slot.primitive));
+    memory.setWord(SCRATCH + WORD_BYTES, memory.word(slot + Slot.SIZE + Slot.primitive));
+    return this.vm.heap.read(SCRATCH, kind);
   }
 
   /** The value that starts `depth` slots below the top. */

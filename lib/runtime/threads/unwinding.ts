@@ -57,16 +57,16 @@ export function finishUnwind(vm: Vm): void {
   for (let entries = memory.word(Control.nesting); entries > 0; stack.popFrame()) {
     const method = memory.word(stack.frame + FrameRecord.method);
     saved.push({ method, pc: stack.pc, words: memory.words.slice(stack.locals / WORD_BYTES, stack.top / WORD_BYTES) });
-    if (method === 0) entries--;
+    if (stack.pc === Control.compiledEntry) entries--;
   }
   memory.setWord(Control.nesting, 0);
 
   for (const { method, pc, words } of saved.reverse()) {
-    if (method === 0) {
+    if (pc === Control.compiledEntry) {
       pushStretch(vm);
       continue;
     }
-    stack.reserve(words.byteLength + memory.word(method + MethodRecord.frameBytes));
+    stack.reserve(words.byteLength + (memory.word(method + MethodRecord.frameBytes) || FRAME_SLACK_BYTES));
     stack.pushFrame(method, pc);
     memory.words.set(words, stack.top / WORD_BYTES);
     stack.top += words.byteLength;
@@ -77,11 +77,7 @@ export function finishUnwind(vm: Vm): void {
 }
 
 /** Hands the frames of the one compiled activation in the buffer to the interpreter. */
-export function materializeFrames(vm: Vm, withEntry: boolean): void {
-  if (withEntry) {
-    vm.stack.reserve(FRAME_SLACK_BYTES);
-    vm.stack.pushFrame(0, Control.compiledEntry);
-  }
+export function materializeFrames(vm: Vm): void {
   const site = pushActivation(vm);
   vm.compiler?.leftAt(site);
   try {
