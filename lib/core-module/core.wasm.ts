@@ -1,7 +1,9 @@
 /** The core module, generated at build time: the interpreter, the intrinsics and what compiled code calls. */
+
 import { BARRIER_IMPORTS } from '../gc/barriers.ts';
 import { interpret } from '../interpreter/interpreter.ts';
 import { intrinsicRoutines } from '../intrinsics/index.ts';
+import { rememberName } from '../intrinsics/names.ts';
 import { FORWARDED_IMPORTS, RUNTIME_IMPORTS } from '../stubs/runtime-calls.ts';
 import { ModuleBuilder, type Routine, routine } from '../wasm/module-builder.ts';
 import { SUPPORT_ROUTINES } from './support-routines.ts';
@@ -14,7 +16,13 @@ function forwarder(target: Routine): Routine {
 
 export default function generateCore(): Uint8Array {
   const module = new ModuleBuilder([...RUNTIME_IMPORTS, ...BARRIER_IMPORTS]);
-  for (const routine of [interpret, ...SUPPORT_ROUTINES, ...intrinsicRoutines(), ...FORWARDED_IMPORTS.map(forwarder)])
+  for (const routine of [
+    interpret,
+    rememberName,
+    ...SUPPORT_ROUTINES,
+    ...intrinsicRoutines(),
+    ...FORWARDED_IMPORTS.map(forwarder),
+  ])
     module.export(routine);
   return module.build();
 }

@@ -14,22 +14,14 @@
  * barrier is all that marks the value.
  */
 import { HEAP_BASE } from '../memory/address-map.ts';
-import { Control, ObjectHeader, WORD_BYTES } from '../memory/layout.ts';
+import { Control, ObjectHeader, WORD_BYTES, WORD_SHIFT } from '../memory/layout.ts';
 import { type Expr, i32, type Operand, word } from '../wasm/expression.ts';
 import type { FunctionBuilder, Local } from '../wasm/function-builder.ts';
 import { type Routine, routine } from '../wasm/module-builder.ts';
 import { shapeOf, strengthNeededBy } from './kernel/clearing.ts';
 import { COPYING_IMPORTS, evacuate } from './kernel/evacuation.ts';
 import { shade } from './kernel/marking.ts';
-import {
-  emitForEachSlot,
-  emitMarkCard,
-  emitResolve,
-  mayHaveMoved,
-  strengthOf,
-  WORD_SHIFT,
-  zeroMemory,
-} from './kernel/objects.ts';
+import { emitForEachSlot, emitMarkCard, emitResolve, mayHaveMoved, strengthOf, zeroMemory } from './kernel/objects.ts';
 import { CARD_BYTES, Context, Gc, StoreBarrier, Strength } from './shared-state.ts';
 
 export { mayHaveMoved };

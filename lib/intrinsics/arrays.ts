@@ -3,7 +3,7 @@
 import { MEMORY_ACCESS } from '../bytecode/table.ts';
 import { type Kind, LOG2_BYTES } from '../classfile/descriptors.ts';
 import { copyReferences, emitLoadReference, emitStoreReference } from '../gc/barriers.ts';
-import { ArrayHeader, ClassRecord, Shape, WORD_BYTES } from '../memory/layout.ts';
+import { ArrayHeader, ClassRecord, Shape, WORD_BYTES, WORD_SHIFT } from '../memory/layout.ts';
 import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { copyBytes, findMismatch, VECTOR_BYTES } from '../stubs/bytes.ts';
 import { allocateArray, emitSubtypeCheck, isArrayType, isSubtype, lengthOf, typeOf } from '../stubs/objects.ts';
@@ -62,7 +62,7 @@ function referenceElement({ f, declineIf }: IntrinsicContext, array: Expr, index
       .ne(Shape.REFERENCE_ARRAY)
       .or(index.geU(lengthOf(array))),
   );
-  return f.let(elementAddress(array, index, Math.log2(WORD_BYTES)));
+  return f.let(elementAddress(array, index, WORD_SHIFT));
 }
 
 const SPLATS = ['i8x16.splat', 'i16x8.splat', 'i32x4.splat', 'i64x2.splat'] as const;

@@ -34,6 +34,7 @@ import {
   inlineInstance,
   inlineStatic,
 } from './intrinsic.ts';
+import { forName } from './names.ts';
 
 /** The class record that a `Class` object stands for. */
 export const recordOf = (mirror: Expr): Expr => word(mirror, INJECTED_FIELD);
@@ -107,6 +108,12 @@ export const OBJECT_INTRINSICS: IntrinsicTable = {
     'isInterface()Z': inlineInstance('none', (_, self) => hasFlag(recordOf(self), ClassFlag.INTERFACE)),
     'isPrimitive()Z': inlineInstance('none', (_, self) => hasFlag(recordOf(self), ClassFlag.PRIMITIVE)),
     'isHidden()Z': inlineInstance('none', (_, self) => hasFlag(recordOf(self), ClassFlag.HIDDEN)),
+    'forName0(Ljava/lang/String;ZLjava/lang/ClassLoader;Ljava/lang/Class;)Ljava/lang/Class;': forName,
+    'getModifiers()I': calledInstance('reads', ({ f, declineIf }, self) => {
+      const complement = f.let(word(recordOf(self), ClassRecord.modifiers));
+      declineIf(complement.isZero());
+      return complement.xor(-1);
+    }),
     'getSuperclass()Ljava/lang/Class;': inlineInstance('reads', ({ f, finishIf, declineIf }, self) => {
       const superclass = f.let(word(recordOf(self), ClassRecord.superclass));
       finishIf(superclass.isZero(), 0);

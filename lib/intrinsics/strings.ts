@@ -1,4 +1,5 @@
 /** The inner loops of `String` and its coders, sixteen bytes at a time. Searches may read past the end; nothing writes there. */
+
 import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { findMismatch, firstSet, VECTOR_BYTES } from '../stubs/bytes.ts';
 import { lengthOf } from '../stubs/objects.ts';
@@ -12,6 +13,7 @@ import {
   inlineStatic,
   pure,
 } from './intrinsic.ts';
+import { intern } from './names.ts';
 
 const CHAR_SHIFT = 1;
 const CHARS_PER_VECTOR = VECTOR_BYTES >> CHAR_SHIFT;
@@ -119,6 +121,7 @@ function hash(access: 'u8' | 'u16', shift: number): Intrinsic {
 }
 
 export const STRING_INTRINSICS: IntrinsicTable = {
+  'java/lang/String': { 'intern()Ljava/lang/String;': intern },
   'java/lang/StringLatin1': {
     'equals([B[B)Z': {
       ...inlineStatic('reads', ({ f, finishIf }, first, second) => {

@@ -1,7 +1,7 @@
 /**
  * The one linear memory, from address 0 up:
  *
- *     control block | collection-set map | call sites | unwind buffer | class space | links | cards | native memory | Java heap | more
+ *     control block | collection-set map | call sites | unwind buffer | names | class space | links | cards | native memory | Java heap | more
  *
  * Only touched pages cost anything, except on Windows: see host/memory-policy.ts. Native memory holds all that the collector does not move: class data, thread
  * stacks, the collector's own tables and what `Unsafe` allocates.
@@ -48,6 +48,9 @@ export const CALL_SITES: Address = 96 * KB;
 /** Compiled frames write themselves here as they unwind. */
 export const UNWIND_BUFFER: Address = 192 * KB;
 
+/** Interned strings and loaded classes by name; see intrinsics/names.ts. */
+export const NAME_CACHE: Address = 3 * MB;
+export const NAME_CACHE_BYTES = MB;
 /** The data of the built-in loaders' classes, apart from all else so that a snapshot can copy it whole. */
 export const CLASS_SPACE: Address = 4 * MB;
 

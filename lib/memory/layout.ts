@@ -5,6 +5,7 @@
 import { CONTROL_BLOCK } from './address-map.ts';
 
 export const WORD_BYTES = 4;
+export const WORD_SHIFT = 2;
 
 /** Hands out consecutive offsets: `next()` takes a word, `next(n)` takes n, and `next(0)` gives the size so far. */
 export function wordSequence(start = 0): (words?: number) => number {
@@ -96,6 +97,8 @@ export const ClassRecord = {
   /** As reflection gives them: an interface has no superclass. */
   superclass: type(),
   accessFlags: type(),
+  /** The complement of what `Class.getModifiers` gives, or 0 until it has been asked for. */
+  modifiers: type(),
   /** The class's index in the class table. */
   id: type(),
   SIZE: type(0),
@@ -286,6 +289,17 @@ export const CodeRecord = {
   SIZE: code(0),
 } as const;
 
+const name = wordSequence();
+/** An entry of the name cache. */
+export const NameEntry = {
+  hash: name(),
+  /** The weak root slot of an interned string, or a class record plus `NAMES_CLASS`, or 0. */
+  value: name(),
+  SIZE: name(0),
+} as const;
+
+export const NAMES_CLASS = 1;
+
 const profile = wordSequence();
 /** The receivers that a call site has seen: the first two classes with their counts, and the count of all others. */
 export const ReceiverProfile = {
@@ -323,6 +337,9 @@ export const Control = {
   softTimestampOffset: control(),
   handleFormOffset: control(),
   formEntryOffset: control(),
+  stringValueOffset: control(),
+  stringCoderOffset: control(),
+  classNameOffset: control(),
   md5StateOffset: control(),
   sha1StateOffset: control(),
   sha256StateOffset: control(),

@@ -29,6 +29,7 @@ export type CoreExports = WebAssembly.Exports & {
   clearWeak(slot: Address): void;
   holdsLock(object: Ref): number;
   identityHash(object: Ref): number;
+  rememberName(name: Ref, loader: Ref, value: number): void;
 };
 
 export class CoreInstance {

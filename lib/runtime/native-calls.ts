@@ -20,7 +20,7 @@ const REPORTS = { longestStride: 32, intervalMillis: 0.1 };
 
 type NativeFunction = (vm: Vm, ...args: Value[]) => NativeResult | Task<NativeResult>;
 
-class LinkedNative {
+export class LinkedNative {
   private stride = 1;
   private callsToReport = 1;
   private lastReport = 0;
@@ -40,24 +40,18 @@ class LinkedNative {
 }
 
 export class NativeLinker {
-  private readonly linked = new WeakMap<JavaMethod, LinkedNative>();
-
   constructor(
     private readonly vm: Vm,
     private readonly tables: readonly NativeTable<Vm>[],
   ) {}
 
   hasBeenCalled(method: JavaMethod): boolean {
-    return this.linked.has(method);
+    return method.native !== undefined;
   }
 
   link(method: JavaMethod): LinkedNative {
-    let native = this.linked.get(method);
-    if (!native) {
-      native = new LinkedNative(this.find(method) as NativeFunction);
-      this.linked.set(method, native);
-    }
-    return native;
+    method.native ??= new LinkedNative(this.find(method) as NativeFunction);
+    return method.native;
   }
 
   private find(method: JavaMethod): Native<Vm> {

@@ -100,6 +100,10 @@ export interface NativeInterface {
 
   /** Blocks this Java thread alone until the promise is settled. A rejection is thrown as it is. */
   await<T>(promise: Promise<T>): Task<T>;
+  /** Blocks it until `done` is called. Another Java thread can do that without a turn of Node's event loop. */
+  awaitEvent(start: (done: () => void) => void): Task<void>;
+  /** Registers a way to look for awaited events without waiting. It is tried before each turn of the event loop. */
+  addEventPoller(poll: () => void): void;
   /** Lets other threads run if this one's turn is over. A native that may work for long calls it every millisecond or so. */
   giveWay(): Task<void>;
   /** A handle that outlives the native, until `releaseHandle`. */

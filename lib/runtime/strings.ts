@@ -53,6 +53,14 @@ export class Strings {
     return string;
   }
 
+  /** `String.intern`, which notes its answer for the intrinsic. */
+  internObject(string: JavaObject): JavaObject {
+    const { text } = string;
+    const interned = this.intern(text, string);
+    this.vm.core.exports.rememberName(interned.ref, 0, (this.interned.get(text) ?? this.archived.get(text)) as Address);
+    return interned;
+  }
+
   save(): Packed {
     return pack([...this.interned]);
   }

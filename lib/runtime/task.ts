@@ -22,7 +22,7 @@ export const UNWIND: Request = { kind: 'unwind' };
 export const YIELD: Request = { kind: 'yield' };
 
 export function isTask<T>(value: T | Task<T>): value is Task<T> {
-  return typeof value === 'object' && value !== null && 'next' in value;
+  return typeof value === 'object' && value !== null && (value as Partial<Task<T>>).next !== undefined;
 }
 
 /** Thrown by an allocation that needs a collection while WebAssembly frames are live: the work is redone after an unwind. */

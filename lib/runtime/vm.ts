@@ -208,6 +208,14 @@ export class Vm implements NativeInterface {
     return this.scheduler.await(promise);
   }
 
+  awaitEvent(start: (done: () => void) => void): Task<void> {
+    return this.scheduler.awaitEvent(start);
+  }
+
+  addEventPoller(poll: () => void): void {
+    this.scheduler.eventPollers.push(poll);
+  }
+
   giveWay(): Task<void> {
     return this.scheduler.giveWay();
   }

@@ -1,8 +1,10 @@
 /** `java.lang.Class`. */
+
 import { Access } from '../classfile/access-flags.ts';
 import { readIndices, readInnerClasses, readText } from '../classfile/attributes.ts';
 import { isValidClassName, PRIMITIVE_NAMES, slashed } from '../classfile/descriptors.ts';
 import { JavaException } from '../errors/java-exception.ts';
+import { ClassRecord } from '../memory/layout.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import { findClass } from '../runtime/classes/loading.ts';
 import { protectionDomainField } from '../runtime/classes/mirrors.ts';
@@ -32,12 +34,26 @@ const mirrorsOf = (vm: Vm, types: readonly JavaClass[]): JavaObject =>
     types.map((type) => vm.mirrorOf(type)),
   );
 
-/** A class that is ready needs no task. */
+function initName(vm: Vm, mirror: JavaObject): JavaObject {
+  const name = vm.heap.strings.intern(vm.classOf(mirror).binaryName);
+  mirror.set('name', name);
+  return name;
+}
+
+function modifiers({ memory }: Vm, type: JavaClass): number {
+  memory.setWord(type.record + ClassRecord.modifiers, ~type.modifiers);
+  return type.modifiers;
+}
+
+/** A class that is ready needs no task, and the intrinsic will find it next time. */
 function forName(vm: Vm, name: Nullable, initializes: boolean, loader: Nullable): JavaObject | Task<JavaObject> {
   const binaryName = nonNull(name).text;
   const known = vm.classes.loaderOf(loader).classes.get(slashed(binaryName));
   const isReady = known && !binaryName.includes('/') && (!initializes || known.isInitialized);
-  return isReady ? vm.mirrorOf(known) : loadByName(vm, binaryName, initializes, loader);
+  if (!isReady) return loadByName(vm, binaryName, initializes, loader);
+  const mirror = vm.mirrorOf(known);
+  vm.classes.rememberName(initName(vm, mirror), loader, known);
+  return mirror;
 }
 
 function* loadByName(vm: Vm, binaryName: string, initializes: boolean, loader: Nullable): Task<JavaObject> {
@@ -138,16 +154,12 @@ export const CLASS_NATIVES: VmNatives = {
     [`isAssignableFrom(${CLASS})Z`]: ofClass((vm, type, other: Nullable) =>
       vm.classOf(nonNull(other)).isSubtypeOf(type),
     ),
-    'initClassName()Ljava/lang/String;': (vm, self: JavaObject) => {
-      const name = vm.heap.strings.intern(vm.classOf(self).binaryName);
-      self.set('name', name);
-      return name;
-    },
+    'initClassName()Ljava/lang/String;': initName,
     [`getSuperclass()${CLASS}`]: ofClass((vm, { superclass, isInterface }) =>
       superclass && !isInterface ? vm.mirrorOf(superclass) : null,
     ),
     [`getInterfaces0()[${CLASS}`]: ofClass((vm, type) => mirrorsOf(vm, type.interfaces)),
-    'getModifiers()I': ofClass((_, type) => type.modifiers),
+    'getModifiers()I': ofClass(modifiers),
     'getClassAccessFlagsRaw0()I': ofClass((_, type) => (type.component ? 0 : type.accessFlags)),
     'getClassFileVersion0()I': ofClass((vm, type) => {
       const file = type.file ?? vm.bootClass('java/lang/Object').file;

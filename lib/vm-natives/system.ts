@@ -154,7 +154,7 @@ export const SYSTEM_NATIVES: VmNatives = {
     'wait0(J)V': wait,
   },
   'java/lang/String': {
-    'intern()Ljava/lang/String;': (vm, self: JavaObject) => vm.heap.strings.intern(self.text, self),
+    'intern()Ljava/lang/String;': (vm, self: JavaObject) => vm.heap.strings.internObject(self),
   },
   // V8 has the same fdlibm algorithms that these are specified by. From 21 on the library has them in Java.
   'java/lang/StrictMath': {

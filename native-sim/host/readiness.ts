@@ -27,10 +27,13 @@ export class Readiness {
 
   /** Parks the thread until one of the interests may be met. With none, it is a sleep that `interrupt` can end. */
   *wait(interests: readonly Interest[], timeoutMillis = FOREVER): Task<Wakening> {
-    let wake: (reason: Wakening) => void = () => {};
-    const wakening = new Promise<Wakening>((resolve) => {
-      wake = resolve;
-    });
+    let wakening: Wakening | undefined;
+    let unblock: (() => void) | undefined;
+    const wake = (reason: Wakening): void => {
+      if (wakening) return;
+      wakening = reason;
+      unblock?.();
+    };
     const { threadId } = this.vm;
     const watches = interests.map(({ descriptor, events }) => descriptor.watch(events, wake));
     this.parkedThreads.set(threadId, wake);
@@ -39,7 +42,13 @@ export class Readiness {
     // The scheduler keeps Node alive for as long as it needs to.
     timer?.unref();
     try {
-      return yield* this.vm.await(wakening);
+      // A descriptor that is ready at once must not keep the others, or Node's events, from their turn.
+      if (wakening) yield* this.vm.giveWay();
+      else
+        yield* this.vm.awaitEvent((done) => {
+          unblock = done;
+        });
+      return wakening as Wakening;
     } finally {
       clearTimeout(timer);
       this.parkedThreads.delete(threadId);

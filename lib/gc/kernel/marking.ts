@@ -21,6 +21,7 @@ import {
   RootBlock,
   Shape,
   WORD_BYTES,
+  WORD_SHIFT,
 } from '../../memory/layout.ts';
 import { atomicUpdate, type Expr, i32, load, word } from '../../wasm/expression.ts';
 import type { FunctionBuilder, Local } from '../../wasm/function-builder.ts';
@@ -55,7 +56,6 @@ import {
   regionOf,
   strengthOf,
   strongMarks,
-  WORD_SHIFT,
 } from './objects.ts';
 
 /** A longer range is scanned a piece at a time, which bounds the work list and lets threads share one array. */

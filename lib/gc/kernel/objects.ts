@@ -1,4 +1,5 @@
 /** How the collector's WebAssembly reads objects, regions and mark bitmaps. */
+
 import { CARD_SHIFT, CARD_TABLE, COLLECTION_SET_MAP, GRANULE_SHIFT } from '../../memory/address-map.ts';
 import {
   ArrayHeader,
@@ -9,6 +10,7 @@ import {
   ObjectHeader,
   Shape,
   WORD_BYTES,
+  WORD_SHIFT,
 } from '../../memory/layout.ts';
 import { type Expr, i32, load, word } from '../../wasm/expression.ts';
 import type { FunctionBuilder, Local } from '../../wasm/function-builder.ts';
@@ -16,7 +18,6 @@ import { routine } from '../../wasm/module-builder.ts';
 import { BLOCK_BYTES, BLOCK_SHIFT, Gc, Region, Strength } from '../shared-state.ts';
 
 export const ALIGNMENT_SHIFT = Math.log2(OBJECT_ALIGNMENT);
-export const WORD_SHIFT = Math.log2(WORD_BYTES);
 
 /** V8 calls out to C for `memory.copy`, which a loop beats up to about this size. */
 const LARGEST_LOOP_COPY = 128;

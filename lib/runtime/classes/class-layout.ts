@@ -40,6 +40,8 @@ const PUBLISHED_FIELDS: Readonly<Record<string, Readonly<Record<string, Address>
     discovered: Control.discoveredOffset,
     next: Control.referenceNextOffset,
   },
+  'java/lang/String': { value: Control.stringValueOffset, coder: Control.stringCoderOffset },
+  'java/lang/Class': { name: Control.classNameOffset },
   'java/lang/ref/SoftReference': { timestamp: Control.softTimestampOffset },
   'java/lang/invoke/MethodHandle': { form: Control.handleFormOffset },
   'java/lang/invoke/LambdaForm': { vmentry: Control.formEntryOffset },

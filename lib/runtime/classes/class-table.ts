@@ -1,9 +1,11 @@
 /** All the classes, methods, loaders and modules of a VM, from their making to their unloading. */
+
 import { PRIMITIVE_NAMES } from '../../classfile/descriptors.ts';
 import { findIntrinsic, INTRINSICS } from '../../intrinsics/index.ts';
 import type { LogChannel } from '../../logging/log.ts';
 import type { Address } from '../../memory/address-map.ts';
-import { ClassRecord, DispatchEntry, MethodRecord, ObjectHeader } from '../../memory/layout.ts';
+import { NAME_CACHE, NAME_CACHE_BYTES } from '../../memory/address-map.ts';
+import { ClassRecord, DispatchEntry, MethodRecord, NAMES_CLASS, ObjectHeader } from '../../memory/layout.ts';
 import type { DormantClass } from '../archive-interface.ts';
 import type { JavaObject } from '../java-object.ts';
 import { LoaderConstraints } from '../linking/constraints.ts';
@@ -45,6 +47,8 @@ export class ClassTable implements MemberMaker {
   readonly primitives = new Dictionary<JavaClass>();
   readonly space = new ClassSpace();
   loadLog!: LogChannel;
+  /** Whether the name cache may have a loader or a class that can be unloaded. */
+  private hasMortalNames = false;
 
   constructor(private readonly vm: Vm) {}
 
@@ -189,11 +193,19 @@ export class ClassTable implements MemberMaker {
     return this.modules.find(object.getInt('vmId')) ?? this.loaderOf(object.getObject('loader')).unnamedModule;
   }
 
+  /** Lets `Class.forName` find a class without leaving WebAssembly. */
+  rememberName(name: JavaObject, loader: JavaObject | null, type: JavaClass): void {
+    this.hasMortalNames ||= !this.loaderOf(loader).owner.isPermanent || !type.owner.isPermanent;
+    this.vm.core.exports.rememberName(name.ref, loader?.ref ?? 0, type.record + NAMES_CLASS);
+  }
+
   /** Frees all that belongs to owners that the collector found dead. */
   unload(records: readonly Address[]): void {
     const dead = new Set(records.map((record) => this.owners.get(record) as Owner));
     const log = this.vm.options.log.channel('class', 'unload');
     this.vm.compiler?.ownersUnloaded(dead);
+    if (this.hasMortalNames) this.vm.memory.zero(NAME_CACHE, NAME_CACHE_BYTES);
+    this.hasMortalNames = false;
     for (const loader of this.loaders.values()) {
       if (!dead.has(loader.owner)) continue;
       this.loaders.remove(loader.id);

@@ -5,6 +5,7 @@ import type { MemberInfo } from '../../classfile/members.ts';
 import type { JavaException } from '../../errors/java-exception.ts';
 import type { BoundIntrinsic } from '../../intrinsics/index.ts';
 import type { Address } from '../../memory/address-map.ts';
+import type { LinkedNative } from '../native-calls.ts';
 import type { ClassVersion } from './class-version.ts';
 import type { JavaClass } from './java-class.ts';
 
@@ -29,6 +30,8 @@ export class JavaMethod {
   /** The cell of the first bytecode, or 0 until the method is prepared. */
   cells: Address = 0;
   intrinsic: BoundIntrinsic | undefined;
+  /** Set at a native method's first call. */
+  native: LinkedNative | undefined;
   /** The version of its class that its code belongs to. */
   version: ClassVersion;
   /** If it has been redefined, the id that it had at first. */

@@ -28,6 +28,8 @@ export class Scheduler {
   isPreemptive = true;
   timesContention = false;
   exitStatus: number | undefined;
+  /** Asked for events when no thread can run, which is much quicker than a turn of Node's event loop. */
+  readonly eventPollers: (() => void)[] = [];
   /** Stands in between threads, so that Node's callbacks can make handles. */
   private readonly idleThread: JavaThread;
   private readonly ready: JavaThread[] = [];
@@ -145,24 +147,25 @@ export class Scheduler {
     stack.releaseHandles(mark);
   }
 
-  *await<T>(promise: Promise<T>): Task<T> {
+  /** `blockUntil`, for work whose end Node's event loop may have to announce. */
+  *awaitEvent(start: (done: () => void) => void): Task<void> {
     const { thread } = this.vm;
-    let outcome: (() => T) | undefined;
-    const settle = (result: () => T): void => {
-      outcome = result;
-      this.wake(thread);
-    };
-    promise.then(
-      (value) => settle(() => value),
-      (error) =>
-        settle(() => {
-          throw error;
-        }),
-    );
     this.awaiting.add(thread);
-    while (!outcome) yield* this.block();
-    this.awaiting.delete(thread);
-    return (outcome as () => T)();
+    try {
+      yield* this.blockUntil(start);
+    } finally {
+      this.awaiting.delete(thread);
+    }
+  }
+
+  *await<T>(promise: Promise<T>): Task<T> {
+    let outcome!: PromiseSettledResult<T>;
+    yield* this.awaitEvent(async (done) => {
+      [outcome] = await Promise.allSettled([promise]);
+      done();
+    });
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
   }
 
   requestSafepoint(): void {
@@ -240,6 +243,7 @@ export class Scheduler {
     this.lastEventTurn = now;
     while (this.exitStatus === undefined && !this.isEventTurnDue(now)) {
       this.wakeSleepers(now);
+      if (this.ready.length === 0 && this.awaiting.size > 0) for (const poll of this.eventPollers) poll();
       const thread = this.ready.shift();
       if (!thread) break;
       now = this.runSlice(thread, now);

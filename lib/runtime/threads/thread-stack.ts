@@ -4,7 +4,16 @@ import { type Kind, slotsOf } from '../../classfile/descriptors.ts';
 import type { JavaException } from '../../errors/java-exception.ts';
 import { CELL_BYTES } from '../../interpreter/cells.ts';
 import { type Address, CALL_SITES, KB, type Ref, SCRATCH } from '../../memory/address-map.ts';
-import { Control, FrameRecord, Slot, SlotStack, ThreadRecord, ThreadSlot, WORD_BYTES } from '../../memory/layout.ts';
+import {
+  Control,
+  FrameRecord,
+  Slot,
+  SlotStack,
+  ThreadRecord,
+  ThreadSlot,
+  WORD_BYTES,
+  WORD_SHIFT,
+} from '../../memory/layout.ts';
 import type { Memory } from '../../memory/memory.ts';
 import { Spare } from '../../memory/native-allocator.ts';
 import { INTERPRETER_MARK } from '../../stubs/calling-convention.ts';
@@ -258,9 +267,9 @@ export class ThreadStack {
   }
 
   newHandle(reference: Ref): JavaObject {
-    const offset = this.handleMark + Slot.reference;
-    this.pushSlot(ThreadRecord.handles, 0, reference);
-    return new JavaObject(this.vm.heap, this.record + ThreadRecord.handles + SlotStack.base, offset);
+    const anchor = this.record + ThreadRecord.handles + SlotStack.base;
+    const slot = this.pushSlot(ThreadRecord.handles, 0, reference);
+    return new JavaObject(this.vm.heap, anchor, slot + Slot.reference - this.memory.word(anchor));
   }
 
   pushLock(reference: Ref, isReentry: boolean): void {
@@ -305,15 +314,21 @@ export class ThreadStack {
     return block;
   }
 
-  private pushSlot(stack: number, primitive: number, reference: Ref): void {
-    if (this.get(stack, SlotStack.top) === this.get(stack, SlotStack.limit)) {
-      const bytes = 2 * (this.get(stack, SlotStack.limit) - this.get(stack, SlotStack.base));
-      this.move(stack, this.allocate(bytes), bytes);
-    }
-    const top = this.get(stack, SlotStack.top);
-    this.memory.setWord(top + Slot.primitive, primitive);
-    this.memory.setWord(top + Slot.reference, reference);
-    this.set(stack, SlotStack.top, top + Slot.SIZE);
+  /** Gives the slot. Each argument of a native comes through here, so it reads the words itself. */
+  private pushSlot(stack: number, primitive: number, reference: Ref): Address {
+    const { words } = this.memory;
+    const topIndex = (this.record + stack + SlotStack.top) >>> WORD_SHIFT;
+    if (words[topIndex] === words[(this.record + stack + SlotStack.limit) >>> WORD_SHIFT]) this.grow(stack);
+    const top = words[topIndex];
+    words[(top + Slot.primitive) >>> WORD_SHIFT] = primitive;
+    words[(top + Slot.reference) >>> WORD_SHIFT] = reference;
+    words[topIndex] = top + Slot.SIZE;
+    return top;
+  }
+
+  private grow(stack: number): void {
+    const bytes = 2 * (this.get(stack, SlotStack.limit) - this.get(stack, SlotStack.base));
+    this.move(stack, this.allocate(bytes), bytes);
   }
 
   private move(stack: number, block: Address, bytes: number): void {

@@ -77,8 +77,11 @@ export class EventPoller {
   private instance(): number {
     if (this.epoll !== undefined) return this.epoll;
     const epoll = systemCall('epoll_create1', O_CLOEXEC);
+    const deliver = (): void =>
+      void this.take(epoll, EVENTS_AT_ONCE, (_index, fd, happened) => this.dispatch(fd, happened));
+    this.vm.addEventPoller(deliver);
     const watcher = koffi().node.poll(epoll, { readable: true }, () => {
-      this.take(epoll, EVENTS_AT_ONCE, (_index, fd, happened) => this.dispatch(fd, happened));
+      deliver();
       // Node 26 does not run the reactions of promises after koffi's callback. It does after a callback of its own.
       setImmediate(() => {});
     });

@@ -1,4 +1,5 @@
 /** `FileInputStream`, `FileOutputStream` and `RandomAccessFile`, which do the same things to their `fd` field. */
+
 import { constants, fstatSync, ftruncateSync, statSync } from 'node:fs';
 import {
   JavaException,
@@ -16,6 +17,7 @@ import { DescriptorTable, descriptorOf, fdOf } from '../../../host/descriptor-ta
 import { type ErrorCode, errorText } from '../../../host/error-codes.ts';
 import { HostError } from '../../../host/host-error.ts';
 import { HostLocale } from '../../../host/locale.ts';
+import { whyMissing } from '../../../host/missing-files.ts';
 import { ioException, reported, reporting } from '../../../host/reporting.ts';
 import { andThen } from '../../../host/results.ts';
 
@@ -42,6 +44,8 @@ function open(
   return reported(notFound, () => {
     const path = vm.state(HostLocale).encode(text);
     const stats = statSync(path, { throwIfNoEntry: false });
+    const missing = !stats && !(flags & constants.O_CREAT) && whyMissing(Buffer.from(path));
+    if (missing) return notFound(missing);
     if (stats?.isDirectory()) throw new HostError('EISDIR');
     return andThen(vm.state(DescriptorTable).open(path, flags, NEW_FILE_MODE, stats), (fd) => {
       const fileDescriptor = stream.requireObject('fd');

@@ -1,8 +1,10 @@
 /** `java.io.File`, which answers false or 0 for most failures. */
+
 import {
   accessSync,
   chmodSync,
   closeSync,
+  existsSync,
   mkdirSync,
   openSync,
   realpathSync,
@@ -21,6 +23,7 @@ import { listDirectory } from '../../../host/directories.ts';
 import { setTimes } from '../../../host/file-times.ts';
 import { codeOf, failureOf, succeeds, unlessRefused } from '../../../host/host-error.ts';
 import { HostLocale } from '../../../host/locale.ts';
+import { whyMissing } from '../../../host/missing-files.ts';
 import { ioException } from '../../../host/reporting.ts';
 
 const Attribute = { exists: 1, regular: 2, directory: 4 } as const;
@@ -45,8 +48,10 @@ function changeMode(path: string | Buffer, change: (mode: number) => number): bo
 /** Resolves the longest part of the path that exists, and tidies the rest. */
 function canonicalize(locale: HostLocale, path: string): string {
   for (let end = path.length; end > 0; end = path.lastIndexOf('/', end - 1)) {
+    const part = locale.encode(path.slice(0, end));
+    if (!existsSync(part) && whyMissing(Buffer.from(part)) === 'ENOENT') continue;
     try {
-      const resolved = locale.decode(realpathSync.native(locale.encode(path.slice(0, end)), 'buffer'));
+      const resolved = locale.decode(realpathSync.native(part, 'buffer'));
       return posix.join(resolved, path.slice(end));
     } catch (error) {
       const code = codeOf(error);
@@ -61,7 +66,7 @@ function canonicalize(locale: HostLocale, path: string): string {
 const RENAMED: Record<string, Native> = {
   // Java's access bits are those of `access`, and of the permissions for others.
   'checkAccess(Ljava/io/File;I)Z': (vm, _self: JavaObject, file: JavaObject | null, access: number) =>
-    succeeds(() => accessSync(pathOf(vm, file), access)),
+    existsSync(pathOf(vm, file)) && succeeds(() => accessSync(pathOf(vm, file), access)),
 
   'getLength(Ljava/io/File;)J': (vm, _self: JavaObject, file: JavaObject | null) =>
     BigInt(statOf(pathOf(vm, file))?.size ?? 0),

@@ -1,6 +1,6 @@
 /** The system calls behind `java.nio.file`. Paths arrive as bytes, so no encoding is involved. */
+
 import {
-  accessSync,
   type BigIntStats,
   chmodSync,
   chownSync,
@@ -11,7 +11,6 @@ import {
   fstatSync,
   lchownSync,
   linkSync,
-  lstatSync,
   mkdirSync,
   readlinkSync,
   realpathSync,
@@ -23,11 +22,12 @@ import {
   unlinkSync,
 } from 'node:fs';
 import type {
+  JavaException,
   JavaObject,
   Native,
   NativeInterface,
+  NativeResult,
   NativeTable,
-  Task,
 } from '../../../../../lib/runtime/native-interface.ts';
 import { type AccountKind, accountId, accountName } from '../../../../host/accounts.ts';
 import { read, write } from '../../../../host/blocking-io.ts';
@@ -37,7 +37,8 @@ import { DirectoryReader } from '../../../../host/directories.ts';
 import { type ErrorCode, errorNumber, errorText, errorWithNumber } from '../../../../host/error-codes.ts';
 import { setTimes, splitTime } from '../../../../host/file-times.ts';
 import { HandleTable } from '../../../../host/handle-table.ts';
-import { codeOf, failureOf, HostError, unlessRefused } from '../../../../host/host-error.ts';
+import { HostError, unlessRefused } from '../../../../host/host-error.ts';
+import { accessFailure, statOrFailure, whyMissing } from '../../../../host/missing-files.ts';
 import { reporting } from '../../../../host/reporting.ts';
 import { andThen, chained } from '../../../../host/results.ts';
 import { hostFlags } from './open-flags.ts';
@@ -90,19 +91,14 @@ function setTime(attributes: JavaObject, secondsField: string, nanosField: strin
 
 /** Fills in the attributes, or gives the error. */
 function stat(vm: NativeInterface, path: Buffer, followLinks: boolean, attributes: JavaObject): ErrorCode | undefined {
-  try {
-    const stats = (followLinks ? statSync : lstatSync)(path, { bigint: true, throwIfNoEntry: false });
-    // Node is silent about both a missing file and a parent that is no directory. `access` tells which it was.
-    if (!stats) return failureOf(() => accessSync(path)) === 'ENOTDIR' ? 'ENOTDIR' : 'ENOENT';
-    fillAttributes(vm, attributes, stats);
-    return undefined;
-  } catch (error) {
-    return codeOf(error);
-  }
+  const stats = statOrFailure(path, followLinks);
+  if (typeof stats === 'string') return stats;
+  fillAttributes(vm, attributes, stats);
+  return undefined;
 }
 
-function check(code: ErrorCode | undefined): void {
-  if (code) throw new HostError(code);
+function check(code: ErrorCode | undefined): JavaException | undefined {
+  return code && unixException(code);
 }
 
 function numberOf(code: ErrorCode | undefined): number {
@@ -126,8 +122,13 @@ function idOf(kind: AccountKind): Native {
   return (vm, name: bigint) => accountId(hostOf(vm).machine, kind, pathAt(vm, name)) ?? -1;
 }
 
-function open(vm: NativeInterface, path: Buffer, flags: number, mode: number): number | Task<number> {
-  return chained(hostFlags(vm, flags), (known) => vm.state(DescriptorTable).open(path, known, mode & MODE_BITS));
+function open(vm: NativeInterface, path: Buffer, flags: number, mode: number): ReturnType<Native> {
+  return chained<number, NativeResult>(hostFlags(vm, flags), (known) => {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    const mustExist = (known & (constants.O_CREAT | constants.O_NOFOLLOW)) === 0;
+    const missing = !stats && mustExist ? check(whyMissing(path)) : undefined;
+    return missing ?? vm.state(DescriptorTable).open(path, known, mode & MODE_BITS, stats);
+  });
 }
 
 const fstat: Native = (vm, fd: number, attributes: JavaObject) =>
@@ -209,8 +210,8 @@ export const UNIX_NATIVE_DISPATCHER_NATIVES: NativeTable = {
     'stat1(J)I': (vm, path: bigint) =>
       unlessRefused(() => statSync(pathAt(vm, path), { throwIfNoEntry: false }))?.mode ?? 0,
     'exists0(J)Z': (vm, path: bigint) => existsSync(pathAt(vm, path)),
-    'access0(JI)V': (vm, path: bigint, mode: number) => accessSync(pathAt(vm, path), mode),
-    'access0(JI)I': (vm, path: bigint, mode: number) => numberOf(failureOf(() => accessSync(pathAt(vm, path), mode))),
+    'access0(JI)V': (vm, path: bigint, mode: number) => check(accessFailure(pathAt(vm, path), mode)),
+    'access0(JI)I': (vm, path: bigint, mode: number) => numberOf(accessFailure(pathAt(vm, path), mode)),
     'statvfs0(JLsun/nio/fs/UnixFileStoreAttributes;)V': (vm, path: bigint, attributes: JavaObject) => {
       const store = statfsSync(pathAt(vm, path), { bigint: true });
       attributes.set('f_frsize', store.bsize);
