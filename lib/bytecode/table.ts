@@ -236,3 +236,8 @@ export const NEW_ARRAY_KINDS: Readonly<Record<number, Kind>> = {
   10: 'I',
   11: 'J',
 };
+
+const COMPUTATIONS = new Map(BYTECODES.filter(({ form }) => form === 'compute').map((row) => [row.name, row]));
+
+export const computationNamed = (name: string): Bytecode & Computation =>
+  COMPUTATIONS.get(name) as Bytecode & Computation;

@@ -2,6 +2,8 @@
 
 import { BARRIER_IMPORTS } from '../gc/barriers.ts';
 import { interpret } from '../interpreter/interpreter.ts';
+import { aesTable } from '../intrinsics/aes.ts';
+import { elementaryTables } from '../intrinsics/elementary-functions.ts';
 import { intrinsicRoutines } from '../intrinsics/index.ts';
 import { rememberName } from '../intrinsics/names.ts';
 import { FORWARDED_IMPORTS, RUNTIME_IMPORTS } from '../stubs/runtime-calls.ts';
@@ -24,5 +26,6 @@ export default function generateCore(): Uint8Array {
     ...FORWARDED_IMPORTS.map(forwarder),
   ])
     module.export(routine);
+  for (const [address, bytes] of [...elementaryTables(), aesTable()]) module.addData(address, bytes);
   return module.build();
 }

@@ -1,5 +1,6 @@
 import { BARRIER_ROUTINES } from '../gc/barriers.ts';
 import { CALL_METHOD, callInterpreted, leaveCompiled, SPILL } from '../interpreter/transitions.ts';
+import { ELEMENTARY_ROUTINES } from '../intrinsics/elementary-functions.ts';
 import { copyBytes, findMismatch } from '../stubs/bytes.ts';
 import { findMethod } from '../stubs/dispatch.ts';
 import { holdsLock, tryLock, unlockNewest } from '../stubs/locks.ts';
@@ -11,6 +12,7 @@ export const SUPPORT_ROUTINES: readonly Routine[] = [
   ...BARRIER_ROUTINES,
   ...CALL_METHOD,
   ...SPILL,
+  ...Object.values(ELEMENTARY_ROUTINES),
   callInterpreted,
   leaveCompiled,
   findMethod,

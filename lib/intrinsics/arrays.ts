@@ -8,7 +8,8 @@ import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { copyBytes, findMismatch, VECTOR_BYTES } from '../stubs/bytes.ts';
 import { allocateArray, emitSubtypeCheck, isArrayType, isSubtype, lengthOf, typeOf } from '../stubs/objects.ts';
 import { currentTimeMillis, nanoTime } from '../stubs/runtime-calls.ts';
-import { type Expr, i32, type Operand, select, vector, word } from '../wasm/expression.ts';
+import { type Expr, i32, lanewise, type Operand, select, word } from '../wasm/expression.ts';
+import { INTEGER_LANES } from '../wasm/opcodes.ts';
 import { calledStatic, type Intrinsic, type IntrinsicContext, type IntrinsicTable, inlineStatic } from './intrinsic.ts';
 import { emitIdentityHash, recordOf } from './objects.ts';
 import { unsafeAddress } from './unsafe.ts';
@@ -20,6 +21,12 @@ export function elementAddress(array: Expr, index: Expr, log2Bytes: Operand = 0)
 /** True unless `count` elements from `start` lie within the length. Negative values are out of range too. */
 export function isOutOfRange(start: Expr, count: Expr, length: Expr): Expr {
   return start.or(count).lt(0).or(start.add(count).gtU(length));
+}
+
+/** The address of a run of bytes, which must be within the array. */
+export function bytesAt({ f, declineIf }: IntrinsicContext, array: Expr, start: Expr, count: Expr): Expr {
+  declineIf(array.isZero().or(isOutOfRange(start, count, lengthOf(array))));
+  return f.let(elementAddress(array, start));
 }
 
 const arraycopy = calledStatic(
@@ -65,8 +72,6 @@ function referenceElement({ f, declineIf }: IntrinsicContext, array: Expr, index
   return f.let(elementAddress(array, index, WORD_SHIFT));
 }
 
-const SPLATS = ['i8x16.splat', 'i16x8.splat', 'i32x4.splat', 'i64x2.splat'] as const;
-
 function emitFill(
   { f, declineIf }: IntrinsicContext,
   kind: Kind,
@@ -85,7 +90,9 @@ function emitFill(
   const at = f.let(elementAddress(array, from, log2Bytes));
   const end = f.let(elementAddress(array, to, log2Bytes));
   emitBulkWork(f, end.sub(at));
-  const lanes = f.let(vector(SPLATS[log2Bytes], kind === 'F' || kind === 'D' ? value.reinterpret() : value));
+  const lanes = f.let(
+    lanewise('splat', INTEGER_LANES[log2Bytes], kind === 'F' || kind === 'D' ? value.reinterpret() : value),
+  );
   f.while(end.sub(at).geU(VECTOR_BYTES), () => {
     f.store('v128', at, 0, lanes);
     at.increment(VECTOR_BYTES);

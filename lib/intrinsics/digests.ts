@@ -3,12 +3,11 @@
  * locals. The library's own loops, compiled, take over twice as long.
  */
 
-import { emitLoadReference } from '../gc/barriers.ts';
 import { type Address, SCRATCH } from '../memory/address-map.ts';
 import { ArrayHeader, Control } from '../memory/layout.ts';
-import { VECTOR_BYTES } from '../stubs/bytes.ts';
-import { lengthOf } from '../stubs/objects.ts';
-import { type Expr, i32, load, shuffle, word } from '../wasm/expression.ts';
+import { swapBytes, VECTOR_BYTES } from '../stubs/bytes.ts';
+import { emitLoadField, lengthOf } from '../stubs/objects.ts';
+import { type Expr, i32, load } from '../wasm/expression.ts';
 import type { FunctionBuilder, Local } from '../wasm/function-builder.ts';
 import { elementAddress, isOutOfRange } from './arrays.ts';
 import { calledInstance, type IntrinsicTable } from './intrinsic.ts';
@@ -168,10 +167,9 @@ const SHA512 = sha2({
 
 /** Gives where the block's words are in the machine's byte order. */
 function emitSwapBytes(f: FunctionBuilder, block: Expr, wordBytes: number): Expr {
-  const lanes = Array.from({ length: VECTOR_BYTES }, (_, lane) => lane ^ (wordBytes - 1));
   for (let offset = 0; offset < BLOCK_WORDS * wordBytes; offset += VECTOR_BYTES) {
     const bytes = f.let(load('v128', block, offset));
-    f.store('v128', SCRATCH, offset, shuffle(bytes, bytes, lanes));
+    f.store('v128', SCRATCH, offset, swapBytes(bytes, wordBytes));
   }
   return i32(SCRATCH);
 }
@@ -181,8 +179,7 @@ function compression(algorithm: Algorithm, stateOffset: Address): IntrinsicTable
   const { type, stateWords, isBigEndian } = algorithm;
   const wordBytes = type === 'i32' ? Int32Array.BYTES_PER_ELEMENT : BigInt64Array.BYTES_PER_ELEMENT;
   const compress = calledInstance('writes', ({ f, declineIf }, digest, input, start) => {
-    const array = f.local('i32');
-    emitLoadReference(f, array, f.let(digest.add(word(stateOffset))), 0);
+    const array = emitLoadField(f, digest, stateOffset);
     declineIf(
       lengthOf(array)
         .ltU(stateWords)

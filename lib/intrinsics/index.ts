@@ -6,8 +6,10 @@ import { WORD_BYTES } from '../memory/layout.ts';
 import { compiledSignature, fromTransit, toTransit } from '../stubs/calling-convention.ts';
 import { word } from '../wasm/expression.ts';
 import { type Routine, routine } from '../wasm/module-builder.ts';
+import { AES_INTRINSICS } from './aes.ts';
 import { ARRAY_INTRINSICS } from './arrays.ts';
 import { BIG_INTEGER_INTRINSICS } from './big-integers.ts';
+import { CHACHA_INTRINSICS } from './chacha.ts';
 import { DIGEST_INTRINSICS } from './digests.ts';
 import { emitIntrinsic, type Intrinsic, type IntrinsicTable } from './intrinsic.ts';
 import { NUMBER_INTRINSICS } from './numbers.ts';
@@ -22,6 +24,8 @@ export const INTRINSICS: IntrinsicTable = {
   ...NUMBER_INTRINSICS,
   ...BIG_INTEGER_INTRINSICS,
   ...DIGEST_INTRINSICS,
+  ...AES_INTRINSICS,
+  ...CHACHA_INTRINSICS,
   ...STRING_INTRINSICS,
   ...UNSAFE_INTRINSICS,
 };

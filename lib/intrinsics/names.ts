@@ -4,12 +4,12 @@
  * name's, and is believed only after the text has been compared.
  */
 
-import { emitLoadReference, loadWeak } from '../gc/barriers.ts';
+import { loadWeak } from '../gc/barriers.ts';
 import { NAME_CACHE, NAME_CACHE_BYTES } from '../memory/address-map.ts';
 import { ClassRecord, Control, INITIALIZED, INJECTED_FIELD, NAMES_CLASS, NameEntry } from '../memory/layout.ts';
 import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { findMismatch } from '../stubs/bytes.ts';
-import { emitLoadMirror, lengthOf } from '../stubs/objects.ts';
+import { emitLoadField, emitLoadMirror, lengthOf } from '../stubs/objects.ts';
 import { type Expr, i32, i64, load, select, word } from '../wasm/expression.ts';
 import type { FunctionBuilder } from '../wasm/function-builder.ts';
 import { routine } from '../wasm/module-builder.ts';
@@ -21,12 +21,7 @@ const BUCKET_BYTES = 8 * NameEntry.SIZE;
 const LONG_BYTES = 8;
 const GOLDEN_RATIO = BigInt.asIntN(64, 0x9e37_79b9_7f4a_7c15n);
 
-function bytesOf(f: FunctionBuilder, string: Expr): Expr {
-  const value = f.local('i32');
-  emitLoadReference(f, value, f.let(string.add(word(Control.stringValueOffset))), 0);
-  return value;
-}
-
+const bytesOf = (f: FunctionBuilder, string: Expr): Expr => emitLoadField(f, string, Control.stringValueOffset);
 const coderOf = (string: Expr): Expr => load('u8', string.add(word(Control.stringCoderOffset)));
 const bucketOf = (hash: Expr): Expr =>
   hash
@@ -100,8 +95,7 @@ export const forName = calledStatic('writes', (context, name, initializes, loade
   search(context, name, loader, NAMES_CLASS, (type) => {
     declineIf(initializes.and(word(type, ClassRecord.initializer).ne(INITIALIZED)));
     const mirror = emitLoadMirror(f, type);
-    const known = f.local('i32');
-    emitLoadReference(f, known, f.let(mirror.add(word(Control.classNameOffset))), 0);
+    const known = emitLoadField(f, mirror, Control.classNameOffset);
     finishIf(f.call(haveSameText, name, known), mirror);
   });
 });

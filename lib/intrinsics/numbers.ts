@@ -1,6 +1,8 @@
 /** Arithmetic that WebAssembly, or V8's own library, has ready. */
+
 import { MATH_IMPORTS } from '../stubs/runtime-calls.ts';
 import { type Expr, select } from '../wasm/expression.ts';
+import { ELEMENTARY_ROUTINES, power } from './elementary-functions.ts';
 import { type Intrinsic, type IntrinsicTable, inlineStatic, pure } from './intrinsic.ts';
 
 const bits = pure((value) => value.reinterpret());
@@ -22,7 +24,10 @@ const floatingPoint: Record<string, Intrinsic> = {
 };
 
 const transcendental = Object.fromEntries(
-  MATH_IMPORTS.map((routine) => [`${routine.name}(D)D`, inlineStatic('none', ({ f }, x) => f.call(routine, x))]),
+  MATH_IMPORTS.map((fdlibm) => [
+    `${fdlibm.name}(D)D`,
+    inlineStatic('none', ({ f }, x) => f.call(ELEMENTARY_ROUTINES[fdlibm.name] ?? fdlibm, x)),
+  ]),
 );
 
 function bitOperations(kind: 'I' | 'J'): Record<string, Intrinsic> {
@@ -66,6 +71,7 @@ export const NUMBER_INTRINSICS: IntrinsicTable = {
   'java/lang/Math': {
     ...floatingPoint,
     ...transcendental,
+    'pow(DD)D': power,
     ...extremes('I'),
     ...extremes('J'),
     ...floatingExtremes('F'),

@@ -3,7 +3,7 @@
 import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { findMismatch, firstSet, VECTOR_BYTES } from '../stubs/bytes.ts';
 import { lengthOf } from '../stubs/objects.ts';
-import { type Expr, i32, load, select, vector } from '../wasm/expression.ts';
+import { type Expr, i32, lanewise, load, select, vector } from '../wasm/expression.ts';
 import { elementAddress, isOutOfRange } from './arrays.ts';
 import {
   calledStatic,
@@ -53,7 +53,7 @@ function indexOfByte(context: IntrinsicContext, bytes: Expr, character: Expr, st
   const { f, finishIf } = context;
   finishIf(character.gtU(0xff).or(start.ge(end)), -1);
   const count = f.let(end.sub(start));
-  const wanted = f.let(vector('i8x16.splat', character));
+  const wanted = f.let(lanewise('splat', 'i8', character));
   const offset = scan(context, runOf(context, 'latin1', bytes, start, count), count, (lanes) =>
     vector('i8x16.eq', lanes, wanted),
   );
@@ -68,7 +68,7 @@ function inflater(encoding: Encoding): Intrinsic {
     emitBulkWork(f, count);
     const whole = f.let(count.and(-CHARS_PER_VECTOR));
     f.forRange(0, whole, CHARS_PER_VECTOR, (at) =>
-      f.store('v128', to.add(at.shl(CHAR_SHIFT)), 0, vector('i16x8.extendLowU', load('v128', from.add(at)))),
+      f.store('v128', to.add(at.shl(CHAR_SHIFT)), 0, lanewise('extendLowU', 'i16', load('v128', from.add(at)))),
     );
     f.forRange(whole, count, 1, (at) => f.store('u16', to.add(at.shl(CHAR_SHIFT)), 0, load('u8', from.add(at))));
   });
@@ -84,7 +84,7 @@ function narrow(context: IntrinsicContext, encoding: Encoding, highest: number, 
   const character = (access: 'v128' | 'u16', offset = 0): Expr => load(access, from.add(at.shl(CHAR_SHIFT)), offset);
   f.while(at.add(VECTOR_BYTES).le(count), (done) => {
     const [low, high] = [f.let(character('v128')), f.let(character('v128', VECTOR_BYTES))];
-    f.brIf(vector('v128.anyTrue', low.or(high).and(vector('i16x8.splat', i32(~highest)))), done);
+    f.brIf(vector('v128.anyTrue', low.or(high).and(lanewise('splat', 'i16', i32(~highest)))), done);
     f.store('v128', to.add(at), 0, vector('i8x16.narrowU', low, high));
     at.increment(VECTOR_BYTES);
   });

@@ -2,6 +2,7 @@
  * Compiles one method from bytecode to an optimized graph. It also answers the parser's questions about profiles and
  * classes, and records the assumptions that those answers lead to.
  */
+
 import { STDOUT, writeFully } from '../host/write-fully.ts';
 import type { Ref } from '../memory/address-map.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
@@ -20,6 +21,7 @@ import { replaceScalars } from './passes/scalar-replacement.ts';
 import { numberValues } from './passes/value-numbering.ts';
 import { isHot, LEAST_HEAT_WITHOUT_PROFILE, TRUSTED_COUNT, VERSIONS_WITH_INLINE_INTRINSICS } from './policy.ts';
 import { Observations } from './reuse/observations.ts';
+import { vectorizeLoops } from './vectors/vectorization.ts';
 
 const PASSES: readonly (readonly [string, (graph: Graph) => void])[] = [
   ['redundant phis', removeRedundantPhis],
@@ -28,6 +30,7 @@ const PASSES: readonly (readonly [string, (graph: Graph) => void])[] = [
   ['bounds checks', removeBoundsChecks],
   ['scalar replacement', replaceScalars],
   ['dead code', removeDeadCode],
+  ['vectorization', vectorizeLoops],
 ];
 
 export class Compilation {

@@ -42,6 +42,8 @@ export const OUTGOING_ARGUMENTS: Address = 0x6000;
 
 /** Room for intrinsics' working values. Nothing in it outlives a call. */
 export const SCRATCH: Address = 0x7000;
+/** The intrinsics' tables, which the core module brings with it. */
+export const CONSTANT_TABLES: Address = 0xc000;
 
 /** Where each compiled frame notes the call that it is making, at its stack budget from here. A budget can be negative. */
 export const CALL_SITES: Address = 96 * KB;

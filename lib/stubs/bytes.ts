@@ -1,8 +1,11 @@
 /** Copying and comparing runs of bytes. Most runs are short, and V8's `memory.copy` is a call into C. */
 
-import { type Expr, load, vector } from '../wasm/expression.ts';
+import { WORD_BYTES, WORD_SHIFT } from '../memory/layout.ts';
+import { type Expr, load, type Operand, shuffle, vector } from '../wasm/expression.ts';
+import type { FunctionBuilder } from '../wasm/function-builder.ts';
 import { routine } from '../wasm/module-builder.ts';
 import type { Access } from '../wasm/opcodes.ts';
+import { emitBulkWork } from './bulk-work.ts';
 
 export const VECTOR_BYTES = 16;
 
@@ -31,6 +34,42 @@ export const copyBytes = routine('copyBytes', ['i32', 'i32', 'i32'], undefined, 
     f.if(count.leU(2 * pieces * VECTOR_BYTES), () => copyEnds('v128', VECTOR_BYTES, pieces));
   f.copy(target, source, count);
 });
+
+/** Reverses the bytes of each lane of so many. */
+export function swapBytes(lanes: Expr, laneBytes: number): Expr {
+  const order = Array.from({ length: VECTOR_BYTES }, (_, index) => index ^ (laneBytes - 1));
+  return shuffle(lanes, lanes, order);
+}
+
+/** `copyBytes` for a place that mostly copies a few. Each range of lengths is covered by pieces that may overlap. */
+export function emitCopyBytes(
+  f: FunctionBuilder,
+  target: Expr,
+  source: Expr,
+  count: Expr,
+  afterBulk: () => void,
+): void {
+  const copyPieces = (access: Access, offsets: readonly Operand[]): void => {
+    const pieces = offsets.map((offset) => f.let(load(access, source.add(offset))));
+    for (const [index, offset] of offsets.entries()) f.store(access, target.add(offset), 0, pieces[index]);
+  };
+  const copyWords = (): void => {
+    const last = f.let(count.sub(WORD_BYTES));
+    const inner = f.let(count.shrU(3).shl(WORD_SHIFT));
+    copyPieces('i32', [0, inner, last.sub(inner), last]);
+  };
+  const copyOthers = (): void =>
+    f.if(
+      count.gtU(VECTOR_BYTES),
+      () => {
+        f.run(copyBytes, target, source, count);
+        emitBulkWork(f, count);
+        afterBulk();
+      },
+      () => f.if(count, () => copyPieces('u8', [0, count.shrU(1), count.sub(1)])),
+    );
+  f.if(count.sub(WORD_BYTES).leU(VECTOR_BYTES - WORD_BYTES), copyWords, copyOthers);
+}
 
 /** The position of the lowest set bit. */
 export const firstSet = (mask: Expr): Expr => mask.apply('ctz');

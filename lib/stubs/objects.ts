@@ -1,6 +1,7 @@
 /** Allocation and type tests, as the interpreter, the intrinsics and compiled code all do them. */
+
 import { emitLoadReference, emitStoreReference } from '../gc/barriers.ts';
-import { MAX_HEAP_BYTES } from '../memory/address-map.ts';
+import { type Address, MAX_HEAP_BYTES } from '../memory/address-map.ts';
 import {
   ArrayHeader,
   ClassRecord,
@@ -118,6 +119,13 @@ export function emitLoadMirror(f: FunctionBuilder, type: Operand): Local {
   const mirror = f.local('i32');
   emitLoadReference(f, mirror, f.let(word(i32(type), ClassRecord.mirrorSlot)), 0);
   return mirror;
+}
+
+/** The reference in a field of the library, whose offset is in a control word. */
+export function emitLoadField(f: FunctionBuilder, object: Expr, offsetWord: Address): Local {
+  const value = f.local('i32');
+  emitLoadReference(f, value, f.let(object.add(word(offsetWord))), 0);
+  return value;
 }
 
 /** `(object) → hash`. New hashes come from a xorshift generator, and are never 0. */

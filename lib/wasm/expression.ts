@@ -2,6 +2,7 @@
  * Typed WebAssembly expressions. An expression is a description, not a value: it is evaluated each time a statement
  * uses it, so bind one that is costly, or that reads something about to change, with `FunctionBuilder.let`.
  */
+
 import type { ByteWriter } from './bytes.ts';
 import {
   ACCESSES,
@@ -10,6 +11,9 @@ import {
   ATOMIC_UPDATES,
   COMPARISONS,
   CONVERSIONS,
+  type Lane,
+  type LanewiseOperator,
+  lanewiseOpcode,
   Opcode,
   REINTERPRETATIONS,
   type ValueType,
@@ -227,6 +231,12 @@ export function select(condition: Expr, whenTrue: Operand, whenFalse: Operand): 
 export function vector(operator: keyof typeof VECTOR, ...operands: Expr[]): Expr {
   const [opcode, type] = VECTOR[operator];
   return new Operation(type, opcode, operands);
+}
+
+export function lanewise(operator: LanewiseOperator, lane: Lane, ...operands: Expr[]): Expr {
+  const opcode = lanewiseOpcode(operator, lane);
+  if (opcode === undefined) throw new TypeError(`${operator} has no form for lanes of ${lane}`);
+  return new Operation('v128', opcode, operands);
 }
 
 /** Picks sixteen bytes from the thirty-two of two vectors. */

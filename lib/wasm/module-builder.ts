@@ -2,9 +2,11 @@
  * Builds WebAssembly modules from routines. A routine is a description that belongs to no module: calling one is all
  * that it takes to link it in, as a definition if it has a body and as an import if it has none.
  */
+
 import { ByteWriter } from './bytes.ts';
+import { i32 } from './expression.ts';
 import { type BranchHint, FunctionBuilder, type Local } from './function-builder.ts';
-import { TYPE_CODES, type ValueType } from './opcodes.ts';
+import { Opcode, TYPE_CODES, type ValueType } from './opcodes.ts';
 
 export interface Signature {
   readonly params: readonly ValueType[];
@@ -38,12 +40,13 @@ export const IMPORT_NAMESPACE = 'vm';
 export const MEMORY_PAGES = 65536;
 
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
-const Section = { custom: 0, type: 1, import: 2, function: 3, export: 7, code: 10 } as const;
+const Section = { custom: 0, type: 1, import: 2, function: 3, export: 7, code: 10, data: 11 } as const;
 const ExternalKind = { function: 0, table: 1, memory: 2 } as const;
 const Limits = { minimumOnly: 0, withMaximum: 1, sharedWithMaximum: 3 } as const;
 const FUNCTION_TYPE = 0x60;
 const FUNCTION_REFERENCE = 0x70;
 const FUNCTION_NAMES = 1;
+const ACTIVE_SEGMENT = 0;
 
 interface Definition {
   readonly routine: Routine;
@@ -57,6 +60,7 @@ export class ModuleBuilder {
   private readonly typeIndices = new Map<Signature, number>();
   private readonly defined: Routine[] = [];
   private readonly exported: Routine[] = [];
+  private readonly data: { address: number; bytes: Uint8Array }[] = [];
   private usesTable = false;
 
   /** The routines that are called through the table, in the order of their slots. */
@@ -79,6 +83,11 @@ export class ModuleBuilder {
   export(routine: Routine): void {
     this.indexOf(routine);
     this.exported.push(routine);
+  }
+
+  /** Has the bytes copied into the memory each time that the module is instantiated. */
+  addData(address: number, bytes: Uint8Array): void {
+    this.data.push({ address, bytes });
   }
 
   indexOf(routine: Routine): number {
@@ -128,6 +137,7 @@ export class ModuleBuilder {
     section(Section.export, (out) => this.writeExports(out));
     section(Section.custom, (out) => this.writeHints(out, definitions));
     section(Section.code, (out) => out.vector(definitions, ({ body }) => out.sized(body)));
+    if (this.data.length > 0) section(Section.data, (out) => this.writeData(out));
     section(Section.custom, (out) => this.writeNames(out));
     return module.view().slice();
   }
@@ -184,6 +194,15 @@ export class ModuleBuilder {
       out.name(routine.name);
       out.byte(ExternalKind.function);
       out.unsigned(this.indexOf(routine));
+    });
+  }
+
+  private writeData(out: ByteWriter): void {
+    out.vector(this.data, ({ address, bytes }) => {
+      out.byte(ACTIVE_SEGMENT);
+      i32(address).write(out);
+      out.byte(Opcode.end);
+      out.sized(bytes);
     });
   }
 

@@ -144,19 +144,55 @@ export const ATOMIC_UPDATES = {
   compareExchange: { i32: atomic(0x48), i64: atomic(0x49) },
 } satisfies Record<string, ByType>;
 
-/** Vector operators, with their result type. */
+export type Lane = 'i8' | 'i16' | 'i32' | 'i64' | 'f32' | 'f64';
+
+/** By the base-2 logarithm of their bytes. */
+export const INTEGER_LANES: readonly Lane[] = ['i8', 'i16', 'i32', 'i64'];
+
+const forIntegers = (code: number): Partial<Record<Lane, number>> => ({ i8: code, i16: code, i32: code, i64: code });
+
+/** Operators that do the same to each lane of a vector, by the lanes of their result. Shifts take one count for all. */
+export const LANEWISE = {
+  splat: { i8: 0x0f, i16: 0x10, i32: 0x11, i64: 0x12, f32: 0x13, f64: 0x14 },
+  add: { i8: 0x6e, i16: 0x8e, i32: 0xae, i64: 0xce, f32: 0xe4, f64: 0xf0 },
+  sub: { i8: 0x71, i16: 0x91, i32: 0xb1, i64: 0xd1, f32: 0xe5, f64: 0xf1 },
+  mul: { i16: 0x95, i32: 0xb5, i64: 0xd5, f32: 0xe6, f64: 0xf2 },
+  div: { f32: 0xe7, f64: 0xf3 },
+  neg: { i8: 0x61, i16: 0x81, i32: 0xa1, i64: 0xc1, f32: 0xe1, f64: 0xed },
+  abs: { i32: 0xa0, i64: 0xc0, f32: 0xe0, f64: 0xec },
+  sqrt: { f64: 0xef },
+  min: { i32: 0xb6 },
+  max: { i32: 0xb8 },
+  and: forIntegers(0x4e),
+  or: forIntegers(0x50),
+  xor: forIntegers(0x51),
+  shl: { i32: 0xab, i64: 0xcb },
+  shr: { i32: 0xac, i64: 0xcc },
+  shrU: { i32: 0xad, i64: 0xcd },
+  /** From the low or the high half of a vector whose lanes are half as wide. */
+  extendLow: { i16: 0x87, i32: 0xa7, i64: 0xc7 },
+  extendHigh: { i16: 0x88, i32: 0xa8, i64: 0xc8 },
+  extendLowU: { i16: 0x89, i32: 0xa9, i64: 0xc9 },
+  extendHighU: { i16: 0x8a, i32: 0xaa, i64: 0xca },
+} satisfies Record<string, Partial<Record<Lane, number>>>;
+
+export type LanewiseOperator = keyof typeof LANEWISE;
+
+/** Undefined if WebAssembly has no such instruction. */
+export function lanewiseOpcode(operator: LanewiseOperator, lane: Lane): number | undefined {
+  const code = (LANEWISE[operator] as Partial<Record<Lane, number>>)[lane];
+  return code && simd(code);
+}
+
+/** Other vector operators, with their result type. */
 export const VECTOR = {
-  'i8x16.splat': [simd(0x0f), 'v128'],
-  'i16x8.splat': [simd(0x10), 'v128'],
-  'i32x4.splat': [simd(0x11), 'v128'],
-  'i64x2.splat': [simd(0x12), 'v128'],
   'i8x16.eq': [simd(0x23), 'v128'],
   'i8x16.ne': [simd(0x24), 'v128'],
   'i16x8.eq': [simd(0x2d), 'v128'],
   'v128.anyTrue': [simd(0x53), 'i32'],
   'i8x16.bitmask': [simd(0x64), 'i32'],
   'i8x16.narrowU': [simd(0x66), 'v128'],
+  'i64x2.extendedMulLowU': [simd(0xde), 'v128'],
+  'i64x2.extendedMulHighU': [simd(0xdf), 'v128'],
   'i16x8.bitmask': [simd(0x84), 'i32'],
-  'i16x8.extendLowU': [simd(0x89), 'v128'],
-  'i16x8.extendHighU': [simd(0x8a), 'v128'],
 } satisfies Record<string, readonly [number, ValueType]>;

@@ -2,6 +2,7 @@
  * Makes a Java program from a seed. Its methods mix every kind of value with loops, switches, arrays, short-lived
  * objects, virtual calls, monitors and exceptions, and it prints a checksum of each over many arguments.
  */
+import { randomChoices } from './random-choices.ts';
 
 const TYPES = ['int', 'long', 'float', 'double'];
 const INTERESTING = {
@@ -25,16 +26,20 @@ const PRELUDE = `
   static Cell shared = new Cell(1, 2);
   static int[] intArray = new int[8]; static long[] longArray = new long[8];
   static float[] floatArray = new float[8]; static double[] doubleArray = new double[8];
+  static class Stop extends RuntimeException { final int code; Stop(int code) { super(null, null, false, false); this.code = code; } }
+  static final class Halt extends Stop { Halt(int code) { super(code); } }
+  static int risky(int x, int round) {
+    if ((x & 7) == 3) throw new Stop(x);
+    if (round > 200 && (x & 7) == 5) throw new Halt(x);
+    return x >> 1;
+  }
+  static synchronized int locked(int x, int round) { try { return risky(x, round); } catch (Halt halt) { return halt.code; } }
+  static int deep(int x, int round) { return (x & 48) == 0 ? risky(x, round) : deep(x - 16, round) + 1; }
   static Cell pick(int x, int round) { return round > 300 && x % 7 == 0 ? new Rare() : (x & 1) == 0 ? shared : new Odd(x); }
 `;
 
 export function randomProgram(className, seed) {
-  let state = seed;
-  const below = (bound) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return (state >>> 8) % bound;
-  };
-  const pick = (choices) => choices[below(choices.length)];
+  const { below, pick } = randomChoices(seed);
   const variable = (type) => `${type}${below(3)}`;
   let names = 0;
   let callable = 0;
@@ -70,6 +75,7 @@ export function randomProgram(className, seed) {
     if (type === 'int') {
       forms.push(() => `((${pick(['byte', 'char', 'short'])}) ${same()} + cell.${pick(['small', 'letter'])})`);
       forms.push(() => `pick(${same()}, round).mix(${same()})`);
+      forms.push(() => `${pick(['risky', 'locked', 'deep'])}(${same()}, round)`);
       forms.push(() => `(new int[] {${same()}, ${same()}})[${below(2)}]`);
       forms.push(() => `(pick(${same()}, round) instanceof Odd ? 3 : 5)`);
     }
@@ -104,6 +110,11 @@ export function randomProgram(className, seed) {
       () =>
         `switch (${expression('int', 1)} % 9) { case 0: ${block()} case ${pick([1, 1000])}: ${block()} break; case -2: case 2: ${block()} }`,
       () => `try ${block()} catch (ArithmeticException | ArrayIndexOutOfBoundsException ${name}) ${block()}`,
+      () => {
+        const risk = `${variable('int')} += ${pick(['risky', 'locked', 'deep'])}(${variable('int')} + round, round);`;
+        const body = `{ ${block()} ${risk} if (${condition(0)}) throw new Halt(int1); ${block()} }`;
+        return `try ${body} catch (${pick(['Stop', 'Halt'])} ${name}) { int2 += ${name}.code; ${block()} }`;
+      },
       () => `try ${block()} finally { int2++; }`,
       () => `synchronized (shared) ${block()}`,
       () => pick(simple)(),

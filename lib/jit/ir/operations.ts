@@ -4,6 +4,7 @@
  * The first bytes of memory are zero, so null reads as an object of no class and an array of no elements. A type test or
  * a bounds check therefore tests for null as well, at no cost.
  */
+
 import { NARROW_KINDS, NARROWINGS } from '../../bytecode/narrowing.ts';
 import {
   type Bytecode,
@@ -16,6 +17,7 @@ import {
 import { type Kind, LOG2_BYTES } from '../../classfile/descriptors.ts';
 import { emitLoadReference, emitStoreReference, type StoreFact } from '../../gc/barriers.ts';
 import { readSlots } from '../../interpreter/machine.ts';
+import { elementAddress } from '../../intrinsics/arrays.ts';
 import type { BoundIntrinsic } from '../../intrinsics/index.ts';
 import { emitIntrinsic } from '../../intrinsics/intrinsic.ts';
 import { type Address, alignUp, SCRATCH } from '../../memory/address-map.ts';
@@ -34,6 +36,7 @@ import {
 import { dispatchHashOf, displayOffset, isInDisplay } from '../../runtime/classes/class-layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../../runtime/classes/java-method.ts';
+import { emitCopyBytes } from '../../stubs/bytes.ts';
 import { fromTransit } from '../../stubs/calling-convention.ts';
 import { emitSelect } from '../../stubs/dispatch.ts';
 import { currentThread, newestLock, tryLock, unlockNewest } from '../../stubs/locks.ts';
@@ -72,11 +75,6 @@ const NARROWING_OPERATIONS = new Map<string, Operation>(
 
 /** What storing an int in a field of this kind does to it, if anything. */
 export const narrowing = (kind: Kind): Operation | undefined => NARROWING_OPERATIONS.get(kind);
-
-/** Takes the value, and the class record of an array that holds either bytes or booleans. */
-export const MASK_FOR_STORE = pure('mask for store', (_, value, type) =>
-  value.and(word(type, ClassRecord.byteStoreMask)),
-);
 
 /** Division by a constant other than 0 and -1 has no special cases, and V8 turns it into a multiplication. */
 export const PLAIN_DIVISION = pure('divide', (_, a, b) => a.apply('div', b));
@@ -307,5 +305,19 @@ export const inlineIntrinsic = (intrinsic: BoundIntrinsic, { type: { resultKind 
     const result = emitIntrinsic(f, intrinsic, resultType, inputs, exit);
     if (intrinsic.isBulk) heedBulkWork();
     return result;
+  },
+});
+
+/** Takes the arguments of `System.arraycopy`, for two arrays of this class of primitives. */
+export const copyElements = (type: JavaClass): Operation => ({
+  name: `copy ${type.name}`,
+  effect: 'writes',
+  emit: ({ f, exitIf, heedBulkWork }, source, sourceIndex, target, targetIndex, count) => {
+    const overruns = (array: Expr, index: Expr): Expr => lengthOf(array).sub(index.add(count));
+    const signs = [sourceIndex, targetIndex, count, sourceIndex.add(count), targetIndex.add(count)];
+    exitIf([...signs, overruns(source, sourceIndex), overruns(target, targetIndex)].reduce((a, b) => a.or(b)).lt(0));
+    const shift = Math.log2(type.elementBytes);
+    const [to, from] = [elementAddress(target, targetIndex, shift), elementAddress(source, sourceIndex, shift)];
+    emitCopyBytes(f, f.let(to), f.let(from), f.let(count.shl(shift)), heedBulkWork);
   },
 });

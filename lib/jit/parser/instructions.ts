@@ -1,12 +1,13 @@
 /** Turns the instructions that neither jump nor call into nodes. Every check comes before the instruction's effects. */
 
 import type { Instruction } from '../../bytecode/instruction.ts';
-import { BYTECODES, type Bytecode, type Computation, opcodeNamed, stackKindOf } from '../../bytecode/table.ts';
+import { type Bytecode, computationNamed, stackKindOf } from '../../bytecode/table.ts';
 import { Tag } from '../../classfile/constant-pool.ts';
 import { classNameIn, type Kind, kindOf, slotsOf } from '../../classfile/descriptors.ts';
 import type { StoreFact } from '../../gc/barriers.ts';
 import { Cell, Op } from '../../interpreter/cells.ts';
 import type { Address } from '../../memory/address-map.ts';
+import { ClassRecord } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaField } from '../../runtime/classes/java-field.ts';
 import { linkedField } from '../../runtime/linking/resolution.ts';
@@ -15,11 +16,9 @@ import { type Node, type TypeInfo, UNKNOWN_TYPE } from '../ir/graph.ts';
 import * as ops from '../ir/operations.ts';
 import { parseInvoke } from './calls.ts';
 import { throwFrom } from './exceptions.ts';
-import { compute, foldElement, foldField, narrow, primitiveAt } from './folding.ts';
+import { compute, foldElement, foldField, primitiveAt } from './folding.ts';
 import { type GraphBuilder, isLeaf } from './graph-builder.ts';
 import type { MethodParser } from './method-parser.ts';
-
-const INT_ADDITION = BYTECODES[opcodeNamed('iadd')] as Bytecode & Computation;
 
 const LITERAL_KINDS: Readonly<Record<number, Kind>> = {
   [Tag.Integer]: 'I',
@@ -64,7 +63,7 @@ export function parseInstruction(parser: MethodParser, instruction: Instruction)
       locals[index] = parser.pop(slotsOf(row.kind));
       break;
     case 'increment':
-      locals[index] = compute(builder, INT_ADDITION, [locals[index] as Node, builder.int(value)]);
+      locals[index] = compute(builder, computationNamed('iadd'), [locals[index] as Node, builder.int(value)]);
       break;
     case 'shuffle': {
       const taken = stack.splice(stack.length - row.pops);
@@ -143,7 +142,10 @@ function factAbout(builder: GraphBuilder, target: Node | undefined, value: Node)
 function byteToStore(builder: GraphBuilder, array: Node, value: Node): Node {
   const element = builder.infoOf(array).type?.component?.kind;
   if (element === 'B' || value.constant === 0 || value.constant === 1) return value;
-  return element ? narrow(builder, 'Z', value) : builder.add(ops.MASK_FOR_STORE, 'I', [value, builder.typeOf(array)]);
+  const mask = element
+    ? builder.int(1)
+    : builder.add(ops.fixedWord(ClassRecord.byteStoreMask), 'I', [builder.typeOf(array)]);
+  return compute(builder, computationNamed('iand'), [value, mask]);
 }
 
 function storeElement(builder: GraphBuilder, kind: Kind, [array, index, operand]: Node[]): void {

@@ -1,9 +1,12 @@
 /** Methods of the library that become simpler nodes, or constants, when enough is known of their arguments. */
+
 import { INJECTED_FIELD } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../../runtime/classes/java-method.ts';
 import { isCallMachinery } from '../../runtime/invoke/call-machinery.ts';
 import type { Node } from '../ir/graph.ts';
+import * as ops from '../ir/operations.ts';
+import { isHot } from '../policy.ts';
 import type { GraphBuilder } from './graph-builder.ts';
 import { allocate, checkCast } from './instructions.ts';
 import type { MethodParser } from './method-parser.ts';
@@ -35,6 +38,25 @@ function ofKnownClass(body: (builder: GraphBuilder, type: JavaClass, other: Node
 
 const nothing: Substitution = (builder) => builder.null;
 
+/** Most copies are of a few bytes of a string, and cost less than finding out what the arrays are. */
+const arraycopy: Substitution = (builder, args, parser) => {
+  const [source, , target] = args;
+  const { compilation } = builder;
+  const types = [source, target].map((array) => builder.infoOf(array).type);
+  const type = types.find((each) => each?.component?.primitive);
+  const isUnclear = !type || types.some((each) => each?.component && each !== type);
+  if (isUnclear || !compilation.inlinesIntrinsics || !isHot(compilation, parser.count)) return undefined;
+  for (const array of [source, target]) builder.expect(builder.equal(builder.typeOf(array), builder.record(type)));
+  const copy = builder.add(ops.copyElements(type), undefined, [...args], builder.anchor());
+  builder.noteEffect();
+  return copy;
+};
+
+function newArrayOf(builder: GraphBuilder, component: JavaClass, length: Node): Node | undefined {
+  const type = builder.vm.classes.existingArrayOf(component);
+  return type && allocate(builder, type, [length]);
+}
+
 const SUBSTITUTIONS: Readonly<Record<string, Readonly<Record<string, Substitution>>>> = {
   'java/lang/Object': {
     '<init>': nothing,
@@ -59,17 +81,17 @@ const SUBSTITUTIONS: Readonly<Record<string, Readonly<Record<string, Substitutio
     isPrimitive: ofKnownClass((builder, type) => builder.int(Number(type.primitive !== undefined))),
     getComponentType: ofKnownClass((builder, type) => mirrorOf(builder, type.component)),
   },
-  'java/lang/reflect/Array': {
-    newArray: ofKnownClass((builder, component, length) => {
-      const type = builder.vm.classes.existingArrayOf(component);
-      return type && allocate(builder, type, [length]);
-    }),
-  },
+  'java/lang/System': { arraycopy },
+  'java/lang/reflect/Array': { newArray: ofKnownClass(newArrayOf) },
   'jdk/internal/misc/Unsafe': {
     allocateInstance: (builder, [, mirror]) => {
       const type = classOf(builder, mirror);
       if (!type || type.isAbstract || type.hasFinalizer || !builder.observations.isInitialized(type)) return undefined;
       return allocate(builder, type, []);
+    },
+    allocateUninitializedArray: (builder, [, mirror, length]) => {
+      const component = classOf(builder, mirror);
+      return component?.primitive ? newArrayOf(builder, component, length) : undefined;
     },
     // Only one thread runs at a time.
     fullFence: nothing,

@@ -45,6 +45,13 @@ const PUBLISHED_FIELDS: Readonly<Record<string, Readonly<Record<string, Address>
   'java/lang/ref/SoftReference': { timestamp: Control.softTimestampOffset },
   'java/lang/invoke/MethodHandle': { form: Control.handleFormOffset },
   'java/lang/invoke/LambdaForm': { vmentry: Control.formEntryOffset },
+  'com/sun/crypto/provider/AESCrypt': { K: Control.aesKeysOffset },
+  'com/sun/crypto/provider/FeedbackCipher': { embeddedCipher: Control.embeddedCipherOffset },
+  'com/sun/crypto/provider/CounterMode': {
+    counter: Control.counterOffset,
+    encryptedCounter: Control.keyStreamOffset,
+    used: Control.keyStreamUsedOffset,
+  },
   'sun/security/provider/MD5': { state: Control.md5StateOffset },
   'sun/security/provider/SHA': { state: Control.sha1StateOffset },
   'sun/security/provider/SHA2': { state: Control.sha256StateOffset },

@@ -1,26 +1,27 @@
 /** The loops that replace pixels without blending: solid fills, conversions between formats, and XOR mode. */
-import { type Expr, i32, load, type Operand, vector } from '../../../lib/wasm/expression.ts';
+
+import { type Expr, i32, lanewise, load, type Operand } from '../../../lib/wasm/expression.ts';
 import type { Routine } from '../../../lib/wasm/module-builder.ts';
-import type { VECTOR } from '../../../lib/wasm/opcodes.ts';
+import type { Lane } from '../../../lib/wasm/opcodes.ts';
 import type { PixelFormat } from './formats.ts';
 import { splitArgb } from './pixel-access.ts';
 import { type Row, rectangleLoop } from './rectangle-loop.ts';
 
 const VECTOR_BYTES = 16;
-const SPLATS: Readonly<Record<number, keyof typeof VECTOR>> = {
-  8: 'i8x16.splat',
-  16: 'i16x8.splat',
-  32: 'i32x4.splat',
+const LANES: Readonly<Record<number, Lane>> = {
+  8: 'i8',
+  16: 'i16',
+  32: 'i32',
 };
 
 /** Fills as much of a row as whole vectors cover, and gives the number of columns that are done. */
 function fillByVectors(row: Row, { bits }: PixelFormat, pixel: Expr): Operand {
-  if (!SPLATS[bits]) return 0;
+  if (!LANES[bits]) return 0;
   const { f } = row;
   const bytes = bits / 8;
   const columns = f.let(row.field('width').and(-VECTOR_BYTES / bytes));
   const start = f.let(row.start('target').add(row.field('targetColumn').mul(bytes)));
-  const pixels = f.let(vector(SPLATS[bits], pixel));
+  const pixels = f.let(lanewise('splat', LANES[bits], pixel));
   f.forRange(0, columns.mul(bytes), VECTOR_BYTES, (offset) => f.store('v128', start.add(offset), 0, pixels));
   return columns;
 }
