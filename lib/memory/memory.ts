@@ -25,7 +25,7 @@ export class Memory {
   declare signedWords: Int32Array;
   declare data: DataView;
   /** A window is cut from this in a third of the time that `Buffer.from` takes. */
-  private declare whole: Buffer;
+  declare private whole: Buffer;
   /** Only the thread that made the memory may grow it. */
   private readonly isOwn: boolean;
   readonly wasm: WebAssembly.Memory;
