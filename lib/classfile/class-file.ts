@@ -3,9 +3,10 @@
  * methods of most classes never run, so attributes stay as bytes until `attributes.ts` is asked for one.
  */
 import { JavaException } from '../errors/java-exception.ts';
+import { Access } from './access-flags.ts';
 import { ConstantPool } from './constant-pool.ts';
-import { checkFormat } from './format-class.ts';
-import { FormatContext, type Strictness } from './format-context.ts';
+import { checkFormat, FIRST_VERSIONS } from './format-class.ts';
+import { FormatContext, type Strictness, Version } from './format-context.ts';
 import { checkEncoding } from './format-pool.ts';
 import { Attributes, MemberTable } from './members.ts';
 import { ClassReader, formatError } from './reader.ts';
@@ -25,6 +26,21 @@ export interface ParseOptions {
   readonly enablePreview: boolean;
   /** Without it, the file is taken to be well formed. */
   readonly strictness?: Strictness;
+}
+
+/** An attribute means nothing in a file of a version that did not know it yet. */
+class ClassAttributes extends Attributes {
+  constructor(
+    reader: ClassReader,
+    pool: ConstantPool,
+    private readonly majorVersion: number,
+  ) {
+    super(reader, pool);
+  }
+
+  override find(name: string): ClassReader | undefined {
+    return this.majorVersion < (FIRST_VERSIONS.get(name) ?? 0) ? undefined : super.find(name);
+  }
 }
 
 export class ClassFile {
@@ -56,11 +72,16 @@ export class ClassFile {
       checkEncoding(pool, index, this.bytes, this.majorVersion);
     const pool = new ConstantPool(reader, expectedName, options.strictness && checkEntry);
     this.pool = pool;
+    const afterPool = reader.position;
+    this.accessFlags = reader.u2();
+    if (this.accessFlags & Access.MODULE && this.majorVersion >= Version.JAVA_9) {
+      const message = `${expectedName} is not a class because access_flag ACC_MODULE is set`;
+      throw new JavaException('java/lang/NoClassDefFoundError', message);
+    }
     if (options.strictness) {
-      const rest = new ClassReader(this.bytes, reader.position);
+      const rest = new ClassReader(this.bytes, afterPool);
       checkFormat(new FormatContext(rest, pool, this.majorVersion, options.strictness));
     }
-    this.accessFlags = reader.u2();
     this.thisIndex = reader.u2();
     this.name = pool.classNameAt(this.thisIndex);
     pool.className = this.name;
@@ -72,7 +93,7 @@ export class ClassFile {
     this.interfaceNames = reader.list(() => pool.classNameAt(reader.u2()));
     this.fields = new MemberTable(reader, pool);
     this.methods = new MemberTable(reader, pool);
-    this.attributes = new Attributes(reader, pool);
+    this.attributes = new ClassAttributes(reader, pool, this.majorVersion);
     if (reader.position !== reader.end) throw formatError(`Extra bytes at the end of class file ${this.name}`);
   }
 }

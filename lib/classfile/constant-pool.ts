@@ -49,6 +49,8 @@ const ENTRY_BYTES: Readonly<Record<number, number>> = {
   [Tag.MethodType]: 2,
   [Tag.Dynamic]: 4,
   [Tag.InvokeDynamic]: 4,
+  [Tag.Module]: 2,
+  [Tag.Package]: 2,
 };
 
 export interface NameAndType {

@@ -18,8 +18,6 @@ export function checkFormat(context: FormatContext): void {
   const { reader, pool } = context;
   const bootstrapMethods = checkPool(context);
   const flags = reader.u2();
-  // A module's descriptor is no class, and is refused as such.
-  if (flags & Access.MODULE && context.major >= Version.JAVA_9) return;
   checkClassFlags(context, flags & CLASS_FLAGS);
   const isInterface = (flags & Access.INTERFACE) !== 0;
 
@@ -51,7 +49,7 @@ function checkInterfaces(context: FormatContext): void {
 }
 
 /** In older files these are unknown attributes, like any other. */
-const FIRST_VERSIONS: ReadonlyMap<string, number> = new Map([
+export const FIRST_VERSIONS: ReadonlyMap<string, number> = new Map([
   ['SourceFile', 0],
   ['SourceDebugExtension', 0],
   ['InnerClasses', 0],
@@ -82,7 +80,7 @@ function checkClassAttributes(context: FormatContext, flags: number, bootstrapMe
       throw formatError(`PermittedSubclasses attribute in final class file ${pool.className}`);
     }
     const end = reader.position + length;
-    if (name !== 'SourceFile') context.need(length);
+    if (name !== 'SourceFile' && name !== 'EnclosingMethod') context.need(length);
     if (name === 'BootstrapMethods') checkBootstrapMethods(context, length, bootstrapMethods);
     else checkClassAttribute(context, name, length);
     if (reader.position !== end) {

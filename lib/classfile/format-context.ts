@@ -2,7 +2,7 @@
 import { type ConstantPool, Tag } from './constant-pool.ts';
 import { type ClassReader, formatError } from './reader.ts';
 
-/** HotSpot lets the built-in loaders define names that the specification forbids, and old jars count on that. */
+/** HotSpot lets the platform loader define names that the specification forbids. */
 export type Strictness = 'strict' | 'anyNames';
 
 /** The major versions at which rules changed. */

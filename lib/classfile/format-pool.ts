@@ -20,6 +20,8 @@ export function checkEncoding(pool: ConstantPool, index: number, bytes: Buffer, 
     const start = pool.textStart(index);
     const isLegal = isModifiedUtf8(bytes, start, start + pool.operand(index, 0), major < Version.JAVA_1_4);
     if (!isLegal) problem = 'Illegal UTF8 string in constant pool';
+  } else if (tag >= Tag.Module && major < Version.JAVA_9) {
+    problem = `Unknown constant tag ${tag}`;
   } else if (tag >= Tag.MethodHandle && major < (tag === Tag.Dynamic ? Version.JAVA_11 : Version.JAVA_7)) {
     problem = `Class file version does not support constant tag ${tag}`;
   } else if ((tag === Tag.Long || tag === Tag.Double) && index === pool.size - 1) {
@@ -76,6 +78,9 @@ function checkLinks(context: FormatContext): number {
       case Tag.MethodHandle:
         checkHandleTarget(context, index);
         break;
+      case Tag.Module:
+      case Tag.Package:
+        return context.fail(`Unknown constant tag ${pool.tag(index)}`);
       case Tag.Dynamic:
       case Tag.InvokeDynamic:
         checkLink(context, index, 1, Tag.NameAndType);

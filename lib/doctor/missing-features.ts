@@ -13,7 +13,6 @@ const EVERYWHERE: Features = {
   'smart cards': /^javax\/smartcardio\//,
   'PKCS #11 providers': /^sun\/security\/pkcs11\//,
   'flight recording': /^jdk\/jfr\/(Recording|FlightRecorder|consumer\/RecordingStream)$/,
-  'Thread.stop and suspend': /^java\/lang\/Thread\.(stop|suspend)$/,
 };
 
 /** See the limits in docs/hosts.md. */

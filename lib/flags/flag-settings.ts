@@ -32,6 +32,12 @@ const LAYOUT_FACTS: Readonly<Record<string, FlagValue | undefined>> = {
   CompactStrings: true,
 };
 
+/** The former names of flags. */
+const ALIASES = new Map([
+  ['DefaultMaxRAMFraction', { name: 'MaxRAMFraction', deprecatedIn: '8.0', releases: [17] }],
+  ['CreateMinidumpOnCrash', { name: 'CreateCoredumpOnCrash', deprecatedIn: '9.0', releases: [17, 25] }],
+]);
+
 const UNLOCKED_BY = { diagnostic: 'UnlockDiagnosticVMOptions', experimental: 'UnlockExperimentalVMOptions' } as const;
 
 /** A value as HotSpot prints it. */
@@ -64,7 +70,8 @@ export class FlagSettings implements FlagDraft {
   parse(text: string, origin: FlagOrigin): void {
     const sign = /^[+-]/.test(text) ? text[0] : '';
     const written = text.slice(sign.length);
-    const [name, valueText] = written.split(/:?=(.*)/s);
+    const [writtenName, valueText] = written.split(/:?=(.*)/s);
+    const name = this.modernName(writtenName);
     const rule: (FlagRule & Partial<HotSpotFlag>) | undefined = this.ownFlag(name) ?? this.hotSpotFlags.find(name);
     if (!rule) throw new UnknownFlagError([`Unrecognized VM option '${written}'`, ...this.suggestions(name)]);
 
@@ -90,11 +97,10 @@ export class FlagSettings implements FlagDraft {
     if (value === undefined) throw new FlagError([improper]);
     const outOfRange = rangeMessage(name, rule, value);
     if (outOfRange) throw new FlagError([outOfRange, improper]);
-    if (rule.deprecatedIn) {
-      this.warn(
-        `Option ${name} was deprecated in version ${rule.deprecatedIn} and will likely be removed in a future release.`,
-      );
+    if (name === 'ObjectAlignmentInBytes' && !Number.isInteger(Math.log2(Number(value)))) {
+      throw new FlagError([`${name} (${value}) must be power of 2`, improper]);
     }
+    if (rule.deprecatedIn && name === writtenName) this.warn(deprecation(name, rule.deprecatedIn));
     const earlier = rule.type === 'ccstrlist' && !written.startsWith(`${name}:=`) ? this.current(name) : undefined;
     this.set(name, earlier ? `${earlier}\n${value}` : value, origin);
   }
@@ -153,6 +159,13 @@ export class FlagSettings implements FlagDraft {
     return this.loadedHotSpotFlags;
   }
 
+  private modernName(name: string): string {
+    const alias = ALIASES.get(name);
+    if (!alias?.releases.includes(this.release)) return name;
+    this.warn(`${deprecation(name, alias.deprecatedIn)} Use option ${alias.name} instead.`);
+    return alias.name;
+  }
+
   private ownFlag(name: string): FlagRule | undefined {
     return Object.hasOwn(this.table, name) ? this.table[name as FlagName] : undefined;
   }
@@ -182,6 +195,10 @@ export class FlagSettings implements FlagDraft {
     const isBoolean = (this.ownFlag(closest) ?? this.hotSpotFlags.find(closest))?.type === 'bool';
     return [`Did you mean '${isBoolean ? `(+/-)${closest}` : `${closest}=<value>`}'?${this.release > 17 ? '' : ' '}`];
   }
+}
+
+function deprecation(name: string, version: string): string {
+  return `Option ${name} was deprecated in version ${version} and will likely be removed in a future release.`;
 }
 
 function rangeMessage(name: string, { type, range }: FlagRule, value: FlagValue): string | undefined {

@@ -87,6 +87,7 @@ function settleFlags({ flags, release }: VmSettings): void {
       `The Java thread stack size specified is too small. Specify at least ${SMALLEST_STACK_KB}k`,
     );
   }
+  if (flags.values.BytecodeVerificationLocal) flags.derive('BytecodeVerificationRemote', true);
   settleHeapSizes(flags, machineMemory());
   settleCollectorFlags(flags);
 }

@@ -33,6 +33,17 @@ function setsSize(flags: readonly string[], meaning: string, least: bigint): Con
   };
 }
 
+/** `-Xminf0.4` stands for `-XX:MinHeapFreeRatio=40`. */
+function setsFreeRatio(bound: 'Min' | 'Max'): Configure {
+  return (vm, text, word) => {
+    const fraction = text === '' ? Number.NaN : Number(text);
+    if (Number.isNaN(fraction)) {
+      throw LaunchError.badOption(`Bad ${bound.toLowerCase()} heap free percentage size: ${word}`);
+    }
+    vm.parseFlag(`${bound}HeapFreeRatio=${Math.trunc(fraction * 100)}`);
+  };
+}
+
 function setStackSize(vm: VmSettings, text: string, word: string): void {
   const bytes = parseSize(text);
   const invalid = `Invalid thread stack size: ${word}`;
@@ -286,7 +297,8 @@ export const RUNTIME_OPTIONS: readonly JavaOption[] = [
       throw LaunchError.answer('');
     },
   },
-  { names: ['-Xmaxf', '-Xminf'], value: '<ratio>', configure: hasNoEffect },
+  { names: ['-Xminf'], value: '<ratio>', configure: setsFreeRatio('Min') },
+  { names: ['-Xmaxf'], value: '<ratio>', configure: setsFreeRatio('Max') },
   { names: ['-Xdebug', '-Xnoagent'], release: 17, configure: hasNoEffect },
   {
     names: ['-Xdebug'],

@@ -12,10 +12,12 @@ import { AssertionSettings } from './assertions.ts';
 import { VM_FLAGS } from './flag-table.ts';
 import { isReservedProperty } from './module-options.ts';
 import { findOption } from './options.ts';
-import { flagsFileWords, type VmArgument } from './vm-arguments.ts';
+import { flagsFileWords, ignoredFileWarning, type VmArgument } from './vm-arguments.ts';
 
 /** Definitions that the launcher makes, which are not among a program's input arguments. */
 const LAUNCHER_DEFINITIONS = ['-Djava.class.path', '-Dsun.java.command', '-Dsun.java.launcher'];
+
+const FLAG_PREFIX = '-XX:';
 
 export class VmSettings {
   readonly flags: FlagSettings;
@@ -35,7 +37,7 @@ export class VmSettings {
 
   private origin: FlagOrigin = 'config file';
   private forgivesUnknown: boolean;
-  private readonly printsFlags: boolean;
+  private hasWarnedOfReservedProperty = false;
   private readonly propertyCounts = new Map<string, number>();
 
   /** Applies the options. Throws `LaunchError`. */
@@ -46,14 +48,21 @@ export class VmSettings {
     this.flags = new FlagSettings(VM_FLAGS, release, (text) => this.warn(text));
     // These two also govern the options that stand before them.
     this.forgivesUnknown = lastSwitch(vmArguments, 'IgnoreUnrecognizedVMOptions') ?? false;
-    this.printsFlags = lastSwitch(vmArguments, 'PrintVMOptions') ?? false;
+    let printsFlags = lastSwitch(vmArguments, 'PrintVMOptions') ?? false;
 
     for (const flag of flagsFileWords(vmArguments)) {
+      if (printsFlags) printFlag(flag);
       this.parseFlag(flag);
       this.inputArguments.push(flag);
+      if (flag.slice(1) === 'PrintVMOptions') printsFlags = flag[0] === '+';
+    }
+    for (const { word } of printsFlags ? vmArguments : []) {
+      if (word.startsWith(FLAG_PREFIX)) printFlag(word.slice(FLAG_PREFIX.length));
     }
     if (release > 17) this.forgivesUnknown ||= this.flags.values.IgnoreUnrecognizedVMOptions;
     for (const argument of vmArguments) this.apply(argument);
+    const warning = ignoredFileWarning(vmArguments);
+    if (warning) this.warn(warning);
   }
 
   setFlag(name: string, value: FlagValue): void {
@@ -64,7 +73,6 @@ export class VmSettings {
   parseFlag(text: string): void {
     try {
       this.flags.parse(text, this.origin);
-      if (this.printsFlags) writeFully(STDOUT, `VM option '${text}'\n`);
     } catch (error) {
       if (error instanceof UnknownFlagError) this.refuseUnknown(error.message);
       else throw error instanceof FlagError ? LaunchError.badOption(error.message) : error;
@@ -74,10 +82,11 @@ export class VmSettings {
   /** Applies what follows `-D`. */
   defineProperty(definition: string): void {
     const [name, value = ''] = definition.split(/=(.*)/s);
-    if (name === 'java.ext.dirs' && value !== '') {
+    const isEmpty = value === '' || value === '""';
+    if (name === 'java.ext.dirs' && !isEmpty) {
       throw LaunchError.unsupported(`-D${definition} is not supported.  Use -classpath instead.`);
     }
-    if (name === 'java.endorsed.dirs' && value !== '') {
+    if (name === 'java.endorsed.dirs' && !isEmpty) {
       throw LaunchError.unsupported(
         `-D${definition} is not supported. Endorsed standards and standalone APIs`,
         'in modular form will be supported via the concept of upgradeable modules.',
@@ -87,12 +96,13 @@ export class VmSettings {
       this.setFlag('ManagementServer', true);
       this.addNumberedProperty('jdk.module.addmods', 'jdk.management.agent');
     }
-    if (name.startsWith('jdk.module.') && isReservedProperty(name)) {
+    if (!name.startsWith('jdk.module.') || !isReservedProperty(name)) {
+      this.properties.set(name, value);
+    } else if (!this.hasWarnedOfReservedProperty) {
+      this.hasWarnedOfReservedProperty = true;
       this.warn(
         "Ignoring system property options whose names match the '-Djdk.module.*'. names that are reserved for internal use.",
       );
-    } else {
-      this.properties.set(name, value);
     }
   }
 
@@ -130,6 +140,10 @@ export class VmSettings {
     if (match?.option.configure && match.value !== undefined) match.option.configure(this, match.value, word);
     else this.refuseUnknown(`Unrecognized option: ${word}`);
   }
+}
+
+function printFlag(text: string): void {
+  writeFully(STDOUT, `VM option '${text}'\n`);
 }
 
 function lastSwitch(vmArguments: readonly VmArgument[], name: string): boolean | undefined {

@@ -14,6 +14,7 @@ import { throwableOf, thrownObject } from './exceptions/throwables.ts';
 import type { Argument } from './native-interface.ts';
 import { relayThrow } from './relays.ts';
 import { NEEDS_SAFEPOINT, type Request, type Task } from './task.ts';
+import { hasOrders, obeyOrders } from './threads/stopping.ts';
 import type { Activation } from './threads/thread-stack.ts';
 import { finishUnwind } from './threads/unwinding.ts';
 import { handleTrap, overflowStack } from './traps.ts';
@@ -38,6 +39,10 @@ export class Engine {
     for (;;) {
       const activation = vm.stack.activations.at(-1);
       if (!activation || vm.stack.activations.length === floor) return 'end';
+      if (activation.callee && hasOrders(vm.thread)) {
+        vm.stack.activations.push({ task: obeyOrders(vm), handleMark: vm.stack.handleMark });
+        continue;
+      }
       if (activation.callee) {
         this.interpret(activation, activation.callee);
         if (!this.mustYield) continue;

@@ -8,7 +8,8 @@ import { WORD_BYTES } from '../memory/layout.ts';
 import type { WordWriter } from '../runtime/archive-interface.ts';
 import { publishesFields } from '../runtime/classes/class-layout.ts';
 import { ClassState, type JavaClass } from '../runtime/classes/java-class.ts';
-import { isInitializedWithImplementors, locksItsMirror } from '../runtime/linking/initialization.ts';
+import { locksItsMirror } from '../runtime/linking/initialization.ts';
+import { hasInstanceMethodBody } from '../runtime/linking/selection.ts';
 import type { Vm } from '../runtime/vm.ts';
 import type { SavedBootState } from './image.ts';
 import { placeOf, type SavedClasses } from './saved-classes.ts';
@@ -66,7 +67,7 @@ export class Promotion {
     if (!type.isInitialized || type.positionOfMethod('<clinit>', '()V') >= 0 || locksItsMirror(type)) return false;
     if (fields.some((field) => field.isStatic && field.kind === 'L' && field.info?.find('ConstantValue'))) return false;
     if (type.has(Access.INTERFACE)) return true;
-    const before = [superclass, ...allInterfaces.filter(isInitializedWithImplementors)];
+    const before = [superclass, ...allInterfaces.filter(hasInstanceMethodBody)];
     return before.every((each) => !each || this.bootStateOf(each)?.state === ClassState.Initialized);
   }
 }

@@ -10,7 +10,7 @@ import { findClass } from '../runtime/classes/loading.ts';
 import { protectionDomainField } from '../runtime/classes/mirrors.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { link } from '../runtime/linking/initialization.ts';
-import { areNestmates, nestHostOf, resolveQuietly } from '../runtime/linking/nests.ts';
+import { areNestmates, nestHostOf, tryResolve } from '../runtime/linking/nests.ts';
 import { incompatibleChange, resolveClass } from '../runtime/linking/resolution.ts';
 import { type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Native, NativeResult } from '../runtime/native-interface.ts';
@@ -123,9 +123,12 @@ function* enclosingMethod(vm: Vm, type: JavaClass): Task<Nullable> {
 function* loadableClasses(vm: Vm, type: JavaClass, attribute: string): Task<JavaClass[] | undefined> {
   const indices = type.file && readIndices(type.attributes, attribute);
   if (!indices) return undefined;
-  const types: (JavaClass | undefined)[] = [];
-  for (const index of indices) types.push(yield* resolveQuietly(vm, type, index));
-  return types.filter((each) => each !== undefined);
+  const types: JavaClass[] = [];
+  for (const index of indices) {
+    const outcome = yield* tryResolve(vm, type, index);
+    if (!(outcome instanceof JavaException)) types.push(outcome);
+  }
+  return types;
 }
 
 function* nestMembers(vm: Vm, type: JavaClass): Task<JavaObject> {

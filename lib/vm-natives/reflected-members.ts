@@ -80,6 +80,8 @@ export function* newRecordComponents(vm: Vm, type: JavaClass): Task<Nullable> {
     const accessor = type.declaredMethod(name, `()${descriptor}`);
     member.set('name', vm.heap.strings.intern(name));
     member.set('type', vm.mirrorOf(yield* loadType(vm, type, descriptor)));
+    const signature = readText(attributes, 'Signature');
+    if (signature !== undefined) member.set('signature', vm.heap.strings.intern(signature));
     member.set('accessor', accessor ? yield* newExecutable(vm, accessor) : null);
     member.set('typeAnnotations', attributeBytes(vm, attributes, 'RuntimeVisibleTypeAnnotations'));
     members.push(member);

@@ -1,12 +1,13 @@
 import { ThreadSlot } from '../memory/layout.ts';
 import { newElements, visibleFrames } from '../runtime/exceptions/backtrace.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
-import { illegalArgument, type Nullable, nonNull, unsupported, type VmNatives } from '../runtime/native-arguments.ts';
+import { illegalArgument, type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
 import { toJavaAddress } from '../runtime/native-memory.ts';
 import { type Task, YIELD } from '../runtime/task.ts';
 import { interrupt, sleep } from '../runtime/threads/blocking.ts';
 import { liveThreads } from '../runtime/threads/inspection.ts';
 import { startThread, threadOf } from '../runtime/threads/lifecycle.ts';
+import { resume, stop, suspend } from '../runtime/threads/stopping.ts';
 import type { Vm } from '../runtime/vm.ts';
 
 const NANOS_PER_MILLI = 1e6;
@@ -61,9 +62,19 @@ export const THREAD_NATIVES: VmNatives = {
       for (const each of threads.elements()) traces.push(each && (yield* stackTraceOf(vm, each)));
       return vm.newArray('[Ljava/lang/StackTraceElement;', traces);
     },
-    'stop0(Ljava/lang/Object;)V': unsupported('Thread.stop'),
-    'suspend0()V': unsupported('Thread.suspend'),
-    'resume0()V': unsupported('Thread.resume'),
+    'stop0(Ljava/lang/Object;)V': (vm, self: JavaObject, throwable: JavaObject) => {
+      const thread = threadOf(vm, self);
+      if (thread) stop(vm, thread, throwable);
+      else self.set('stillborn', true);
+    },
+    'suspend0()V': (vm, self: JavaObject) => {
+      const thread = threadOf(vm, self);
+      return thread && suspend(vm, thread);
+    },
+    'resume0()V': (vm, self: JavaObject) => {
+      const thread = threadOf(vm, self);
+      if (thread) resume(vm, thread);
+    },
     // Among the class data, the counter is part of a snapshot.
     'getNextThreadIdOffset()J': ({ classes, heap }) => {
       const counter = classes.boot.owner.allocateVariable(BigInt64Array.BYTES_PER_ELEMENT);

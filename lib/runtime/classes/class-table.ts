@@ -12,6 +12,7 @@ import { LoaderConstraints } from '../linking/constraints.ts';
 import type { Vm } from '../vm.ts';
 import { declaresOrInheritsFinalizer, layOutFields, writeClassRecord, writeMethodRecord } from './class-layout.ts';
 import { ClassSpace } from './class-space.ts';
+import { describeLoader } from './describe.ts';
 import { Dictionary } from './dictionary.ts';
 import { type ClassDefinition, type FieldLayout, JavaClass, type MemberMaker } from './java-class.ts';
 import { JavaMethod, type SyntheticBody } from './java-method.ts';
@@ -55,7 +56,7 @@ export class ClassTable implements MemberMaker {
   /** Owners need the table and the collector, so the boot loader cannot be made with them. */
   createBootLoader(): void {
     this.loadLog = this.vm.options.log.channel('class', 'load');
-    this.boot = new Loader('boot', this.newOwner(true), "'bootstrap'", 0);
+    this.boot = new Loader('boot', this.newOwner(true), describeLoader(null), 0);
     this.addBuiltInLoader(this.boot);
     this.boot.provisionalModule = new JavaModule(this.boot, 'java.base');
     this.emptyDispatchTable = this.boot.owner.allocate(DispatchEntry.SIZE);
@@ -172,7 +173,8 @@ export class ClassTable implements MemberMaker {
     memory.setWord(anchor.ref + ObjectHeader.type, anchorRecord);
     object.set('vmAnchor', anchor);
 
-    const loader = new Loader(kind, owner, object.getText('nameAndId') ?? object.type.binaryName, owner.hold(object));
+    const loader = new Loader(kind, owner, describeLoader(object), owner.hold(object));
+    if (kind === 'custom') loader.parentDescription = describeLoader(object.getObject('parent'));
     loader.unnamedModule.slot = owner.hold(object.getObject('unnamedModule'));
     this.addLoader(loader);
     object.set('vmId', loader.id);

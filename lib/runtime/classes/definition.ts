@@ -1,19 +1,18 @@
 /** Deriving a class from a class file (JVMS 5.3.5). */
 
-import { Access } from '../../classfile/access-flags.ts';
 import { ClassFile, type ParseOptions } from '../../classfile/class-file.ts';
 import { dotted, packageOf } from '../../classfile/descriptors.ts';
 import { JavaException } from '../../errors/java-exception.ts';
 import { Agents } from '../agents/agents.ts';
 import type { DormantClass } from '../archive-interface.ts';
 import type { JavaObject } from '../java-object.ts';
-import { checkNesting, makeRoomForClass } from '../limits.ts';
+import { makeRoomForClass } from '../limits.ts';
 import { nestHostOf } from '../linking/nests.ts';
 import { strictnessFor } from '../linking/verifying.ts';
 import type { Task } from '../task.ts';
-import type { ThreadStack } from '../threads/thread-stack.ts';
 import type { Vm } from '../vm.ts';
-import { kindName, whereIs } from './describe.ts';
+import { Derivation } from './circularity.ts';
+import { kindName, whereIsWithParent } from './describe.ts';
 import type { ClassDefinition, JavaClass } from './java-class.ts';
 import type { Loader } from './loader.ts';
 import { findBootClass, loadClass, noClassDefFound } from './loading.ts';
@@ -44,33 +43,13 @@ interface Supertypes {
   readonly interfaces: readonly JavaClass[];
 }
 
-/** The classes whose supertypes are being loaded, to find one that is its own ancestor. */
-class Definitions {
-  readonly inProgress: { loader: Loader; name: string; stack: ThreadStack }[] = [];
-}
-
 export function parseOptions(vm: Vm, name: string | undefined): ParseOptions {
   return { name, release: vm.release, enablePreview: vm.options.enablePreview };
 }
 
 export function checkName(file: ClassFile, expected: string | undefined): void {
-  if (file.accessFlags & Access.MODULE)
-    throw noClassDefFound(`${file.name} is not a class because access_flag ACC_MODULE is set`);
   if (expected === undefined || file.name === expected) return;
   throw noClassDefFound(`${expected} (wrong name: ${file.name})`);
-}
-
-/** Notes that a definition has begun, and gives the function that ends it. */
-function begin(vm: Vm, loader: Loader, name: string): () => void {
-  const { inProgress } = vm.state(Definitions);
-  const { stack } = vm;
-  if (inProgress.some((each) => each.name === name && each.loader === loader && each.stack === stack)) {
-    throw new JavaException('java/lang/ClassCircularityError', name);
-  }
-  checkNesting('supertypes', inProgress.filter((each) => each.stack === stack).length);
-  const entry = { loader, name, stack };
-  inProgress.push(entry);
-  return () => inProgress.splice(inProgress.lastIndexOf(entry), 1);
 }
 
 export function defineBootClass(vm: Vm, file: ClassFile, source: string, isRewritten = false): JavaClass {
@@ -80,7 +59,7 @@ export function defineBootClass(vm: Vm, file: ClassFile, source: string, isRewri
     if (!type) throw noClassDefFound(name);
     return type;
   };
-  const end = begin(vm, boot, file.name);
+  const derivation = new Derivation(vm, boot, file.name);
   try {
     const interfaces = file.interfaceNames.map(supertype);
     const superclass = file.superName === undefined ? undefined : supertype(file.superName);
@@ -95,7 +74,7 @@ export function defineBootClass(vm: Vm, file: ClassFile, source: string, isRewri
       dormant?.fits(definition) ? dormant : undefined,
     );
   } finally {
-    end();
+    derivation.end();
   }
 }
 
@@ -162,14 +141,18 @@ function checkPackage(loader: Loader, name: string): void {
 }
 
 function* loadSupertypes(vm: Vm, loader: Loader, name: string, file: ClassFile): Task<Supertypes> {
-  const end = begin(vm, loader, name);
+  const derivation = new Derivation(vm, loader, name);
+  const load = (supertype: string): Task<JavaClass> => {
+    derivation.needs(supertype);
+    return loadClass(vm, loader, supertype);
+  };
   try {
     const interfaces: JavaClass[] = [];
-    for (const each of file.interfaceNames) interfaces.push(yield* loadClass(vm, loader, each));
-    const superclass = file.superName === undefined ? undefined : yield* loadClass(vm, loader, file.superName);
+    for (const each of file.interfaceNames) interfaces.push(yield* load(each));
+    const superclass = file.superName === undefined ? undefined : yield* load(file.superName);
     return { superclass, interfaces };
   } finally {
-    end();
+    derivation.end();
   }
 }
 
@@ -179,7 +162,7 @@ function checkNotDefined(loader: Loader, name: string): void {
   const what = `duplicate ${kindName(existing)} definition for ${existing.binaryName}`;
   throw new JavaException(
     'java/lang/LinkageError',
-    `loader ${loader.description} attempted ${what}. (${whereIs(existing)})`,
+    `loader ${loader.description} attempted ${what}. (${whereIsWithParent(existing)})`,
   );
 }
 

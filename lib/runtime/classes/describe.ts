@@ -1,5 +1,10 @@
 /** How HotSpot's messages say where classes are. */
+import type { JavaObject } from '../java-object.ts';
 import type { JavaClass } from './java-class.ts';
+
+export function describeLoader(loader: JavaObject | null): string {
+  return loader ? (loader.getText('nameAndId') ?? loader.type.binaryName) : "'bootstrap'";
+}
 
 function placeOf(type: JavaClass): string {
   const { name, version, location } = type.module;
@@ -11,6 +16,12 @@ function placeOf(type: JavaClass): string {
 
 export function whereIs(type: JavaClass): string {
   return `${type.binaryName} is in ${placeOf(type)}`;
+}
+
+/** For a dispute between loaders, in which it matters where one delegates to. */
+export function whereIsWithParent(type: JavaClass): string {
+  const { parentDescription } = type.loader;
+  return parentDescription ? `${whereIs(type)}, parent loader ${parentDescription}` : whereIs(type);
 }
 
 export function whereAre(first: JavaClass, second: JavaClass): string {

@@ -1,4 +1,5 @@
 import type { Address } from '../../memory/address-map.ts';
+import type { ThreadStack } from '../threads/thread-stack.ts';
 import { Dictionary } from './dictionary.ts';
 import type { JavaClass } from './java-class.ts';
 import { JavaModule, type JavaPackage } from './modules.ts';
@@ -13,10 +14,14 @@ export class Loader {
   readonly classes = new Dictionary<JavaClass>();
   /** The packages of this loader's named modules. */
   readonly packages = new Dictionary<JavaPackage>();
+  /** The classes that it is being asked for, if it is not parallel capable. */
+  readonly requests = new Map<string, { readonly stack: ThreadStack; isAwaited: boolean }>();
   readonly modules: JavaModule[] = [];
   readonly unnamedModule: JavaModule = new JavaModule(this);
   /** For the boot loader, until the library has defined java.base: the module that every class is taken to be in. */
   provisionalModule: JavaModule | undefined;
+  /** Set only for a custom loader. */
+  parentDescription: string | undefined;
   id = 0;
   /** What stands for the loader in `ClassRecord.initiators`. Only the three built-in loaders have one. */
   bit = 0;

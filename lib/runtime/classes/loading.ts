@@ -96,7 +96,9 @@ export function* findClass(vm: Vm, loader: Loader, name: string): Task<JavaClass
   const object = vm.heap.objectIn(loader.slot) as JavaObject;
   const ask = vm.callVirtual<JavaObject | null>(object, 'loadClass(Ljava/lang/String;)Ljava/lang/Class;', dotted(name));
   // HotSpot locks a loader that has not declared itself parallel capable, and old loaders count on that.
-  const mirror = yield* object.getObject('parallelLockMap') ? ask : vm.monitors.holding(object, ask);
+  const mirror = yield* object.getObject('parallelLockMap')
+    ? ask
+    : vm.monitors.holding(object, inTurn(vm, loader, name, ask));
   const type = mirror && vm.classOf(mirror);
   if (type?.name !== name || type.isHidden) return undefined;
   if (!loader.classes.has(name)) {
@@ -107,6 +109,30 @@ export function* findClass(vm: Vm, loader: Loader, name: string): Task<JavaClass
     vm.memory.setWord(initiators, vm.memory.word(initiators) | loader.bit);
   }
   return loader.classes.get(name);
+}
+
+/**
+ * A locked loader may let go of its lock by waiting. On 17, a second thread that then needs the same class wakes the
+ * first and waits for it, so that the class is not defined twice.
+ */
+function* inTurn<T>(vm: Vm, loader: Loader, name: string, ask: Task<T>): Task<T> {
+  const { monitors, stack } = vm;
+  const { requests } = loader;
+  if (vm.release > 17 || requests.get(name)?.stack === stack) return yield* ask;
+  const object = vm.heap.objectIn(loader.slot) as JavaObject;
+  for (let earlier = requests.get(name); earlier; earlier = requests.get(name)) {
+    if (!earlier.isAwaited) monitors.notify(object, Number.POSITIVE_INFINITY);
+    earlier.isAwaited = true;
+    yield* monitors.wait(object, Number.POSITIVE_INFINITY, false);
+  }
+  const request = { stack, isAwaited: false };
+  requests.set(name, request);
+  try {
+    return yield* ask;
+  } finally {
+    requests.delete(name);
+    if (request.isAwaited) monitors.notify(object, Number.POSITIVE_INFINITY);
+  }
 }
 
 /** Loads a class that other code needs, so that failing to find it is a `NoClassDefFoundError`. */

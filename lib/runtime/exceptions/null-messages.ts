@@ -137,7 +137,7 @@ class Describer {
         return row.kind === 'L' ? 'null' : String(source.value);
       case 'arrayLoad':
         if (row.element !== 'L' && row.element !== 'I') return undefined;
-        return `${operand(2, detail - 1) ?? '...'}[${operand(1, detail) ?? '...'}]`;
+        return `${operand(2, detail - 1) ?? '<array>'}[${operand(1, detail) ?? '...'}]`;
       case 'field': {
         const { classIndex, name } = pool.member(index);
         const owner = row.isStatic ? className(pool, classIndex) : operand(1, detail - 1);

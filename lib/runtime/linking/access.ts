@@ -9,7 +9,7 @@ import { JavaMethod } from '../classes/java-method.ts';
 import type { JavaModule } from '../classes/modules.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
-import { areNestmates } from './nests.ts';
+import { areNestmates, nestFaults } from './nests.ts';
 
 export function illegalAccess(message: string): JavaException {
   return new JavaException('java/lang/IllegalAccessError', message);
@@ -55,7 +55,9 @@ export function* checkMemberAccess(
     member instanceof JavaMethod
       ? `${word(Access.ABSTRACT, 'abstract ')}${visibility}method '${member}'`
       : `${visibility}field ${member.holder.binaryName}.${member.name}`;
-  throw illegalAccess(`class ${user.binaryName} tried to access ${what} (${whereAre(user, member.holder)})`);
+  const faults = member.accessFlags & Access.PRIVATE ? nestFaults(vm, user, member.holder) : [];
+  const remark = faults.length > 0 ? `, (${faults.join(', ')})` : '';
+  throw illegalAccess(`class ${user.binaryName} tried to access ${what} (${whereAre(user, member.holder)})${remark}`);
 }
 
 function* canAccess(vm: Vm, user: JavaClass, named: JavaClass, member: JavaField | JavaMethod): Task<boolean> {

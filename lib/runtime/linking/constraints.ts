@@ -1,7 +1,7 @@
 /** Loader constraints (JVMS 5.3.4): two loaders whose classes share a member must agree on the classes in its descriptor. */
 import { classNameIn, dimensionsOf, parseMethodType } from '../../classfile/descriptors.ts';
 import { JavaException } from '../../errors/java-exception.ts';
-import { kindName, whereIs } from '../classes/describe.ts';
+import { kindName, whereIsWithParent } from '../classes/describe.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { Loader } from '../classes/loader.ts';
 
@@ -31,7 +31,7 @@ export class LoaderConstraints {
       'java/lang/LinkageError',
       `loader constraint violation: loader ${loader.description} wants to load ${kindName(type)} ${type.binaryName}. ` +
         `A different ${kindName(other)} with the same name was previously loaded by ${other.loader.description}. ` +
-        `(${whereIs(other)})`,
+        `(${whereIsWithParent(other)})`,
     );
   }
 

@@ -1,16 +1,16 @@
 /** Linking and initializing classes (JVMS 5.4, 5.5). */
 import { Access } from '../../classfile/access-flags.ts';
 import { Tag } from '../../classfile/constant-pool.ts';
-import { dotted } from '../../classfile/descriptors.ts';
 import { JavaException } from '../../errors/java-exception.ts';
 import { ClassRecord, INITIALIZED } from '../../memory/layout.ts';
-import { whereAre } from '../classes/describe.ts';
 import { ClassState, type JavaClass } from '../classes/java-class.ts';
 import { isInstance, throwableOf } from '../exceptions/throwables.ts';
 import type { JavaObject } from '../java-object.ts';
 import { type Task, UNWIND } from '../task.ts';
 import type { JavaThread } from '../threads/java-thread.ts';
 import type { Vm } from '../vm.ts';
+import { constrainOverriding } from './override-constraints.ts';
+import { hasInstanceMethodBody } from './selection.ts';
 import { needsVerifying, verify } from './verifying.ts';
 
 const LOCKS_CLASS = Access.STATIC | Access.SYNCHRONIZED;
@@ -31,29 +31,6 @@ export function* link(vm: Vm, type: JavaClass): Task<void> {
   if (type.state === ClassState.Loaded) type.advance(ClassState.Linked);
 }
 
-/** JVMS 5.4.2: a method and one that it overrides in another loader's class must agree on their types. */
-function constrainOverriding(vm: Vm, type: JavaClass): void {
-  const foreign = [...type.allInterfaces];
-  for (let each = type.superclass; each; each = each.superclass) foreign.push(each);
-  for (const supertype of foreign.filter((each) => each.loader !== type.loader)) {
-    for (const { name, descriptor, accessFlags } of type.file?.methods.all ?? []) {
-      if (accessFlags & (Access.PRIVATE | Access.STATIC) || name[0] === '<') continue;
-      const flags = supertype.file?.methods.find(name, descriptor)?.accessFlags ?? 0;
-      if (!(flags & (Access.PUBLIC | Access.PROTECTED)) || flags & Access.STATIC) continue;
-      const disputed = vm.classes.constraints.impose(descriptor, type.loader, supertype.loader);
-      if (disputed === undefined) continue;
-      throw new JavaException(
-        'java/lang/LinkageError',
-        `loader constraint violation for class ${type.binaryName}: when selecting overriding method ` +
-          `'${type.declaredMethod(name, descriptor)}' the class loader ${type.loader.description} of the selected ` +
-          `method's type ${type.binaryName} and the class loader ${supertype.loader.description} for its super type ` +
-          `${supertype.binaryName} have different Class objects for the type ${dotted(disputed)} used in the signature ` +
-          `(${whereAre(type, supertype)})`,
-      );
-    }
-  }
-}
-
 /** Whether the running thread may use the class: it is initialized, or this thread is initializing it. */
 export function isUsable(vm: Vm, type: JavaClass): boolean {
   return type.isInitialized || vm.memory.word(type.record + ClassRecord.initializer) === vm.stack.record;
@@ -66,7 +43,9 @@ export function* initialize(vm: Vm, type: JavaClass): Task<void> {
   const { waiters, failures } = vm.state(Initializations);
   while (type.state === ClassState.Initializing && !isUsable(vm, type)) {
     waiters.set(type, [...(waiters.get(type) ?? []), vm.thread]);
+    vm.thread.awaitedClass = type;
     yield* vm.scheduler.block();
+    vm.thread.awaitedClass = undefined;
   }
   if (type.state === ClassState.Erroneous) {
     const cause = vm.heap.objectIn(failures.get(type) ?? 0);
@@ -108,13 +87,8 @@ function* initializeInterfaces(vm: Vm, type: JavaClass, seen = new Set<JavaClass
     if ((each.isInitialized && each.interfaces.length === 0) || seen.has(each)) continue;
     seen.add(each);
     yield* initializeInterfaces(vm, each, seen);
-    if (isInitializedWithImplementors(each)) yield* initialize(vm, each);
+    if (hasInstanceMethodBody(each)) yield* initialize(vm, each);
   }
-}
-
-/** True of an interface with a method body. */
-export function isInitializedWithImplementors({ file }: JavaClass): boolean {
-  return file?.methods.anyHasFlags(Access.ABSTRACT | Access.STATIC, 0) ?? false;
 }
 
 /** A static synchronized method counts on finding the mirror. */

@@ -5,7 +5,7 @@ import { type NameAndType, Tag } from '../../classfile/constant-pool.ts';
 import { dotted, sourceSignature, sourceTypeName } from '../../classfile/descriptors.ts';
 import { JavaException } from '../../errors/java-exception.ts';
 import type { ClassVersion } from '../classes/class-version.ts';
-import { kindName, whereAre } from '../classes/describe.ts';
+import { kindName, whereIsWithParent } from '../classes/describe.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaField } from '../classes/java-field.ts';
 import { JavaMethod } from '../classes/java-method.ts';
@@ -92,13 +92,18 @@ export function* checkMember(vm: Vm, user: JavaClass, named: JavaClass, member: 
   const { holder } = member;
   const disputed = vm.classes.constraints.impose(member.descriptor, user.loader, holder.loader);
   if (disputed === undefined) return;
-  const what = member instanceof JavaMethod ? `method '${member}'` : `field "${member.name}"`;
+  const [ours, theirs] = [user, holder].map(({ loader }) => `the class loader ${loader.description}`);
+  const dispute =
+    member instanceof JavaMethod
+      ? `${named.isInterface ? 'interface ' : ''}method '${member}' ${ours} of the current class, ${user.name}, and ` +
+        `${theirs} for the method's defining class, ${holder.name}, have different Class objects for the type ` +
+        `${disputed} used in the signature`
+      : `field "${member.name}" of type ${dotted(disputed)}, ${ours} of the current class, ${user.binaryName}, and ` +
+        `${theirs} for the field's defining ${kindName(holder)}, ${holder.binaryName}, have different Class objects ` +
+        `for type ${dotted(disputed)}`;
   throw new JavaException(
     'java/lang/LinkageError',
-    `loader constraint violation: when resolving ${what} the class loader ${user.loader.description} of the current ` +
-      `class, ${user.name}, and the class loader ${holder.loader.description} for the member's defining ` +
-      `${kindName(holder)}, ${holder.name}, have different Class objects for the type ${dotted(disputed)} used in the ` +
-      `signature (${whereAre(user, holder)})`,
+    `loader constraint violation: when resolving ${dispute} (${whereIsWithParent(user)}; ${whereIsWithParent(holder)})`,
   );
 }
 

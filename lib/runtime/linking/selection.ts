@@ -46,7 +46,7 @@ export function trySelect(type: JavaClass, resolved: JavaMethod): JavaMethod | J
     if (!method || (method !== resolved && !canOverride(method, resolved))) continue;
     if (holder.isInterface && !method.has(Access.PUBLIC))
       return new JavaException('java/lang/IllegalAccessError', `'${method}'`);
-    return method.isAbstract ? missingImplementation(type, resolved) : method;
+    return method.isAbstract ? missingImplementation(type, resolved, method) : method;
   }
   return selectDefault(type, resolved);
 }
@@ -60,12 +60,17 @@ export function selectDefault(type: JavaClass, resolved: JavaMethod): JavaMethod
   return new JavaException('java/lang/IncompatibleClassChangeError', `Conflicting default methods: ${names}`);
 }
 
-function missingImplementation(type: JavaClass, resolved: JavaMethod): JavaException {
+export function hasInstanceMethodBody({ file }: JavaClass): boolean {
+  return file?.methods.anyHasFlags(Access.ABSTRACT | Access.STATIC, 0) ?? false;
+}
+
+function missingImplementation(type: JavaClass, resolved: JavaMethod, selected = resolved): JavaException {
+  const selection = selected === resolved ? '' : ` Selected method is 'abstract ${selected}'.`;
   const signature = `${resolved.isAbstract ? 'abstract ' : ''}${sourceSignature(resolved.name, resolved.descriptor)}`;
   return new JavaException(
     'java/lang/AbstractMethodError',
     `Receiver class ${type.binaryName} does not define or inherit an implementation of the resolved method ` +
-      `'${signature}' of ${kindName(resolved.holder)} ${resolved.holder.binaryName}.`,
+      `'${signature}' of ${kindName(resolved.holder)} ${resolved.holder.binaryName}.${selection}`,
   );
 }
 
@@ -80,8 +85,15 @@ export function asCallable(
   const { name, descriptor } = resolved;
   return vm.classes.synthesize(type, name, descriptor, Access.PUBLIC | Access.NATIVE, {
     kind: 'failure',
-    error: outcome,
+    error: vm.release > 17 ? wordedAsAfter17(type, resolved, outcome) : outcome,
   });
+}
+
+/** In a class that has any default method, the error for a method that only interfaces declare is shorter. */
+function wordedAsAfter17(type: JavaClass, { name, descriptor }: JavaMethod, error: JavaException): JavaException {
+  const isMissing = error.className === 'java/lang/AbstractMethodError' && !type.inheritedMethod(name, descriptor);
+  if (!isMissing || !type.allInterfaces.some(hasInstanceMethodBody)) return error;
+  return new JavaException(error.className, `Method ${type.name}.${name}${descriptor} is abstract`);
 }
 
 /** Selects a method that is not in the class's dispatch table, and enters it. */

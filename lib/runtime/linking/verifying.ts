@@ -25,8 +25,7 @@ function isChecked({ options: { flags } }: Vm, loader: Loader, isTrusted: boolea
 /** How the format of a loader's class is checked, if at all. */
 export function strictnessFor(vm: Vm, loader: Loader, isTrusted: boolean): Strictness | undefined {
   if (!isChecked(vm, loader, isTrusted)) return undefined;
-  const isBuiltIn = loader.kind === 'application' || loader.kind === 'platform';
-  return isBuiltIn && !vm.options.flags.BytecodeVerificationLocal ? 'anyNames' : 'strict';
+  return loader.kind === 'platform' && !vm.options.flags.BytecodeVerificationLocal ? 'anyNames' : 'strict';
 }
 
 export function needsVerifying(vm: Vm, type: JavaClass): boolean {

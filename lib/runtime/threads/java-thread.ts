@@ -1,3 +1,4 @@
+import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaObject } from '../java-object.ts';
 import type { ThreadStack } from './thread-stack.ts';
 
@@ -22,11 +23,19 @@ export class JavaThread {
   status = ThreadStatus.Runnable;
   isDaemon = true;
   isBlocked = false;
+  /** Its work is over, and `Thread.exit` has been called. */
+  isEnding = false;
   /** When a blocked thread is to wake anyway, on the clock of `uptimeMillis`. */
   deadline = Number.POSITIVE_INFINITY;
   timetablePosition = 0;
+  /** A class that another thread is initializing. */
+  awaitedClass: JavaClass | undefined;
   /** `LockSupport`'s permit. */
   hasPermit = false;
+  /** The orders of `stopping.ts`. */
+  isSuspended = false;
+  awaitsResumption = false;
+  stopsWith: JavaObject | undefined;
   /** Time spent running. */
   cpuMillis = 0;
   /** As of the end of its last turn. */

@@ -25,6 +25,18 @@ class Lifecycle {
   lastThread: JavaThread | undefined;
 }
 
+/** Counts the threads that Java code can see: from when they have a `Thread` until that can be joined. */
+export class ThreadCounts {
+  started = 0;
+  live = 0;
+  peak = 0;
+
+  add(): void {
+    this.started++;
+    this.peak = Math.max(this.peak, ++this.live);
+  }
+}
+
 export function stackBytes(vm: Vm, requested = 0): number {
   const bytes = requested > 0 ? requested : vm.options.flags.ThreadStackSize * KB || DEFAULT_STACK_BYTES;
   return STACK_SCALE * Math.max(bytes, SMALLEST_STACK_BYTES);
@@ -43,6 +55,7 @@ export function threadOf(vm: Vm, object: JavaObject): JavaThread | undefined {
 function bind(vm: Vm, thread: JavaThread, object: JavaObject): void {
   thread.object = vm.retain(object);
   object.set('eetop', BigInt(thread.id));
+  vm.state(ThreadCounts).add();
 }
 
 function adoptObject({ stack, thread }: Vm): void {
@@ -57,7 +70,9 @@ function* live(vm: Vm, work: Task<unknown>): Task<void> {
 
 function* runObject(vm: Vm): Task<void> {
   adoptObject(vm);
-  yield* vm.callVirtual(vm.thread.object as JavaObject, 'run()V');
+  const object = vm.thread.object as JavaObject;
+  const wasStoppedBeforeStart = vm.release === 17 && object.getBoolean('stillborn');
+  if (!wasStoppedBeforeStart) yield* vm.callVirtual(object, 'run()V');
 }
 
 export function startThread(vm: Vm, object: JavaObject): void {
@@ -102,6 +117,7 @@ export function* detach(vm: Vm): Task<void> {
   if (thread.object) vm.releaseHandle(thread.object);
   thread.object = undefined;
   thread.isDaemon = true;
+  thread.isEnding = false;
   thread.status = ThreadStatus.Runnable;
   adoptObject(vm);
 }
@@ -137,6 +153,7 @@ export function restoreThreads(vm: Vm, { systemGroup, threads }: ThreadRoots): v
   const [main, ...others] = threads.map((slot) => vm.heap.handleOnSlot(slot));
   vm.state(Lifecycle).systemGroup = vm.heap.handleOnSlot(systemGroup);
   vm.thread.object = main;
+  vm.state(ThreadCounts).add();
   vm.thread.isDaemon = false;
   adoptObject(vm);
   for (const object of others) {
@@ -186,6 +203,7 @@ export function* endThread(vm: Vm): Task<void> {
   const { thread, monitors, scheduler } = vm;
   const { object } = thread;
   if (!object) return;
+  thread.isEnding = true;
   try {
     yield* vm.call(threadMethod(vm, 'exit()V'), object);
   } catch (error) {
@@ -194,6 +212,7 @@ export function* endThread(vm: Vm): Task<void> {
   yield* monitors.enter(object);
   scheduler.setStatus(thread, ThreadStatus.Terminated);
   object.set('eetop', 0n);
+  vm.state(ThreadCounts).live--;
   monitors.notify(object, Number.POSITIVE_INFINITY);
   monitors.exit(object);
   const { lastThread } = vm.state(Lifecycle);

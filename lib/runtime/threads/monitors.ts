@@ -9,6 +9,7 @@ import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
 import { ThreadStatus } from './java-thread.ts';
 import { Line } from './queues.ts';
+import { awaitResumption } from './stopping.ts';
 import { currentWaiter, type Waiter } from './waiter.ts';
 
 /** The queues of an object whose header says `CONTENDED`. */
@@ -56,11 +57,11 @@ export class Monitors {
   }
 
   /** The thread's lock stack is left as it is, since nothing else can change it before the monitor is back. */
-  *wait(object: JavaObject, deadline: number): Task<void> {
+  *wait(object: JavaObject, deadline: number, isInterruptible = true): Task<void> {
     const { vm } = this;
     const thread = currentWaiter(vm);
     if (!this.holds(object)) throw notOwner();
-    if (thread.takeInterrupt()) throw new JavaException('java/lang/InterruptedException');
+    if (isInterruptible && thread.takeInterrupt()) throw new JavaException('java/lang/InterruptedException');
     const queues = this.queuesOf(object);
     queues.waiting.add(thread);
     this.release(object.ref);
@@ -68,7 +69,7 @@ export class Monitors {
     vm.stack.setSlot(ThreadSlot.monitor, object);
     const status = Number.isFinite(deadline) ? ThreadStatus.WaitingTimed : ThreadStatus.Waiting;
     const isNotified = (): boolean => !queues.waiting.has(thread);
-    while (!isNotified() && !thread.isInterrupted() && uptimeMillis() < deadline) {
+    while (!isNotified() && !(isInterruptible && thread.isInterrupted()) && uptimeMillis() < deadline) {
       yield* thread.block(status, deadline);
     }
     const wasNotified = isNotified();
@@ -120,13 +121,15 @@ export class Monitors {
   /** The running thread is in the entering queue. */
   private *contend(queues: Queues, thread: Waiter): Task<void> {
     const { stack, scheduler } = this.vm;
-    const { object, entering } = queues;
-    stack.setSlot(ThreadSlot.monitor, object);
-    for (let attempts = 0; this.hasMark(object.ref, Mark.LOCKED) && queues.heir !== thread; attempts++) {
+    const { entering } = queues;
+    stack.setSlot(ThreadSlot.monitor, queues.object);
+    for (let attempts = 0; this.hasMark(queues.object.ref, Mark.LOCKED) && queues.heir !== thread; attempts++) {
       if (attempts === 0) this.vm.thread.blockedCount++;
       else queues.isStarving = true;
       yield* thread.block(ThreadStatus.Blocked);
     }
+    const { isSuspended } = this.vm.thread;
+    const object = isSuspended ? stack.newHandle(queues.object.ref) : queues.object;
     scheduler.setStatus(this.vm.thread, ThreadStatus.Runnable);
     stack.setSlot(ThreadSlot.monitor, null);
     this.setMark(object.ref, Mark.LOCKED, true);
@@ -134,6 +137,16 @@ export class Monitors {
     queues.isStarving = false;
     entering.remove(thread);
     if (!entering.first && !queues.waiting.first) this.discard(queues);
+    if (isSuspended) yield* this.standAside(object);
+  }
+
+  /** A thread that was suspended while it waited for a monitor leaves that to others until it is resumed. */
+  private *standAside(object: JavaObject): Task<void> {
+    this.release(object.ref);
+    this.vm.stack.setSlot(ThreadSlot.monitor, object);
+    yield* awaitResumption(this.vm);
+    this.vm.stack.setSlot(ThreadSlot.monitor, null);
+    yield* this.acquire(object);
   }
 
   private find(object: Ref): Queues | undefined {

@@ -23,8 +23,6 @@ const LONGEST_TIMEOUT_MILLIS = 2 ** 31 - 1;
 export class Scheduler {
   /** The live threads by id, in the order in which they started. */
   readonly threads = new Map<number, JavaThread>();
-  startedCount = 0;
-  peakCount = 0;
   isPreemptive = true;
   timesContention = false;
   exitStatus: number | undefined;
@@ -39,6 +37,7 @@ export class Scheduler {
   private readonly awaiting = new Set<JavaThread>();
   /** The threads that are blocked above frames of C. Only the last can go on. */
   private readonly aboveC: JavaThread[] = [];
+  private lastId = 0;
   private isSafepointDue = false;
   /** What had been allocated when the running thread's turn began. */
   private bytesAtSwitch = 0;
@@ -56,10 +55,9 @@ export class Scheduler {
   /** A new thread that is ready to run `life`. */
   start(stackBytes: number, life: (thread: JavaThread) => Task<void>): JavaThread {
     const stack = new ThreadStack(this.vm, stackBytes);
-    const thread = new JavaThread(++this.startedCount, stack);
+    const thread = new JavaThread(++this.lastId, stack);
     stack.activations.push({ task: life(thread), handleMark: stack.handleMark });
     this.threads.set(thread.id, thread);
-    this.peakCount = Math.max(this.peakCount, this.threads.size);
     this.ready.push(thread);
     this.endIdling?.();
     return thread;

@@ -53,8 +53,9 @@ function frameText({ method, bci }: StackFrame): string {
 }
 
 function threadLines(vm: Vm, thread: LiveThread): string[] {
-  const { object, status, stack } = thread;
-  const [activity, state] = STATES[status];
+  const { object, status, stack, awaitedClass } = thread;
+  const [activity] = STATES[awaitedClass ? ThreadStatus.Waiting : status];
+  const [, state] = STATES[status];
   const priority = fieldHolder(vm, object).getInt('priority');
   const identity = `${nameOf(thread)} #${object.getLong('tid')} ${thread.isDaemon ? 'daemon ' : ''}prio=${priority} os_prio=0`;
   const lines = [
@@ -73,6 +74,9 @@ function threadLines(vm: Vm, thread: LiveThread): string[] {
     if (frame.method.synthetic) continue;
     lines.push(frameText(frame));
     if (blocker && frame === frames[0]) lines.push(`\t- ${verb} ${objectText(vm, blocker)}`);
+    if (awaitedClass && frame === frames[0]) {
+      lines.push(`\t- waiting on the Class initialization monitor for ${awaitedClass.binaryName}`);
+    }
     for (const held of monitors) if (held.frame === frame) lines.push(`\t- locked ${objectText(vm, held.object)}`);
   }
   return [...lines, ''];

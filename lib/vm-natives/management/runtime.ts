@@ -4,6 +4,7 @@ import { uptimeMillis } from '../../host/clock.ts';
 import type { JavaObject } from '../../runtime/java-object.ts';
 import { unsupported, type VmNatives } from '../../runtime/native-arguments.ts';
 import { liveThreads } from '../../runtime/threads/inspection.ts';
+import { ThreadCounts } from '../../runtime/threads/lifecycle.ts';
 import type { Vm } from '../../runtime/vm.ts';
 import { availableProcessors } from '../system.ts';
 import { ThreadSettings } from './threads.ts';
@@ -54,9 +55,9 @@ export const RUNTIME_BEAN_NATIVES: VmNatives = {
     'getUptime0()J': () => millis(uptimeMillis()),
     'getAvailableProcessors()I': availableProcessors,
     'getTotalCompileTime()J': (vm) => millis(vm.compiler?.millis ?? 0),
-    'getTotalThreadCount()J': (vm) => BigInt(vm.scheduler.startedCount),
-    'getLiveThreadCount()I': (vm) => liveThreads(vm).length,
-    'getPeakThreadCount()I': (vm) => vm.scheduler.peakCount,
+    'getTotalThreadCount()J': (vm) => BigInt(vm.state(ThreadCounts).started),
+    'getLiveThreadCount()I': (vm) => vm.state(ThreadCounts).live,
+    'getPeakThreadCount()I': (vm) => vm.state(ThreadCounts).peak,
     'getDaemonThreadCount()I': (vm) => liveThreads(vm).filter(({ isDaemon }) => isDaemon).length,
     'getSafepointCount()J': (vm) => BigInt(vm.collector.statistics().pauses.count),
     'getTotalSafepointTime()J': (vm) => millis(vm.collector.statistics().pauses.millis),

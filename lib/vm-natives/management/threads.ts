@@ -13,12 +13,15 @@ import {
   liveThreads,
   ownedSynchronizers,
 } from '../../runtime/threads/inspection.ts';
+import { ThreadCounts } from '../../runtime/threads/lifecycle.ts';
 import type { Vm } from '../../runtime/vm.ts';
 import { threadObjects } from '../threads.ts';
 
 const THREAD_INFO = 'java/lang/management/ThreadInfo';
 const THREAD = 'Ljava/lang/Thread;';
 const NOT_MEASURED = -1n;
+/** The bit that `ThreadInfo` finds beside a thread's status. */
+const SUSPENDED = 0x100000;
 
 export class ThreadSettings {
   measuresCpuTime = true;
@@ -92,7 +95,7 @@ function* threadInfos(vm: Vm, select: () => (LiveThread | undefined)[], detail: 
     const owner = blockingThread(vm, thread)?.object;
     return [
       vm.stack.newHandle(thread.object.ref),
-      thread.status,
+      thread.status | (thread.isSuspended ? SUSPENDED : 0),
       blockerOf(vm, thread),
       owner ? vm.stack.newHandle(owner.ref) : null,
       ...contentionOf(vm, thread),
@@ -152,8 +155,9 @@ export const THREAD_BEAN_NATIVES: VmNatives = {
     'setThreadCpuTimeEnabled0(Z)V': (vm, isEnabled: boolean) => {
       vm.state(ThreadSettings).measuresCpuTime = isEnabled;
     },
-    'resetPeakThreadCount0()V': ({ scheduler }) => {
-      scheduler.peakCount = scheduler.threads.size;
+    'resetPeakThreadCount0()V': (vm) => {
+      const counts = vm.state(ThreadCounts);
+      counts.peak = counts.live;
     },
     'getThreadAllocatedMemory0(J)J': allocatedBytes,
     'getThreadAllocatedMemory1([J[J)V': (vm, ids: JavaObject, result: JavaObject) =>

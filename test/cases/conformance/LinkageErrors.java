@@ -1,0 +1,173 @@
+// Classes that do not fit together fail with java's errors and messages. Each check loads altered copies of the classes below.
+import java.io.InputStream;
+import java.lang.reflect.InvocationTargetException;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.function.BiFunction;
+
+public class LinkageErrors {
+    /** Defines the classes that it is told to own, from bytes that an editor has seen as Latin-1 text. */
+    static class Copier extends ClassLoader {
+        static { registerAsParallelCapable(); }
+
+        private final List<String> owned;
+        private final BiFunction<String, String, String> editor;
+
+        Copier(BiFunction<String, String, String> editor, String... owned) {
+            super("copier", LinkageErrors.class.getClassLoader());
+            this.owned = List.of(owned);
+            this.editor = editor;
+        }
+
+        Copier(String... owned) { this((name, text) -> text, owned); }
+
+        @Override protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
+            String simpleName = name.substring(name.indexOf('$') + 1);
+            if (!owned.contains(simpleName)) return super.loadClass(name, resolve);
+            synchronized (getClassLoadingLock(name)) {
+                Class<?> loaded = findLoadedClass(name);
+                if (loaded != null) return loaded;
+                byte[] bytes = editor.apply(simpleName, read(name)).getBytes(StandardCharsets.ISO_8859_1);
+                return defineClass(name, bytes, 0, bytes.length);
+            }
+        }
+
+        Class<?> load(String simpleName) throws ClassNotFoundException { return loadClass("LinkageErrors$" + simpleName); }
+
+        void run(String simpleName) throws Exception { ((Runnable) load(simpleName).getConstructor().newInstance()).run(); }
+    }
+
+    static String read(String name) {
+        try (InputStream in = ClassLoader.getSystemResourceAsStream(name + ".class")) {
+            return new String(in.readAllBytes(), StandardCharsets.ISO_8859_1);
+        } catch (java.io.IOException e) {
+            throw new AssertionError(e);
+        }
+    }
+
+    /** Replaces text in one class. */
+    static BiFunction<String, String, String> edit(String target, String from, String to) {
+        return (name, text) -> name.equals(target) ? text.replace(from, to) : text;
+    }
+
+    interface Check { void run() throws Exception; }
+
+    static void check(String title, Check check) {
+        try {
+            check.run();
+            System.out.println(title + ": passes");
+        } catch (Throwable thrown) {
+            Throwable error = thrown instanceof InvocationTargetException ? thrown.getCause() : thrown;
+            System.out.println(title + ": " + error.toString().replaceAll("@(0x)?[0-9a-f]+", "@ID"));
+        }
+    }
+
+    public static class Token { }
+    public static class Source { public static Token token; public Token make() { return null; } }
+    public interface Maker { Token make(); }
+    public interface Factory { static Token make() { return null; } }
+    public static class Task implements Runnable { public void run() { } }
+    public static class CallsMethod extends Task { public void run() { new Source().make(); } }
+    public static class CallsInterface extends Task { public void run() { Factory.make(); } }
+    public static class ReadsField extends Task { public void run() { Object token = Source.token; } }
+    public static class Overrides extends Source implements Runnable { public Token make() { return null; } public void run() { } }
+    public static class Implements extends Task implements Maker { public Token make() { return null; } }
+    public static class Inherits extends Source implements Maker, Runnable { public void run() { } }
+
+    static void loaderConstraints() {
+        new Token();
+        for (String user : List.of("CallsMethod", "CallsInterface", "ReadsField", "Overrides", "Implements", "Inherits")) {
+            check(user, () -> {
+                Copier loader = new Copier("Token", user, user.equals("Inherits") ? "Maker" : "");
+                loader.load("Token");
+                loader.run(user);
+            });
+        }
+        check("late load", () -> {
+            Copier loader = new Copier("Token", "CallsMethod");
+            loader.run("CallsMethod");
+            loader.load("Token");
+        });
+    }
+
+    public static class Secretive { private static int secret; }
+    public static class Snoop extends Task { public void run() { Secretive.secret++; } }
+
+    static void nests() {
+        check("host in another loader", () -> new Copier("Snoop").run("Snoop"));
+        // The bare name of the host follows its length.
+        check("missing host", () -> new Copier(edit("Snoop", "\rLinkageErrors", "\rLinkageAbsent"), "Snoop").run("Snoop"));
+    }
+
+    public static class Concrete { public void act() { } }
+    public abstract static class Abstracts extends Concrete { public abstract void act(); }
+    public static class Forgets extends Abstracts implements Runnable { public void act() { } public void run() { System.out.print(""); Caller.call(this); } }
+    public static class Caller { public static void call(Concrete target) { target.act(); } public static void call(Partly target) { target.act(); } }
+    public interface Partly { void act(); default void rest() { } }
+    public static class Omits extends Task implements Partly { public void act() { } public void run() { Caller.call(this); } }
+
+    static void abstractMethods() {
+        for (String name : List.of("Forgets", "Omits")) check(name, () -> new Copier(edit(name, "\3act", "\3ACT"), name).run(name));
+    }
+
+    public sealed static class Closed permits Listed { }
+    public static final class Listed extends Closed { }
+    public record Pair<T>(T first, List<T> rest) { }
+
+    static String withVersion(String text, int major) { return text.substring(0, 7) + (char) major + text.substring(8); }
+
+    static void attributes() {
+        check("attributes of later versions", () -> {
+            Copier loader = new Copier((name, text) -> withVersion(text, 54), "Closed", "Token");
+            System.out.println(loader.load("Closed").isSealed() + " " + loader.load("Token").getNestHost().getName());
+        });
+        for (var component : Pair.class.getRecordComponents()) {
+            System.out.println(component.getAccessor().toGenericString() + " " + (component.getGenericSignature() == "TT;"));
+        }
+        check("module descriptor", () -> {
+            byte[] bytes = Object.class.getModule().getResourceAsStream("module-info.class").readAllBytes();
+            new Copier((name, text) -> new String(bytes, StandardCharsets.ISO_8859_1), "Token").load("Token");
+        });
+    }
+
+    public static class Hen extends Nil { }
+    public static class Nil { }
+    public static class Egg extends Hen { }
+
+    /** Each thread holds the loader's lock for one class of the circle before either needs the other. */
+    static void circleInParallel() throws Exception {
+        CountDownLatch bothLocked = new CountDownLatch(2);
+        Copier loader = new Copier((name, text) -> {
+            bothLocked.countDown();
+            while (bothLocked.getCount() > 0) Thread.yield();
+            return text.replace("$Nil", "$Egg");
+        }, "Hen", "Egg");
+        Class<?>[] errors = new Class<?>[2];
+        Thread[] threads = new Thread[2];
+        for (int i = 0; i < 2; i++) {
+            int index = i;
+            threads[i] = new Thread(() -> {
+                try {
+                    loader.load(index == 0 ? "Hen" : "Egg");
+                } catch (Throwable e) {
+                    errors[index] = e.getClass();
+                }
+            });
+            threads[i].start();
+        }
+        for (Thread thread : threads) thread.join();
+        System.out.println(List.of(errors));
+    }
+
+    public static void main(String[] args) throws Exception {
+        loaderConstraints();
+        nests();
+        abstractMethods();
+        attributes();
+        check("circle", () -> new Copier(edit("Hen", "$Nil", "$Egg"), "Hen", "Egg").load("Hen"));
+        circleInParallel();
+        int[][][][][][] deep = new int[1][1][1][1][1][];
+        check("deep null", () -> deep[0][0][0][0][0][0]++);
+    }
+}
