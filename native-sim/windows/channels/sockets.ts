@@ -1,0 +1,72 @@
+/** Where the sockets of Windows' class library differ from those of Unix. */
+import { JavaException, type JavaObject, type Native, type NativeInterface, type NativeTable } from '../../../lib/runtime/native-interface.ts';
+import { lazy } from '../../../lib/host/lazy.ts';
+import { DescriptorTable } from '../../host/descriptor-table.ts';
+import { lacks } from '../../host/host-error.ts';
+import { ioException, reporting } from '../../host/reporting.ts';
+import { type OptionNumbers, socketOptionNatives } from '../../java.base/sun/nio/ch/socket-options.ts';
+import { CompletionPorts } from './completion-ports.ts';
+
+const dns = lazy<typeof import('node:dns')>('node:dns');
+
+const OPTIONS: OptionNumbers = {
+  0: { 3: 'typeOfService', 10: 'multicastHops', 11: 'multicastLoop' },
+  6: { 1: 'noDelay' },
+  41: { 10: 'multicastHops6', 11: 'multicastLoop6', 39: 'trafficClass6' },
+  65535: {
+    4: 'reuseAddress',
+    8: 'keepAlive',
+    32: 'broadcast',
+    128: 'linger',
+    256: 'urgentInline',
+    4097: 'sendBuffer',
+    4098: 'receiveBuffer',
+  },
+};
+
+const EXCLUSIVE_BIND = 1;
+const RESOLVER = 'sun/net/dns/ResolverConfigurationImpl';
+
+/** Windows' library has no signal to wake a thread. It closes the socket under it. */
+export function closeAtOnce(vm: NativeInterface, fd: number): void {
+  const table = vm.state(DescriptorTable);
+  vm.state(CompletionPorts).forget(fd);
+  table.get(fd).preClose();
+  table.close(fd);
+}
+
+const dontFragment: Native = () => {
+  throw lacks('IP_DONTFRAGMENT');
+};
+
+export const SOCKET_NATIVES: NativeTable = {
+  'sun/nio/ch/Net': {
+    ...socketOptionNatives(OPTIONS),
+    'isExclusiveBindAvailable()I': () => EXCLUSIVE_BIND,
+  },
+
+  'sun/nio/ch/SocketDispatcher': reporting(ioException, { 'close0(I)V': closeAtOnce }),
+
+  // Where Node speaks of such sockets on Windows, it means named pipes.
+  'sun/nio/ch/UnixDomainSockets': { 'init()Z': () => false },
+
+  'jdk/net/WindowsSocketOptions': {
+    'keepAliveOptionsSupported0()Z': () => false,
+    'getIpDontFragment0(IZ)Z': dontFragment,
+    'setIpDontFragment0(IZZ)V': dontFragment,
+  },
+
+  [RESOLVER]: {
+    'init0()V': () => {},
+    'loadDNSconfig0()V': (vm) => {
+      const separator = vm.release === 17 ? ' ' : ',';
+      vm.statics(RESOLVER).set('os_nameservers', dns().getServers().join(separator));
+      vm.statics(RESOLVER).set('os_searchlist', process.env.USERDNSDOMAIN?.toLowerCase() ?? '');
+    },
+    // No changes are announced, so the library reads the configuration again every two minutes.
+    'notifyAddrChange0()I': () => -1,
+  },
+
+  // No site is trusted with the user's own credentials.
+  'sun/net/www/protocol/http/ntlm/NTLMAuthentication': { 'isTrustedSiteAvailable()Z': () => false },
+};
