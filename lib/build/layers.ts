@@ -21,13 +21,17 @@ function unitOf(file: string): string {
   return top === 'lib' ? next : top;
 }
 
-/** An implementation of the host interface. Only its own files, and the one that chooses a host, may import from it. */
+/** An implementation of the host interface. Only its own files, and those that choose a host, may import from it. */
 const HOST_IMPLEMENTATION = /^native-sim\/host\/[^/]+\//;
-const HOST_CHOOSER = 'native-sim/host/chosen-host.ts';
+const HOST_CHOOSER = /^native-sim\/host\/chosen-host\./;
+/** The exception: Windows takes some parts from the portable host. */
+const BORROWING_HOST = 'native-sim/host/windows/';
+const BORROWED_HOST = 'native-sim/host/portable/';
 
 function bypassesHostInterface(file: string, target: string): boolean {
   const folder = HOST_IMPLEMENTATION.exec(target)?.[0];
-  return folder !== undefined && !file.startsWith(folder) && file !== HOST_CHOOSER;
+  const borrows = folder === BORROWED_HOST && file.startsWith(BORROWING_HOST);
+  return folder !== undefined && !file.startsWith(folder) && !borrows && !HOST_CHOOSER.test(file);
 }
 
 export function importFaults(layers: Layers, file: string, source: string): string[] {

@@ -5,6 +5,7 @@
 
 import { JavaException } from '../errors/java-exception.ts';
 import { BUILT_IN_HANDLE, STANDARD_HANDLE } from '../foreign/libraries.ts';
+import { IS_WINDOWS } from '../host/system.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Task } from '../runtime/task.ts';
@@ -32,6 +33,7 @@ const BUILT_IN = [
   'javajpeg',
   'lcms',
   'mlib_image',
+  ...(IS_WINDOWS ? ['freetype'] : []),
 ];
 
 /** The JDK's other libraries, with the feature that each provides. */
@@ -44,7 +46,11 @@ const UNSUPPORTED: Readonly<Record<string, string | undefined>> = {
   j2gss: 'native GSS-API providers',
   j2pcsc: 'smart cards',
   j2pkcs11: 'PKCS #11 providers',
+  sunmscapi: "Windows' key stores",
+  w2k_lsa_auth: "Windows' Kerberos tickets",
 };
+
+const LIBRARY_FILE = IS_WINDOWS ? /^(.+)\.dll$/ : /^lib(.+)\.(?:so|dylib)$/;
 
 const JNI_VERSION_1_8 = 0x0001_0008;
 
@@ -76,7 +82,7 @@ function unload(vm: Vm, _name: JavaObject, isBuiltIn: boolean, handle: bigint): 
 export const NATIVE_LIBRARIES_NATIVES: VmNatives = {
   'jdk/internal/loader/NativeLibraries': {
     'findBuiltinLib(Ljava/lang/String;)Ljava/lang/String;': (_vm, fileName: Nullable) => {
-      const name = nonNull(fileName).text.match(/^lib(.+)\.(?:so|dylib)$/)?.[1] ?? '';
+      const name = nonNull(fileName).text.match(LIBRARY_FILE)?.[1] ?? '';
       if (Object.hasOwn(UNSUPPORTED, name)) throw unsupported(name, UNSUPPORTED[name]);
       return BUILT_IN.includes(name) ? name : null;
     },

@@ -1,7 +1,9 @@
 /** Finds the class library: the data files of a JDK or JRE. Its programs and native libraries are never used. */
+
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { artifactPath } from '../host/artifacts.ts';
+import { IS_WINDOWS } from '../host/system.ts';
 import { describeSystemError } from '../host/system-error.ts';
 import { JImage } from '../image/jimage.ts';
 import type { ClassLibrary } from '../image/library.ts';
@@ -10,25 +12,32 @@ import { OwnError } from './own-error.ts';
 
 const HOW_TO_CHOOSE = 'Name the home folder of a JDK or JRE 17 or 25 with --java-home DIR or TSJAVA_JAVA_HOME.';
 
+export type LibrarySystem = 'Linux' | 'Windows';
+
+/** Linux's library serves macOS too. */
+const THIS_SYSTEM: LibrarySystem = IS_WINDOWS ? 'Windows' : 'Linux';
+
+/** The folders in which the installers of JDKs for Windows put them, under `Program Files`. */
+const WINDOWS_VENDORS = ['Java', 'Eclipse Adoptium', 'Microsoft', 'Amazon Corretto', 'Zulu', 'BellSoft', 'Semeru'];
+
 /** Where `npm pack` puts the library, beside dist/. */
 export function bundledHome(): string {
   return artifactPath('../runtime');
 }
 
 /** The library in a folder. Throws `OwnError`, with the reason alone, if there is none that tsjava supports. */
-export function inspectLibrary(folder: string): ClassLibrary {
+export function inspectLibrary(folder: string, wantedSystem: LibrarySystem = THIS_SYSTEM): ClassLibrary {
   if (!existsSync(folder)) throw new OwnError(`${folder} does not exist`);
   const release = readRelease(folder);
   const entry = (name: string): string | undefined => new RegExp(`^${name}="?([^"\\r\\n]+)`, 'm').exec(release)?.[1];
   const version = entry('JAVA_VERSION');
-  const system = entry('OS_NAME') ?? 'Linux';
+  const system = entry('OS_NAME') ?? systemByFiles(folder);
   // Releases up to 8 call themselves 1.8.
   const feature = Number.parseInt(version?.replace(/^1\./, '') ?? '', 10);
   if (version === undefined) throw new OwnError(`${folder} has no release file that names a Java version`);
   if (feature !== 17 && feature !== 25) throw new OwnError(`${folder} holds Java ${version}, which is not supported`);
-  // The natives are those of Linux's library, which serves macOS too.
-  if (system !== 'Linux')
-    throw new OwnError(`${folder} holds the class library for ${system}, and tsjava needs one for Linux`);
+  if (system !== wantedSystem)
+    throw new OwnError(`${folder} holds the class library for ${system}, and tsjava needs one for ${wantedSystem}`);
   if (!existsSync(join(folder, 'lib/modules'))) throw new OwnError(`${folder} has no lib/modules file`);
   return {
     home: realpathSync.native(folder),
@@ -37,6 +46,11 @@ export function inspectLibrary(folder: string): ClassLibrary {
     implementor: entry('IMPLEMENTOR'),
     isBundled: folder === bundledHome(),
   };
+}
+
+/** A runtime from jlink does not name its system. Only Windows' has a table of that system's time zones. */
+function systemByFiles(folder: string): LibrarySystem {
+  return existsSync(join(folder, 'lib/tzmappings')) ? 'Windows' : 'Linux';
 }
 
 function readRelease(folder: string): string {
@@ -82,16 +96,28 @@ function* searchOrder(env: NodeJS.ProcessEnv): Generator<[home: string, reason: 
 
 function* homesOnPath(env: NodeJS.ProcessEnv): Generator<string> {
   for (const folder of (env.PATH ?? '').split(delimiter).filter(Boolean)) {
-    const java = join(folder, 'java');
+    const java = join(folder, IS_WINDOWS ? 'java.exe' : 'java');
     if (existsSync(java)) yield dirname(dirname(realpathSync.native(java)));
   }
 }
 
+function installFolders(env: NodeJS.ProcessEnv): string[] {
+  const under = (base: string | undefined, paths: string[]): string[] =>
+    base ? paths.map((path) => join(base, path)) : [];
+  if (IS_WINDOWS) {
+    return [
+      ...under(env.ProgramFiles, WINDOWS_VENDORS),
+      ...under(env.LOCALAPPDATA && join(env.LOCALAPPDATA, 'Programs'), WINDOWS_VENDORS),
+      ...under(env.USERPROFILE, ['.jdks']),
+    ];
+  }
+  const roots = ['/usr/lib/jvm', '/usr/lib64/jvm', '/usr/java', '/opt/java', '/Library/Java/JavaVirtualMachines'];
+  return [...roots, ...under(env.HOME, ['.sdkman/candidates/java', '.jdks'])];
+}
+
 /** What the usual install folders hold, whatever the release. */
 function installedHomes(env: NodeJS.ProcessEnv): string[] {
-  const personal = env.HOME ? ['.sdkman/candidates/java', '.jdks'].map((path) => join(env.HOME ?? '', path)) : [];
-  const roots = ['/usr/lib/jvm', '/usr/lib64/jvm', '/usr/java', '/opt/java', '/Library/Java/JavaVirtualMachines'];
-  return [...roots, ...personal]
+  return installFolders(env)
     .flatMap(foldersIn)
     .flatMap((folder) => [folder, join(folder, 'Contents/Home')])
     .filter((home) => existsSync(join(home, 'release')));

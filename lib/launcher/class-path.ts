@@ -1,5 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { delimiter } from 'node:path';
+import { IS_WINDOWS } from '../host/system.ts';
+
+const WILDCARD_ENTRY = IS_WINDOWS ? /(^|[/\\])\*$/ : /(^|\/)\*$/;
 
 /** Replaces each entry `FOLDER/*` by the folder's jars. One that matches nothing stays as it is. */
 export function expandWildcards(classPath: string): string {
@@ -8,7 +11,7 @@ export function expandWildcards(classPath: string): string {
 }
 
 function expandEntry(entry: string): string[] {
-  const isWildcard = (entry === '*' || entry.endsWith('/*')) && !existsSync(entry);
+  const isWildcard = WILDCARD_ENTRY.test(entry) && !existsSync(entry);
   const jars = isWildcard ? jarsIn(entry.slice(0, -1)) : [];
   return jars.length > 0 ? jars : [entry];
 }

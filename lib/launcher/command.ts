@@ -1,6 +1,8 @@
 /** Makes this process the `java` command: it takes the arguments, and ends with the status. */
+
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { takeOver } from '../host/hand-over.ts';
+import { IS_WINDOWS } from '../host/system.ts';
 import { launch, type RunVm } from './launch.ts';
 import { printOwnError } from './own-error.ts';
 
@@ -10,6 +12,11 @@ const STANDARD_STREAMS = [0, 1, 2];
 function disarmInspector(): void {
   const listener = (): void => {};
   process.on('SIGUSR1', listener).off('SIGUSR1', listener);
+}
+
+/** Node reports the closing of a console as SIGHUP, where `java.exe` has SIGTERM. Windows ends the process soon after. */
+function endWithConsole(): void {
+  process.on('SIGHUP', () => process.emit('SIGTERM') || process.exit(1));
 }
 
 async function reportBug(error: unknown): Promise<number> {
@@ -36,10 +43,11 @@ function releaseTerminal(): void {
 }
 
 export function runCommand(runVm: RunVm): void {
-  disarmInspector();
+  if (IS_WINDOWS) endWithConsole();
+  else disarmInspector();
   const ignoredSignals = takeOver(process.env);
   for (const name of ignoredSignals) process.on(name, () => {});
-  process.on('exit', releaseTerminal);
+  if (!IS_WINDOWS) process.on('exit', releaseTerminal);
   launch(process.argv.slice(2), process.env, (options, main) => runVm({ ...options, ignoredSignals }, main))
     .catch(reportBug)
     .then(process.exit);

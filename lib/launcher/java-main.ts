@@ -1,10 +1,12 @@
 /** The part of a launch that runs on Java's main thread. The class library's `LauncherHelper` does most of it. */
+import { IS_WINDOWS } from '../host/system.ts';
 import { STDERR, writeFully } from '../host/write-fully.ts';
 import { KB } from '../memory/address-map.ts';
 import type { JavaObject, NativeInterface, Task } from '../runtime/native-interface.ts';
 import type { Action, CommandLine, Program } from './command-line.ts';
 import { standardHelp } from './help.ts';
 import { versionText } from './version-text.ts';
+import { expandPatterns } from './wildcards.ts';
 
 const HELPER = 'sun/launcher/LauncherHelper';
 const USE_STDERR = true;
@@ -70,9 +72,7 @@ function* runProgram(vm: NativeInterface, program: Program, isDryRun: boolean): 
   );
   if (isDryRun) return;
 
-  const words: (JavaObject | string)[] = [];
-  for (const word of program.args) words.push(yield* platformString(vm, word));
-  const args = vm.newArray('java/lang/String', words);
+  const args = yield* (IS_WINDOWS ? expandPatterns : platformStrings)(vm, program.args);
 
   // Since 25, a main method need not be static or have a parameter, and the helper says which one it found.
   const found = vm.statics(HELPER);
@@ -85,10 +85,16 @@ function* runProgram(vm: NativeInterface, program: Program, isDryRun: boolean): 
   else yield* vm.callVirtual(yield* vm.construct(mainClass, '()V'), method, ...parameters);
 }
 
-/** Node has decoded the arguments as UTF-8, but Java decodes their bytes as the locale says. */
+function* platformStrings(vm: NativeInterface, words: readonly string[]): Task<JavaObject> {
+  const strings: (JavaObject | string)[] = [];
+  for (const word of words) strings.push(yield* platformString(vm, word));
+  return vm.newArray('java/lang/String', strings);
+}
+
+/** Node has decoded the arguments as UTF-8, but Java decodes their bytes as the locale says. Windows has no bytes. */
 function* platformString(vm: NativeInterface, word: string): Task<JavaObject | string> {
   const isAscii = Buffer.byteLength(word) === word.length;
-  if (isAscii) return word;
+  if (isAscii || IS_WINDOWS) return word;
   const bytes = vm.newBytes(Buffer.from(word));
   return yield* vm.callStatic<JavaObject>(HELPER, 'makePlatformString(Z[B)Ljava/lang/String;', USE_STDERR, bytes);
 }

@@ -1,5 +1,6 @@
 import { delimiter, join } from 'node:path';
 import type { VmFlags } from '../flags/vm-flags.ts';
+import { IS_WINDOWS } from '../host/system.ts';
 import type { ClassLibrary } from '../image/library.ts';
 import { PRODUCT_VERSION, VM_NAME } from '../product.ts';
 import { isCreatedHome } from './java-home.ts';
@@ -19,6 +20,12 @@ function systemLibraryPath({ implementor = '' }: ClassLibrary): string[] {
   return ['/usr/java/packages/lib', ...folders, '/lib', '/usr/lib'];
 }
 
+function libraryPath(library: ClassLibrary, env: NodeJS.ProcessEnv): (string | undefined)[] {
+  if (!IS_WINDOWS) return [env.LD_LIBRARY_PATH, ...systemLibraryPath(library)];
+  const windows = env.SystemRoot ?? 'C:\\Windows';
+  return [join(library.home, 'bin'), join(windows, 'Sun/Java/bin'), join(windows, 'system32'), windows, env.PATH, '.'];
+}
+
 export function executionMode(flags: VmFlags): string {
   if (!flags.UseCompiler) return 'interpreted mode';
   return flags.UseInterpreter ? 'mixed mode' : 'compiled mode';
@@ -35,7 +42,7 @@ export function systemProperties(
   const defaults = {
     'java.home': library.home,
     'java.class.path': '',
-    'java.library.path': [env.LD_LIBRARY_PATH, ...systemLibraryPath(library)].filter(Boolean).join(delimiter),
+    'java.library.path': libraryPath(library, env).filter(Boolean).join(delimiter),
     'sun.java.launcher': 'SUN_STANDARD',
   };
   // -D cannot change these.
@@ -50,7 +57,10 @@ export function systemProperties(
     'jdk.debug': 'release',
     'jdk.boot.class.path.append': settings.appendedBootPath.join(delimiter),
     // What -D gives for this one is added to it.
-    'sun.boot.library.path': [join(library.home, 'lib'), settings.properties.get('sun.boot.library.path')]
+    'sun.boot.library.path': [
+      join(library.home, IS_WINDOWS ? 'bin' : 'lib'),
+      settings.properties.get('sun.boot.library.path'),
+    ]
       .filter(Boolean)
       .join(delimiter),
   };

@@ -1,4 +1,5 @@
 /** What `-version` and its family print. The forms for standard error are the old ones, with the version in quotes. */
+import { withSystemLineEnds } from '../host/system.ts';
 import { STDERR } from '../host/write-fully.ts';
 import { PRODUCT_VERSION, VM_NAME } from '../product.ts';
 import type { VmOptions } from '../vm-options.ts';
@@ -14,9 +15,11 @@ export function versionText({ library, bootClassPath, flags }: VmOptions, stream
     [runtimeName, vendorVersion, `(build ${version})`],
     [VM_NAME, `(build ${PRODUCT_VERSION}, ${executionMode(flags)})`],
   ];
-  return lines.map((words) => `${words.filter(Boolean).join(' ')}\n`).join('');
+  return withSystemLineEnds(lines.map((words) => `${words.filter(Boolean).join(' ')}\n`).join(''));
 }
 
 export function fullVersionText({ launcherName, version }: LibraryBuild, stream: number): string {
-  return stream === STDERR ? `${launcherName} full version "${version}"\n` : `${launcherName} ${version}\n`;
+  return withSystemLineEnds(
+    stream === STDERR ? `${launcherName} full version "${version}"\n` : `${launcherName} ${version}\n`,
+  );
 }

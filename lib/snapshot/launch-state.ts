@@ -130,4 +130,6 @@ export const REPEATED_NATIVES = [
   ...['getAppend', 'findSignal0', 'handle0'],
   // `adoptLaunch` repeats these.
   ...['platformProperties', 'vmProperties', 'canonicalize0', 'getBooleanAttributes0'],
+  // On Windows. Node has turned off the same error dialogs already.
+  ...['getBooleanAttributes', 'setErrorMode'],
 ];

@@ -3,6 +3,7 @@
 import { JavaException } from '../errors/java-exception.ts';
 import { uptimeMillis } from '../host/clock.ts';
 import { lazy } from '../host/lazy.ts';
+import { libraryFileName } from '../host/system.ts';
 import { ArrayHeader, ObjectHeader, WORD_BYTES } from '../memory/layout.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
@@ -164,8 +165,7 @@ export const SYSTEM_NATIVES: VmNatives = {
   },
   'java/lang/System': {
     'arraycopy(Ljava/lang/Object;ILjava/lang/Object;II)V': failingArraycopy,
-    'mapLibraryName(Ljava/lang/String;)Ljava/lang/String;': (_, name: Nullable) =>
-      `lib${nonNull(name).text}.${process.platform === 'darwin' ? 'dylib' : 'so'}`,
+    'mapLibraryName(Ljava/lang/String;)Ljava/lang/String;': (_, name: Nullable) => libraryFileName(nonNull(name).text),
     'setIn0(Ljava/io/InputStream;)V': setStream('in'),
     'setOut0(Ljava/io/PrintStream;)V': setStream('out'),
     'setErr0(Ljava/io/PrintStream;)V': setStream('err'),

@@ -1,8 +1,9 @@
 import { constants, fstatSync, openSync, type Stats, statSync } from 'node:fs';
+import { IS_WINDOWS } from '../../lib/host/system.ts';
 import type { JavaObject, NativeInterface, Task } from '../../lib/runtime/native-interface.ts';
 import { hostOf } from './chosen-host.ts';
 import { type Descriptor, Poll } from './descriptor.ts';
-import type { AdoptedStream, FilePath } from './host.ts';
+import type { AdoptedStream, FilePath, Host } from './host.ts';
 import { codeOf, HostError, succeeds } from './host-error.ts';
 import { InheritedStream } from './inherited-stream.ts';
 import { FileTraffic, OpenFile, SharedFile } from './open-file.ts';
@@ -31,6 +32,12 @@ export class DescriptorTable {
     return descriptor.fd;
   }
 
+  /** Lets the number of a descriptor that was never used stand for another. If that number is gone, closes the other. */
+  replace(placeholder: Descriptor, descriptor: Descriptor): void {
+    if (this.descriptors.get(placeholder.fd) === placeholder) this.descriptors.set(placeholder.fd, descriptor);
+    else descriptor.close();
+  }
+
   /** Opens a file, and blocks if it is a FIFO with nobody at the other end. */
   open(
     path: FilePath,
@@ -51,8 +58,9 @@ export class DescriptorTable {
     descriptor.whenReleased(() => {
       this.descriptors.delete(fd);
       descriptor.close();
-      // The lowest free number is taken, so no later file is mistaken for a standard stream.
-      if (fd <= STDERR) openSync('/dev/null', constants.O_RDWR);
+      // The lowest free number is taken, so no later file is mistaken for a standard stream. On Windows, Node
+      // keeps these three open.
+      if (fd <= STDERR && !IS_WINDOWS) openSync('/dev/null', constants.O_RDWR);
     });
   }
 
@@ -66,9 +74,8 @@ export class DescriptorTable {
 
   private inherit(fd: number): Descriptor {
     if (fd < 0) throw new HostError('EBADF');
-    const stats = fstatSync(fd);
     const host = hostOf(this.vm);
-    const descriptor = canWait(stats) ? new InheritedStream(fd, host, stats.isSocket()) : new SharedFile(fd, host);
+    const descriptor = host.descriptors.wrap?.(fd) ?? wrapInherited(fd, host);
     this.add(descriptor);
     return descriptor;
   }
@@ -103,6 +110,11 @@ export class DescriptorTable {
   }
 }
 
+function wrapInherited(fd: number, host: Host): Descriptor {
+  const stats = fstatSync(fd);
+  return canWait(stats) ? new InheritedStream(fd, host, stats.isSocket()) : new SharedFile(fd, host);
+}
+
 /** Undefined for a FIFO that is to be written and has no reader yet. */
 function openUnlessUnread(path: FilePath, flags: number): number | undefined {
   try {
@@ -121,9 +133,10 @@ function canWait(stats: Stats): boolean {
   return !READY_DEVICES.some((path) => statSync(path, { throwIfNoEntry: false })?.rdev === stats.rdev);
 }
 
-/** The number in a `java.io.FileDescriptor`. */
+/** The number in a `java.io.FileDescriptor`. Windows' class library keeps that of a file as its handle. */
 export function fdOf(fileDescriptor: JavaObject): number {
-  return fileDescriptor.getInt('fd');
+  const fd = fileDescriptor.getInt('fd');
+  return fd === -1 ? Number(fileDescriptor.getLong('handle')) : fd;
 }
 
 export function descriptorOf(vm: NativeInterface, file: JavaObject | number): Descriptor {

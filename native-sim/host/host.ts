@@ -1,8 +1,8 @@
 /**
  * The host interface: what the natives ask of the system, beyond the calls of Node that are the same everywhere.
  *
- * linux/ implements it exactly, through /proc and the C library. portable/ implements it on Node's public APIs.
- * chosen-host.ts picks between them, and nothing else may import either. These rules hold for every implementation:
+ * linux/ implements it exactly, through /proc and the C library, portable/ on Node's public APIs, and windows/ through
+ * Win32. chosen-host.ts picks one, and no native may import any. These rules hold for every implementation:
  *
  * - No call waits, because all Java threads share one system thread. A call answers `WOULD_BLOCK` or gives a promise,
  *   and blocking-io.ts parks the Java thread alone.
@@ -21,7 +21,7 @@ export type Eventual<T> = T | Promise<T>;
 export type FilePath = string | Buffer;
 
 export interface Host {
-  readonly name: 'linux' | 'portable';
+  readonly name: 'linux' | 'portable' | 'windows';
   readonly machine: Machine;
   readonly descriptors: DescriptorFacts;
   readonly processes: ProcessTable;
@@ -91,6 +91,8 @@ export interface DescriptorFacts {
   isAppending(fd: number): boolean | undefined;
   openCount(): number | undefined;
   limit(): number | undefined;
+  /** On a system where `fstat` does not tell what a descriptor is, this makes the right kind for it. */
+  wrap?(fd: number): Descriptor;
 }
 
 export interface ProcessStatus {
@@ -102,7 +104,8 @@ export interface ProcessStatus {
 
 export interface ProcessDetails {
   readonly cpuMillis: number | undefined;
-  readonly owner: number | undefined;
+  /** A user's ID, or on Windows the name. */
+  readonly owner: number | string | undefined;
   readonly executable: Buffer | undefined;
   /** The arguments, starting with the program's name. */
   readonly words: readonly Buffer[];

@@ -9,8 +9,8 @@ import {
 import { type ErrorCode, errorText } from './error-codes.ts';
 import { codeOf } from './host-error.ts';
 
-/** Makes the exception that a native throws for an error. */
-export type Failure = (code: ErrorCode) => JavaException;
+/** Makes the exception that a native throws for an error. On Windows, the error itself may have a more exact number. */
+export type Failure = (code: ErrorCode, error?: unknown) => JavaException;
 
 export const ioException: Failure = (code) => new JavaException('java/io/IOException', errorText(code));
 
@@ -35,7 +35,7 @@ function* reportingTask<T>(failure: Failure, task: Task<T>): Task<T> {
   try {
     return yield* task;
   } catch (error) {
-    throw failure(codeOf(error));
+    throw failure(codeOf(error), error);
   }
 }
 
@@ -46,7 +46,7 @@ export function reported(failure: Failure, native: Native): Native {
       const result = native(vm, ...args);
       return isTask<NativeResult>(result) ? reportingTask(failure, result) : result;
     } catch (error) {
-      throw failure(codeOf(error));
+      throw failure(codeOf(error), error);
     }
   };
 }

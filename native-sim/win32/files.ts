@@ -24,10 +24,22 @@ const getVolumePathName = kernel32('int GetVolumePathNameW(str16, void *, int)')
 const getDiskFreeSpace = kernel32('int GetDiskFreeSpaceExW(str16, void *, void *, void *)');
 const getDiskGeometry = kernel32('int GetDiskFreeSpaceW(str16, void *, void *, void *, void *)');
 
-export const Access = { read: 0x8000_0000 | 0, write: 0x4000_0000, writeAttributes: 0x100, appendOnly: 0x12_0114 } as const;
+export const Access = {
+  read: 0x8000_0000 | 0,
+  write: 0x4000_0000,
+  writeAttributes: 0x100,
+  appendOnly: 0x12_0114,
+} as const;
 export const Share = { readAndWrite: 3, all: 7 } as const;
 export const Disposition = { createNew: 1, createAlways: 2, openExisting: 3, openAlways: 4 } as const;
-export const Attribute = { readOnly: 1, hidden: 2, directory: 0x10, normal: 0x80, reparsePoint: 0x400, invalid: -1 } as const;
+export const Attribute = {
+  readOnly: 1,
+  hidden: 2,
+  directory: 0x10,
+  normal: 0x80,
+  reparsePoint: 0x400,
+  invalid: -1,
+} as const;
 export const OpenFlag = {
   writeThrough: 0x8000_0000 | 0,
   overlapped: 0x4000_0000,
@@ -73,7 +85,9 @@ export function volumeOf(path: string): string {
 
 /** Opens a file or folder in a way that gets in nobody's way. */
 export function openQuietly(path: string, access = 0): Handle {
-  return checkedHandle(createFile(path, access, Share.all, null, Disposition.openExisting, OpenFlag.backupSemantics, 0));
+  return checkedHandle(
+    createFile(path, access, Share.all, null, Disposition.openExisting, OpenFlag.backupSemantics, 0),
+  );
 }
 
 export function nameIn(findData: Buffer): string {

@@ -1,6 +1,7 @@
 /** Handles, and the descriptors by which Node's `fs` knows those of files and pipes. */
-import { checked, type Handle, INVALID_HANDLE, kernel32, libuv, valueFrom, Win32Error, ErrorNumber } from './api.ts';
+
 import { HostError } from '../host/host-error.ts';
+import { ErrorNumber, type Handle, INVALID_HANDLE, kernel32, libuv, valueFrom, Win32Error } from './api.ts';
 
 export const closeHandle = kernel32('int CloseHandle(intptr)');
 const duplicateHandle = kernel32('int DuplicateHandle(intptr, intptr, intptr, void *, int, int, int)');

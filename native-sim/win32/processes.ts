@@ -3,7 +3,9 @@ import { checked, checkedHandle, dword, type Handle, kernel32, textFrom, valueFr
 import { millisOf } from './files.ts';
 import { closeHandle, descriptorFor, duplicate, handleOf, using } from './handles.ts';
 
-const createProcess = kernel32('int CreateProcessW(void *, void *, void *, void *, int, int, void *, str16, void *, void *)');
+const createProcess = kernel32(
+  'int CreateProcessW(void *, void *, void *, void *, int, int, void *, str16, void *, void *)',
+);
 const createPipe = kernel32('int CreatePipe(void *, void *, void *, int)');
 const openProcess = kernel32('intptr OpenProcess(int, int, int)');
 const getExitCode = kernel32('int GetExitCodeProcess(intptr, void *)');
@@ -64,7 +66,9 @@ export function startProcess({ commandLine, environment, directory, streams }: S
     const terminated = (text: string): Buffer => Buffer.from(`${text}\0`, 'utf16le');
     const variables = environment === undefined ? null : terminated(environment);
     const result = Buffer.alloc(ProcessInformation.SIZE);
-    checked(createProcess(null, terminated(commandLine), null, null, 1, flags, variables, directory ?? null, startup, result));
+    checked(
+      createProcess(null, terminated(commandLine), null, null, 1, flags, variables, directory ?? null, startup, result),
+    );
     closeHandle(result.readBigInt64LE(ProcessInformation.thread));
     return Number(result.readBigInt64LE(ProcessInformation.process));
   } finally {
@@ -81,7 +85,12 @@ export function hasEnded(process: Handle): boolean {
 }
 
 export function exitCodeOf(process: Handle): number {
-  return Number(BigInt.asIntN(32, valueFrom((code) => getExitCode(process, code))));
+  return Number(
+    BigInt.asIntN(
+      32,
+      valueFrom((code) => getExitCode(process, code)),
+    ),
+  );
 }
 
 export function timesOf(process: Handle): { startMillis: number; cpuMillis: number } {

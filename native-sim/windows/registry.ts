@@ -67,7 +67,8 @@ export const REGISTRY_NATIVES: NativeTable = {
       setValue(key, name.bytes(), 0, STRING_TYPE, value.bytes(), value.length),
     'WindowsRegQueryValueEx(J[B)[B': (vm, key: bigint, name: JavaObject) => {
       const [type, size] = [dword(), dword()];
-      if (queryValue(key, name.bytes(), null, type, null, size) !== SUCCESS || type.readInt32LE() !== STRING_TYPE) return null;
+      if (queryValue(key, name.bytes(), null, type, null, size) !== SUCCESS || type.readInt32LE() !== STRING_TYPE)
+        return null;
       const value = Buffer.alloc(size.readInt32LE());
       return queryValue(key, name.bytes(), null, type, value, size) === SUCCESS ? vm.newBytes(value) : null;
     },
@@ -78,7 +79,15 @@ export const REGISTRY_NATIVES: NativeTable = {
   'sun/nio/fs/RegistryFileTypeDetector': {
     'queryStringValue(JJ)Ljava/lang/String;': (vm, key: bigint, name: bigint) => {
       const value = Buffer.alloc(LONGEST_TYPE_BYTES);
-      const error = getValue(CLASSES_ROOT, textAt(vm, key), textAt(vm, name), ONLY_STRINGS, null, value, dword(value.length));
+      const error = getValue(
+        CLASSES_ROOT,
+        textAt(vm, key),
+        textAt(vm, name),
+        ONLY_STRINGS,
+        null,
+        value,
+        dword(value.length),
+      );
       return error === SUCCESS ? textIn(value) : null;
     },
   },

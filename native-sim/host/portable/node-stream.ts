@@ -28,7 +28,7 @@ export class NodeStream extends EmulatedDescriptor {
   /** As in the kernel, an error is reported once, to the first read or write that meets it. */
   protected pendingError: ErrorCode | undefined;
   private hasFailed = false;
-  private isReading = false;
+  protected isReading = false;
 
   /** The socket must be paused, and allow half-open connections. */
   attach(socket: Socket): this {
@@ -118,11 +118,13 @@ export class NodeStream extends EmulatedDescriptor {
   protected receive(piece: Buffer): void {
     if (this.isClosed || this.hasInputEnded) return;
     this.received.push(piece);
-    if (this.received.length >= this.readAheadBytes) {
-      this.isReading = false;
-      this.socket?.pause();
-    }
+    if (this.received.length >= this.readAheadBytes) this.pauseReading();
     this.changed();
+  }
+
+  protected pauseReading(): void {
+    this.isReading = false;
+    this.socket?.pause();
   }
 
   protected throwPendingError(): void {

@@ -14,7 +14,7 @@ import { descriptorLimit, openDescriptorCount, PORTABLE_MACHINE } from './machin
 import { PortableNetwork } from './network.ts';
 import { PortableProcessTable } from './process-table.ts';
 
-const PORTABLE_DESCRIPTORS: DescriptorFacts = {
+export const PORTABLE_DESCRIPTORS: DescriptorFacts = {
   havePaths: false,
   pathThrough: () => {
     throw lacks('paths that are relative to an open folder');

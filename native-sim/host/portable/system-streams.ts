@@ -76,6 +76,25 @@ export class RetriedStream extends EmulatedDescriptor implements AdoptedStream {
   }
 }
 
+/** Node's stream for a pipe or terminal. It reads one piece each time that it is resumed. */
+export function streamOn(fd: number, direction: Direction | 'both', receive: (piece: Buffer) => void): Socket {
+  // Bun can make a stream of no descriptor but its own standard input.
+  if (process.versions.bun) return process.stdin;
+  const buffer = Buffer.allocUnsafe(READ_BYTES);
+  const callback = (count: number): boolean => {
+    receive(Buffer.from(buffer.subarray(0, count)));
+    return false;
+  };
+  // A stream that is not writable would close the descriptor at the end of its input.
+  const options = {
+    readable: direction !== 'write',
+    writable: true,
+    allowHalfOpen: true,
+    onread: { buffer, callback },
+  };
+  return isTerminal(fd) ? new (tty().ReadStream)(fd, options) : new (net().Socket)({ fd, ...options });
+}
+
 /** A stream that Node's event loop watches. Node makes it non-blocking, and for a standard stream undoes that at exit. */
 export class WatchedStream extends NodeStream implements AdoptedStream {
   protected override readAheadBytes = 1;
@@ -85,7 +104,7 @@ export class WatchedStream extends NodeStream implements AdoptedStream {
   /** Throws if Node has no stream for this kind of descriptor. */
   constructor(emulation: Emulation, fd: number, direction: Direction | 'both') {
     super(emulation, fd);
-    this.attach(this.open(direction).pause());
+    this.attach(streamOn(fd, direction, (piece) => this.receive(piece)).pause());
   }
 
   override read(target: Buffer): number {
@@ -121,24 +140,5 @@ export class WatchedStream extends NodeStream implements AdoptedStream {
   /** A backlog here belongs to a thread that is still blocked, and goes with it. */
   protected override dispose(): void {
     this.socket?.destroy();
-  }
-
-  private open(direction: Direction | 'both'): Socket {
-    const { fd } = this;
-    // Bun can make a stream of no descriptor but its own standard input.
-    if (process.versions.bun) return process.stdin;
-    const buffer = Buffer.allocUnsafe(READ_BYTES);
-    const callback = (count: number): boolean => {
-      this.receive(Buffer.from(buffer.subarray(0, count)));
-      return false;
-    };
-    // A stream that is not writable would close the descriptor at the end of its input.
-    const options = {
-      readable: direction !== 'write',
-      writable: true,
-      allowHalfOpen: true,
-      onread: { buffer, callback },
-    };
-    return isTerminal(fd) ? new (tty().ReadStream)(fd, options) : new (net().Socket)({ fd, ...options });
   }
 }

@@ -25,7 +25,8 @@ function overlappedAt(offset: bigint): Buffer {
 function lock(fd: number, type: LockType, start: bigint, length: bigint): boolean {
   const bytes = length || MAX_LONG;
   const range = [BigInt.asUintN(32, bytes), bytes >> 32n, overlappedAt(start)];
-  if (type === 'none') return unlockFile(handleOf(fd), 0, ...range) !== 0 || lastError() === ErrorNumber.notLocked || fail();
+  if (type === 'none')
+    return unlockFile(handleOf(fd), 0, ...range) !== 0 || lastError() === ErrorNumber.notLocked || fail();
   const flags = LockFlag.failsAtOnce | (type === 'exclusive' ? LockFlag.exclusive : 0);
   if (lockFile(handleOf(fd), flags, 0, ...range)) return true;
   return lastError() === ErrorNumber.lockViolation ? false : fail();

@@ -1,7 +1,15 @@
-import { closeHandle, using } from '../../win32/handles.ts';
-import { executableOf, exitCodeOf, hasEnded, newPipe, openForQueries, parentsByProcess, timesOf } from '../../win32/processes.ts';
 import { userOf } from '../../win32/accounts.ts';
 import type { Handle } from '../../win32/api.ts';
+import { closeHandle, using } from '../../win32/handles.ts';
+import {
+  executableOf,
+  exitCodeOf,
+  hasEnded,
+  newPipe,
+  openForQueries,
+  parentsByProcess,
+  timesOf,
+} from '../../win32/processes.ts';
 import type { Descriptor } from '../descriptor.ts';
 import type { Children, ProcessDetails, ProcessStatus, ProcessTable } from '../host.ts';
 import { HostError, unlessRefused } from '../host-error.ts';

@@ -4,7 +4,7 @@ import type { NativeInterface } from '../../../lib/runtime/native-interface.ts';
 import { dword, ErrorNumber, kernel32, lastError } from '../../win32/api.ts';
 import { inInputCodePage, isConsole } from '../../win32/console.ts';
 import { descriptorFor, duplicate, FileType, handleOf, typeOf } from '../../win32/handles.ts';
-import { type Descriptor, Poll, readFrom, WOULD_BLOCK, writeTo } from '../descriptor.ts';
+import { type Descriptor, Poll, readFrom, writeTo } from '../descriptor.ts';
 import type { Direction, Host } from '../host.ts';
 import { FileTraffic, SharedFile } from '../open-file.ts';
 import type { Emulation } from '../portable/emulated-descriptor.ts';

@@ -12,7 +12,7 @@ import { PORTABLE_MACHINE } from '../portable/machine.ts';
 import { PortableNetwork } from '../portable/network.ts';
 import { PORTABLE_DESCRIPTORS } from '../portable/portable-host.ts';
 import { WINDOWS_FILES } from './files.ts';
-import { WindowsChildren, WINDOWS_PROCESS_TABLE } from './processes.ts';
+import { WINDOWS_PROCESS_TABLE, WindowsChildren } from './processes.ts';
 import { wrapDescriptor } from './streams.ts';
 
 export class WindowsHost implements Host {

@@ -36,7 +36,14 @@ const accept: Native = (vm, listener: bigint, prepared: bigint, overlapped: bigi
   });
 };
 
-function* connect(vm: NativeInterface, handle: bigint, ipv6: boolean, address: JavaObject, port: number, overlapped: bigint): Task<number> {
+function* connect(
+  vm: NativeInterface,
+  handle: bigint,
+  ipv6: boolean,
+  address: JavaObject,
+  port: number,
+  overlapped: bigint,
+): Task<number> {
   const socket = streamSocketOf(vm, Number(handle));
   yield* eventually(vm, socket.connect(endpointFor(address, port, ipv6)));
   return startWhenReady(vm, handle, Poll.out, overlapped, () => {
@@ -87,7 +94,14 @@ export const ASYNCHRONOUS_CHANNEL_NATIVES: NativeTable = {
         return count;
       });
     },
-    'writeFile(JJIJJ)I': (vm, handle: bigint, address: bigint, length: number, position: bigint, overlapped: bigint) => {
+    'writeFile(JJIJJ)I': (
+      vm,
+      handle: bigint,
+      address: bigint,
+      length: number,
+      position: bigint,
+      overlapped: bigint,
+    ) => {
       const file = descriptorOf(vm, Number(handle));
       return startWhenReady(vm, handle, Poll.out, overlapped, () => {
         const source = vm.nativeMemory.view(address, length);
@@ -97,10 +111,13 @@ export const ASYNCHRONOUS_CHANNEL_NATIVES: NativeTable = {
     'lockFile(JJJZJ)I': (vm, handle: bigint, start: bigint, size: bigint, isShared: boolean, overlapped: bigint) => {
       const attempt = (): number =>
         hostOf(vm).files.lock(Number(handle), isShared ? 'shared' : 'exclusive', start, size) ? 0 : WOULD_BLOCK;
-      return vm.state(CompletionPorts).of(handle).start(overlapped, attempt, (retry) => {
-        const timer = setTimeout(retry, LOCK_RETRY_MILLIS);
-        return () => clearTimeout(timer);
-      });
+      return vm
+        .state(CompletionPorts)
+        .of(handle)
+        .start(overlapped, attempt, (retry) => {
+          const timer = setTimeout(retry, LOCK_RETRY_MILLIS);
+          return () => clearTimeout(timer);
+        });
     },
   }),
 };

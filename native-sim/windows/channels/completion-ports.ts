@@ -5,11 +5,11 @@
 import type { JavaObject, NativeInterface, NativeTable, Task } from '../../../lib/runtime/native-interface.ts';
 import { type Descriptor, WOULD_BLOCK } from '../../host/descriptor.ts';
 import { descriptorOf } from '../../host/descriptor-table.ts';
+import type { ErrorCode } from '../../host/error-codes.ts';
 import { HandleTable } from '../../host/handle-table.ts';
 import { codeOf, HostError } from '../../host/host-error.ts';
 import { ErrorNumber, messageOf, numberOf } from '../../win32/api.ts';
 import { NO_HANDLE } from '../java-handles.ts';
-import type { ErrorCode } from '../../host/error-codes.ts';
 
 const IOCP = 'sun/nio/ch/Iocp';
 
@@ -42,7 +42,9 @@ class Port {
   }
 
   *take(vm: NativeInterface): Task<Completion> {
-    return this.completions.shift() ?? (yield* vm.await(new Promise<Completion>((resolve) => this.takers.push(resolve))));
+    return (
+      this.completions.shift() ?? (yield* vm.await(new Promise<Completion>((resolve) => this.takers.push(resolve))))
+    );
   }
 }
 
@@ -109,9 +111,18 @@ export class CompletionPorts {
 }
 
 /** Starts an operation that waits for events of `Poll`. */
-export function startWhenReady(vm: NativeInterface, handle: bigint, events: number, overlapped: bigint, attempt: () => number): number {
+export function startWhenReady(
+  vm: NativeInterface,
+  handle: bigint,
+  events: number,
+  overlapped: bigint,
+  attempt: () => number,
+): number {
   const descriptor: Descriptor = descriptorOf(vm, Number(handle));
-  return vm.state(CompletionPorts).of(handle).start(overlapped, attempt, (retry) => descriptor.watch(events, retry));
+  return vm
+    .state(CompletionPorts)
+    .of(handle)
+    .start(overlapped, attempt, (retry) => descriptor.watch(events, retry));
 }
 
 export const COMPLETION_PORT_NATIVES: NativeTable = {

@@ -26,7 +26,9 @@ function appending(write: Native): Native {
 function keyOf(file: JavaObject): number[] {
   const information = Buffer.alloc(Information.SIZE);
   checked(getInformation(handleOf(fdOf(file)), information));
-  return [Information.volume, Information.indexHigh, Information.indexLow].map((field) => information.readUInt32LE(field));
+  return [Information.volume, Information.indexHigh, Information.indexLow].map((field) =>
+    information.readUInt32LE(field),
+  );
 }
 
 export const FILE_CHANNEL_NATIVES: NativeTable = {
@@ -42,7 +44,8 @@ export const FILE_CHANNEL_NATIVES: NativeTable = {
         vm.state(CompletionPorts).forget(fd);
         vm.state(DescriptorTable).close(fd);
       },
-      'duplicateHandle(J)J': (vm, handle: bigint) => adopted(vm, duplicate(systemHandle(handle), { isInherited: false })),
+      'duplicateHandle(J)J': (vm, handle: bigint) =>
+        adopted(vm, duplicate(systemHandle(handle), { isInherited: false })),
       // The file was opened for direct I/O already, so what is left is to tell the alignment that this needs.
       'setDirect0(Ljava/io/FileDescriptor;Ljava/nio/CharBuffer;)I': (_vm, file: JavaObject) =>
         sectorBytesOn(volumeOf(finalPath(handleOf(fdOf(file))))),

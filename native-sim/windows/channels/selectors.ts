@@ -3,7 +3,7 @@ import type { NativeTable } from '../../../lib/runtime/native-interface.ts';
 import { hostOf } from '../../host/chosen-host.ts';
 import { DescriptorTable } from '../../host/descriptor-table.ts';
 import { ioException, reporting } from '../../host/reporting.ts';
-import { changeSelector, select, SelectedEvent } from '../../java.base/sun/nio/ch/selectors.ts';
+import { changeSelector, SelectedEvent, select } from '../../java.base/sun/nio/ch/selectors.ts';
 
 /** By the value of `EPOLL_CTL_ADD`, `EPOLL_CTL_MOD` and `EPOLL_CTL_DEL`, which start at 1. */
 const CHANGES = ['add', 'modify', 'remove'] as const;

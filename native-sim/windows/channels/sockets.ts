@@ -1,6 +1,7 @@
 /** Where the sockets of Windows' class library differ from those of Unix. */
-import { JavaException, type JavaObject, type Native, type NativeInterface, type NativeTable } from '../../../lib/runtime/native-interface.ts';
+
 import { lazy } from '../../../lib/host/lazy.ts';
+import type { Native, NativeInterface, NativeTable } from '../../../lib/runtime/native-interface.ts';
 import { DescriptorTable } from '../../host/descriptor-table.ts';
 import { lacks } from '../../host/host-error.ts';
 import { ioException, reporting } from '../../host/reporting.ts';

@@ -4,7 +4,20 @@ import type { JavaObject, Native, NativeInterface, NativeTable } from '../../../
 import { descriptorOf } from '../../host/descriptor-table.ts';
 import { reporting } from '../../host/reporting.ts';
 import { inBothReleases } from '../../java.base/java/io/renamed-natives.ts';
-import { CHAR_BYTES, checked, checkedHandle, dword, ErrorNumber, fail, INVALID_HANDLE, kernel32, lastError, messageOf, textIn, valueFrom } from '../../win32/api.ts';
+import {
+  CHAR_BYTES,
+  checked,
+  checkedHandle,
+  dword,
+  ErrorNumber,
+  fail,
+  INVALID_HANDLE,
+  kernel32,
+  lastError,
+  messageOf,
+  textIn,
+  valueFrom,
+} from '../../win32/api.ts';
 import * as files from '../../win32/files.ts';
 import { Attribute, FindData, OpenFlag } from '../../win32/files.ts';
 import { windowsException } from '../failures.ts';
@@ -32,11 +45,22 @@ function onPath(call: (path: string) => number): Native {
   return (vm, path: bigint) => void checked(call(textAt(vm, path)));
 }
 
-function createFile(vm: NativeInterface, path: bigint, access: number, share: number, security: bigint, disposition: number, flags: number): bigint {
+function createFile(
+  vm: NativeInterface,
+  path: bigint,
+  access: number,
+  share: number,
+  security: bigint,
+  disposition: number,
+  flags: number,
+): bigint {
   // Node cannot use an overlapped file, so completion-ports.ts stands in for that. A watched folder has to be one.
   const usedFlags = flags & OpenFlag.backupSemantics ? flags : flags & ~OpenFlag.overlapped;
   const attributes = securityAttributes(vm, security);
-  return adopted(vm, checkedHandle(files.createFile(textAt(vm, path), access, share, attributes, disposition, usedFlags, 0)));
+  return adopted(
+    vm,
+    checkedHandle(files.createFile(textAt(vm, path), access, share, attributes, disposition, usedFlags, 0)),
+  );
 }
 
 /** Those that move a search on are tasks, since a leaf would be run again if its string had to wait for a collection. */
@@ -78,7 +102,9 @@ const FILES: Record<string, Native> = {
   'DeviceIoControlSetSparse(J)V': (_vm, file: bigint) =>
     void checked(deviceControl(systemHandle(file), Control.setSparse, null, 0, null, 0, dword(), null)),
   'DeviceIoControlGetReparsePoint(JJI)V': (vm, file: bigint, address: bigint, size: number) =>
-    void checked(deviceControl(systemHandle(file), Control.getReparsePoint, null, 0, pointer(vm, address), size, dword(), null)),
+    void checked(
+      deviceControl(systemHandle(file), Control.getReparsePoint, null, 0, pointer(vm, address), size, dword(), null),
+    ),
   'GetFileSizeEx(J)J': (_vm, file: bigint) => valueFrom((size) => getFileSize(systemHandle(file), size)),
   'SetEndOfFile(J)V': (vm, file: bigint) => ftruncateSync(Number(file), descriptorOf(vm, Number(file)).position),
 

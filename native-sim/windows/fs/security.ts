@@ -6,7 +6,18 @@
 import type { JavaObject, Native, NativeInterface, NativeTable } from '../../../lib/runtime/native-interface.ts';
 import { reporting } from '../../host/reporting.ts';
 import { accountWith, getTokenInformation, LONGEST_NAME, openProcessToken } from '../../win32/accounts.ts';
-import { advapi32, CHAR_BYTES, checked, dword, ErrorNumber, fail, kernel32, lastError, valueFrom, type Win32Function } from '../../win32/api.ts';
+import {
+  advapi32,
+  CHAR_BYTES,
+  checked,
+  dword,
+  ErrorNumber,
+  fail,
+  kernel32,
+  lastError,
+  valueFrom,
+  type Win32Function,
+} from '../../win32/api.ts';
 import { CURRENT_PROCESS } from '../../win32/handles.ts';
 import { windowsException } from '../failures.ts';
 import { systemHandle, tagged } from '../java-handles.ts';
@@ -83,13 +94,15 @@ const DESCRIPTORS: Record<string, Native> = {
   'SetSecurityDescriptorDacl(JJ)V': (vm, descriptor: bigint, list: bigint) =>
     void checked(setList(pointer(vm, descriptor), 1, pointer(vm, list), 0)),
 
-  'InitializeAcl(JI)V': (vm, list: bigint, size: number) => void checked(initializeList(pointer(vm, list), size, Revision.list)),
+  'InitializeAcl(JI)V': (vm, list: bigint, size: number) =>
+    void checked(initializeList(pointer(vm, list), size, Revision.list)),
   [`GetAclInformation0(JL${DISPATCHER}$AclInformation;)V`]: (vm, list: bigint, result: JavaObject) => {
     const information = Buffer.alloc(SizeInformation.SIZE);
     checked(getListInformation(pointer(vm, list), information, SizeInformation.SIZE, SizeInformation.CLASS));
     result.set('aceCount', information.readInt32LE());
   },
-  'GetAce(JI)J': (vm, list: bigint, index: number) => addressFrom(vm, (entry) => getEntry(pointer(vm, list), index, entry)),
+  'GetAce(JI)J': (vm, list: bigint, index: number) =>
+    addressFrom(vm, (entry) => getEntry(pointer(vm, list), index, entry)),
   'AddAccessAllowedAceEx(JIIJ)V': addingEntry(addAllowingEntry),
   'AddAccessDeniedAceEx(JIIJ)V': addingEntry(addDenyingEntry),
 };
@@ -104,7 +117,10 @@ const ACCOUNTS: Record<string, Native> = {
   'LookupAccountName0(JJI)I': (vm, name: bigint, identifier: bigint, room: number) => {
     const size = dword(room);
     const domain = Buffer.alloc(LONGEST_NAME * CHAR_BYTES);
-    return neededSize(size, lookUpName(null, textAt(vm, name), pointer(vm, identifier), size, domain, dword(LONGEST_NAME), dword()));
+    return neededSize(
+      size,
+      lookUpName(null, textAt(vm, name), pointer(vm, identifier), size, domain, dword(LONGEST_NAME), dword()),
+    );
   },
   'GetLengthSid(J)I': (vm, identifier: bigint) => getIdentifierLength(pointer(vm, identifier)),
   'ConvertSidToStringSid(J)Ljava/lang/String;': (vm, identifier: bigint) => {
@@ -113,7 +129,8 @@ const ACCOUNTS: Record<string, Native> = {
     localFree(address);
     return text;
   },
-  'ConvertStringSidToSid0(J)J': (vm, text: bigint) => addressFrom(vm, (place) => textToIdentifier(textAt(vm, text), place)),
+  'ConvertStringSidToSid0(J)J': (vm, text: bigint) =>
+    addressFrom(vm, (place) => textToIdentifier(textAt(vm, text), place)),
   'LocalFree(J)V': (_vm, address: bigint) => void localFree(address),
 };
 
@@ -136,7 +153,9 @@ const TOKENS: Record<string, Native> = {
   'GetTokenInformation(JIJI)I': (vm, token: bigint, kind: number, address: bigint, room: number) => {
     vm.nativeMemory.useProcessAddresses();
     const size = dword();
-    return getTokenInformation(systemHandle(token), kind, pointer(vm, address), room, size) ? room : neededSize(size, 0);
+    return getTokenInformation(systemHandle(token), kind, pointer(vm, address), room, size)
+      ? room
+      : neededSize(size, 0);
   },
   'LookupPrivilegeValue0(J)J': (vm, name: bigint) => {
     vm.nativeMemory.useProcessAddresses();
@@ -156,7 +175,9 @@ const TOKENS: Record<string, Native> = {
     const mapping = Buffer.from(Int32Array.from(meanings).buffer);
     const privileges = [Buffer.alloc(PRIVILEGE_SET_BYTES), dword(PRIVILEGE_SET_BYTES)];
     const [security, handle] = [pointer(vm, descriptor), systemHandle(token)];
-    return valueFrom((isGranted) => checkAccess(security, handle, wanted, mapping, ...privileges, dword(), isGranted)) !== 0n;
+    return (
+      valueFrom((isGranted) => checkAccess(security, handle, wanted, mapping, ...privileges, dword(), isGranted)) !== 0n
+    );
   },
 };
 

@@ -5,7 +5,16 @@
 import type { JavaObject, NativeInterface, NativeTable, Task } from '../../../lib/runtime/native-interface.ts';
 import { Readiness, retryDelays } from '../../host/readiness.ts';
 import { reporting } from '../../host/reporting.ts';
-import { checked, dword, ErrorNumber, INVALID_HANDLE, kernel32, lastError, valueFrom, Win32Error } from '../../win32/api.ts';
+import {
+  checked,
+  dword,
+  ErrorNumber,
+  INVALID_HANDLE,
+  kernel32,
+  lastError,
+  valueFrom,
+  Win32Error,
+} from '../../win32/api.ts';
 import { windowsException } from '../failures.ts';
 import { NO_HANDLE, systemHandle, tagged } from '../java-handles.ts';
 import { DISPATCHER, pointer } from './pointers.ts';
@@ -18,7 +27,20 @@ const readChanges = kernel32('int ReadDirectoryChangesW(intptr, void *, int, int
 const cancelIo = kernel32('int CancelIo(intptr)');
 const getOverlappedResult = kernel32('int GetOverlappedResult(intptr, void *, void *, int)');
 
+const Overlapped = { event: 24, SIZE: 32 } as const;
 const POINTER_BYTES = 8;
+
+/** Java code keeps an event in each `OVERLAPPED`. Windows reads it from there, so it loses its tag during a call. */
+function withOverlapped(vm: NativeInterface, address: bigint, call: (overlapped: Buffer) => number): number {
+  const overlapped = vm.nativeMemory.view(address, Overlapped.SIZE);
+  const event = overlapped.readBigInt64LE(Overlapped.event);
+  overlapped.writeBigInt64LE(event && BigInt(systemHandle(event)), Overlapped.event);
+  try {
+    return call(overlapped);
+  } finally {
+    overlapped.writeBigInt64LE(event, Overlapped.event);
+  }
+}
 
 /** The thread that waits at each port. */
 class Waiters {
@@ -45,10 +67,14 @@ function* awaitCompletion(vm: NativeInterface, port: bigint, status: JavaObject)
 
 export const WATCH_SERVICE_NATIVES: NativeTable = {
   [DISPATCHER]: reporting(windowsException, {
-    // Java code writes this handle into an `OVERLAPPED`. Windows reads only its low half, and so does not see the tag.
-    'CreateEvent(ZZ)J': (_vm, isManual: boolean, isSet: boolean) => tagged(checked(createEvent(null, +isManual, +isSet, null))),
+    'CreateEvent(ZZ)J': (_vm, isManual: boolean, isSet: boolean) =>
+      tagged(checked(createEvent(null, +isManual, +isSet, null))),
     'CreateIoCompletionPort(JJJ)J': (_vm, file: bigint, port: bigint, key: bigint) =>
-      tagged(checked(createPort(file === NO_HANDLE ? INVALID_HANDLE : systemHandle(file), port && systemHandle(port), key, 0))),
+      tagged(
+        checked(
+          createPort(file === NO_HANDLE ? INVALID_HANDLE : systemHandle(file), port && systemHandle(port), key, 0),
+        ),
+      ),
     [`GetQueuedCompletionStatus0(JL${DISPATCHER}$CompletionStatus;)V`]: awaitCompletion,
     'PostQueuedCompletionStatus(JJ)V': (vm, port: bigint, key: bigint) => {
       checked(postCompletion(systemHandle(port), 0, key, null));
@@ -64,12 +90,16 @@ export const WATCH_SERVICE_NATIVES: NativeTable = {
       count: bigint,
       overlapped: bigint,
     ) => {
-      const places = [pointer(vm, count), pointer(vm, overlapped)];
-      checked(readChanges(systemHandle(folder), pointer(vm, buffer), length, +withSubtree, filter, ...places, null));
+      const request = [systemHandle(folder), pointer(vm, buffer), length, +withSubtree, filter, pointer(vm, count)];
+      checked(withOverlapped(vm, overlapped, (place) => readChanges(...request, place, null)));
     },
     'CancelIo(J)V': (_vm, folder: bigint) => void checked(cancelIo(systemHandle(folder))),
     // It is called only for a read that has been cancelled, so the wait is short.
     'GetOverlappedResult(JJ)I': (vm, folder: bigint, overlapped: bigint) =>
-      Number(valueFrom((count) => getOverlappedResult(systemHandle(folder), pointer(vm, overlapped), count, 1))),
+      Number(
+        valueFrom((count) =>
+          withOverlapped(vm, overlapped, (place) => getOverlappedResult(systemHandle(folder), place, count, 1)),
+        ),
+      ),
   }),
 };

@@ -1,5 +1,10 @@
 /** Opening the streams of `java.io`. Once open, they use the natives that are shared with Unix. */
-import { JavaException, type JavaObject, type NativeInterface, type NativeTable } from '../../../lib/runtime/native-interface.ts';
+import {
+  JavaException,
+  type JavaObject,
+  type NativeInterface,
+  type NativeTable,
+} from '../../../lib/runtime/native-interface.ts';
 import { nonNull } from '../../host/arguments.ts';
 import { descriptorOf } from '../../host/descriptor-table.ts';
 import { codeOf } from '../../host/host-error.ts';
@@ -26,7 +31,14 @@ export function setAppending(vm: NativeInterface, file: JavaObject, appends: boo
   if (descriptor.fd > STDERR && 'appends' in descriptor) descriptor.appends = appends;
 }
 
-function open(vm: NativeInterface, stream: JavaObject, name: JavaObject | null, access: number, disposition: number, flags = 0): void {
+function open(
+  vm: NativeInterface,
+  stream: JavaObject,
+  name: JavaObject | null,
+  access: number,
+  disposition: number,
+  flags = 0,
+): void {
   const { text } = nonNull(name);
   try {
     stream.requireObject('fd').set('handle', openFile(vm, text, access, disposition, flags));

@@ -1,6 +1,11 @@
 /** `java.io.File`, which answers false or 0 for most failures. */
 import { win32 } from 'node:path';
-import { JavaException, type JavaObject, type Native, type NativeTable } from '../../../lib/runtime/native-interface.ts';
+import {
+  JavaException,
+  type JavaObject,
+  type Native,
+  type NativeTable,
+} from '../../../lib/runtime/native-interface.ts';
 import { nonNull } from '../../host/arguments.ts';
 import { succeeds, unlessRefused } from '../../host/host-error.ts';
 import { reporting } from '../../host/reporting.ts';
@@ -46,16 +51,21 @@ function findEntry(path: string, data: Buffer): boolean {
 /** Links are followed. A file that nobody may open, such as the page file, is known from its folder. */
 function factsOf(path: string): Facts | undefined {
   const data = Buffer.allocUnsafe(FindData.SIZE);
-  const isFound = files.getAttributeData(path, 0, data) || (lastError() === ErrorNumber.sharingViolation && findEntry(path, data));
+  const isFound =
+    files.getAttributeData(path, 0, data) || (lastError() === ErrorNumber.sharingViolation && findEntry(path, data));
   if (!isFound) return undefined;
   if (!(data.readInt32LE(FindData.attributes) & Attribute.reparsePoint)) return factsIn(data, FindData);
-  const isFollowed = succeeds(() => using(files.openQuietly(path), (file) => checked(files.getInformation(file, data))));
+  const isFollowed = succeeds(() =>
+    using(files.openQuietly(path), (file) => checked(files.getInformation(file, data))),
+  );
   return isFollowed ? factsIn(data, Information) : undefined;
 }
 
 /** Names such as `NUL` and `COM1` stand for devices in every folder. */
 function isDevice(path: string): boolean {
-  return /^(con|prn|aux|nul|com\d|lpt\d)\b/i.test(win32.basename(path)) && files.fullPath(path).startsWith(DEVICE_PREFIX);
+  return (
+    /^(con|prn|aux|nul|com\d|lpt\d)\b/i.test(win32.basename(path)) && files.fullPath(path).startsWith(DEVICE_PREFIX)
+  );
 }
 
 /** Gives each name that exists the spelling that it has on the disk. */
@@ -97,7 +107,9 @@ function setReadOnly(path: string, isReadOnly: boolean): boolean {
   const target = unlessRefused(() => finalPathOf(path)) ?? path;
   const attributes = files.getAttributes(target);
   if (attributes === Attribute.invalid || attributes & Attribute.directory) return false;
-  return files.setAttributes(target, isReadOnly ? attributes | Attribute.readOnly : attributes & ~Attribute.readOnly) !== 0;
+  return (
+    files.setAttributes(target, isReadOnly ? attributes | Attribute.readOnly : attributes & ~Attribute.readOnly) !== 0
+  );
 }
 
 function remove(path: string, evenIfReadOnly: boolean): boolean {
@@ -110,7 +122,15 @@ function remove(path: string, evenIfReadOnly: boolean): boolean {
 function createExclusively(path: string): boolean {
   if (isDevice(path)) return false;
   const flags = Attribute.normal | OpenFlag.reparsePoint;
-  const handle = files.createFile(path, Access.read | Access.write, Share.readAndWrite, null, Disposition.createNew, flags, 0);
+  const handle = files.createFile(
+    path,
+    Access.read | Access.write,
+    Share.readAndWrite,
+    null,
+    Disposition.createNew,
+    flags,
+    0,
+  );
   if (handle !== INVALID_HANDLE) return closeHandle(handle) !== 0;
   const error = lastError();
   // For a folder of that name, the error is that access is denied.
@@ -139,8 +159,13 @@ const RENAMED: Record<string, Native> = {
   'getLength(Ljava/io/File;)J': (_vm, _self: JavaObject, file: JavaObject | null) => factsOf(pathOf(file))?.size ?? 0n,
 
   // Reading and executing cannot be forbidden.
-  'setPermission(Ljava/io/File;IZZ)Z': (_vm, _self: JavaObject, file: JavaObject | null, access: number, enable: boolean) =>
-    access === ACCESS_WRITE ? setReadOnly(pathOf(file), !enable) : enable,
+  'setPermission(Ljava/io/File;IZZ)Z': (
+    _vm,
+    _self: JavaObject,
+    file: JavaObject | null,
+    access: number,
+    enable: boolean,
+  ) => (access === ACCESS_WRITE ? setReadOnly(pathOf(file), !enable) : enable),
 
   'setReadOnly(Ljava/io/File;)Z': (_vm, _self: JavaObject, file: JavaObject | null) => setReadOnly(pathOf(file), true),
 
@@ -180,8 +205,12 @@ export const WINNT_FILE_SYSTEM_NATIVES: NativeTable = {
     'delete0(Ljava/io/File;)Z': (_vm, _self: JavaObject, file: JavaObject | null) => remove(pathOf(file), true),
     'delete0(Ljava/io/File;Z)Z': (_vm, _self: JavaObject, file: JavaObject | null, evenIfReadOnly: boolean) =>
       remove(pathOf(file), evenIfReadOnly),
-    'rename0(Ljava/io/File;Ljava/io/File;)Z': (_vm, _self: JavaObject, from: JavaObject | null, to: JavaObject | null) =>
-      files.moveFile(pathOf(from), pathOf(to), MOVE_ACROSS_VOLUMES) !== 0,
+    'rename0(Ljava/io/File;Ljava/io/File;)Z': (
+      _vm,
+      _self: JavaObject,
+      from: JavaObject | null,
+      to: JavaObject | null,
+    ) => files.moveFile(pathOf(from), pathOf(to), MOVE_ACROSS_VOLUMES) !== 0,
 
     'listRoots0()I': () => files.getLogicalDrives(),
     // The current folder of a drive, without the drive. Drive 1 is A.

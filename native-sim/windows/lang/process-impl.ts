@@ -1,25 +1,27 @@
 /** `ProcessBuilder.start`. The class library has made the command line, with its quoting, and the environment. */
-import { JavaException, type JavaObject, type NativeInterface, type NativeTable, type Task } from '../../../lib/runtime/native-interface.ts';
-import { hostOf } from '../../host/chosen-host.ts';
-import { DescriptorTable } from '../../host/descriptor-table.ts';
-import { codeOf } from '../../host/host-error.ts';
+
+import { uptimeMillis } from '../../../lib/host/clock.ts';
+import {
+  JavaException,
+  type JavaObject,
+  type NativeInterface,
+  type NativeTable,
+  type Task,
+} from '../../../lib/runtime/native-interface.ts';
+import { withPipes } from '../../host/child-pipes.ts';
 import { Readiness, retryDelays } from '../../host/readiness.ts';
 import { type Failure, reported, reporting } from '../../host/reporting.ts';
-import { eventually } from '../../host/results.ts';
-import { STDERR, STDIN, STDOUT } from '../../host/terminal.ts';
-import { uptimeMillis } from '../../../lib/host/clock.ts';
-import { withPipes } from '../../host/child-pipes.ts';
+import { STDERR, STDOUT } from '../../host/terminal.ts';
 import { numberOf } from '../../win32/api.ts';
 import { Access, Disposition } from '../../win32/files.ts';
 import { closeHandle } from '../../win32/handles.ts';
 import { exitCodeOf, getProcessId, hasEnded, startProcess, terminateProcess } from '../../win32/processes.ts';
 import { ioFailure, textOf } from '../failures.ts';
 import { openFile } from '../io/file-streams.ts';
-import { NO_HANDLE, systemHandle, tagged } from '../java-handles.ts';
+import { systemHandle, tagged } from '../java-handles.ts';
 
 const STILL_ACTIVE = 259;
 const TERMINATED_STATUS = 1;
-
 
 const launchFailure: Failure = (code, error) =>
   new JavaException('java/io/IOException', `CreateProcess error=${numberOf(code, error)}, ${textOf(code, error)}`);
@@ -36,7 +38,12 @@ function* create(
   if (redirectErrorStream) wanted[STDERR] = STDERR;
   const { result, parentEnds } = yield* withPipes(vm, wanted, function* (streams) {
     if (redirectErrorStream) streams[STDERR] = streams[STDOUT];
-    return startProcess({ commandLine: commandLine.text, environment: environment?.text, directory: directory?.text, streams });
+    return startProcess({
+      commandLine: commandLine.text,
+      environment: environment?.text,
+      directory: directory?.text,
+      streams,
+    });
   });
   handles.longs().set(parentEnds.map(BigInt));
   return tagged(result);
@@ -56,7 +63,8 @@ function* waitFor(vm: NativeInterface, process: bigint, timeoutMillis: number): 
 export const PROCESS_IMPL_NATIVES: NativeTable = {
   'java/lang/ProcessImpl': reporting(ioFailure, {
     'create(Ljava/lang/String;Ljava/lang/String;Ljava/lang/String;[JZ)J': reported(launchFailure, create),
-    'openForAtomicAppend(Ljava/lang/String;)J': (vm, path: JavaObject) => openFile(vm, path.text, Access.appendOnly, Disposition.openAlways),
+    'openForAtomicAppend(Ljava/lang/String;)J': (vm, path: JavaObject) =>
+      openFile(vm, path.text, Access.appendOnly, Disposition.openAlways),
     'getStillActive()I': () => STILL_ACTIVE,
     'getExitCodeProcess(J)I': (_vm, process: bigint) => exitCodeOf(systemHandle(process)),
     'getProcessId0(J)I': (_vm, process: bigint) => getProcessId(systemHandle(process)),
@@ -69,6 +77,8 @@ export const PROCESS_IMPL_NATIVES: NativeTable = {
 
   'java/lang/ProcessEnvironment': {
     'environmentBlock()Ljava/lang/String;': () =>
-      `${Object.entries(process.env).map(([name, value]) => `${name}=${value}\0`).join('')}\0`,
+      `${Object.entries(process.env)
+        .map(([name, value]) => `${name}=${value}\0`)
+        .join('')}\0`,
   },
 };

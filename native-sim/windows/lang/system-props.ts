@@ -64,12 +64,18 @@ function localeProperties(category: 'display' | 'format', locale: number): Prope
 function encodingProperties(release: number, locale: number): Properties {
   const system = getSystemCodePage();
   // With Windows' option to use UTF-8 throughout, a locale's own code page no longer applies.
-  const native = ansiEncoding(ansiEncoding(system) === 'UTF-8' ? system : Number(localeText(locale, LocaleField.codePage) ?? system));
+  const native = ansiEncoding(
+    ansiEncoding(system) === 'UTF-8' ? system : Number(localeText(locale, LocaleField.codePage) ?? system),
+  );
   const ofStream = (fd: number, codePage: () => number): string | undefined =>
     unlessRefused(() => typeOf(fd)) === FileType.character ? consoleEncoding(codePage()) : undefined;
   const byRelease =
     release === 17
-      ? { file_encoding: native, sun_stdout_encoding: ofStream(STDOUT, inputCodePage), sun_stderr_encoding: ofStream(STDERR, inputCodePage) }
+      ? {
+          file_encoding: native,
+          sun_stdout_encoding: ofStream(STDOUT, inputCodePage),
+          sun_stderr_encoding: ofStream(STDERR, inputCodePage),
+        }
       : {
           native_encoding: native,
           stdin_encoding: ofStream(STDIN, inputCodePage),

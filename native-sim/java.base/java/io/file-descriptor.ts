@@ -20,6 +20,7 @@ export const FILE_DESCRIPTOR_NATIVES: NativeTable = {
       const fd = fdOf(fileDescriptor);
       if (fd === -1) return;
       fileDescriptor.set('fd', -1);
+      fileDescriptor.set('handle', -1n);
       vm.state(DescriptorTable).close(fd);
     },
   }),

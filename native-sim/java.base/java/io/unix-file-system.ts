@@ -25,6 +25,7 @@ import { codeOf, failureOf, succeeds, unlessRefused } from '../../../host/host-e
 import { HostLocale } from '../../../host/locale.ts';
 import { whyMissing } from '../../../host/missing-files.ts';
 import { ioException } from '../../../host/reporting.ts';
+import { inBothReleases } from './renamed-natives.ts';
 
 const Attribute = { exists: 1, regular: 2, directory: 4 } as const;
 /** By the value of `SPACE_TOTAL`, `SPACE_FREE` and `SPACE_USABLE`. */
@@ -62,7 +63,6 @@ function canonicalize(locale: HostLocale, path: string): string {
   return posix.normalize(path);
 }
 
-/** Natives whose names have a `0` at the end on 25, and none on 17. */
 const RENAMED: Record<string, Native> = {
   // Java's access bits are those of `access`, and of the permissions for others.
   'checkAccess(Ljava/io/File;I)Z': (vm, _self: JavaObject, file: JavaObject | null, access: number) =>
@@ -121,8 +121,7 @@ const RENAMED: Record<string, Native> = {
 
 export const UNIX_FILE_SYSTEM_NATIVES: NativeTable = {
   'java/io/UnixFileSystem': {
-    ...RENAMED,
-    ...Object.fromEntries(Object.entries(RENAMED).map(([method, native]) => [method.replace('(', '0('), native])),
+    ...inBothReleases(RENAMED),
 
     'canonicalize0(Ljava/lang/String;)Ljava/lang/String;': (vm, _self: JavaObject, path: JavaObject | null) =>
       canonicalize(vm.state(HostLocale), nonNull(path).text),

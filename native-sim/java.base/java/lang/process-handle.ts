@@ -46,7 +46,7 @@ function* fillInfo(vm: NativeInterface, info: JavaObject, processId: bigint): Ta
   if (cpuMillis !== undefined) info.set('totalTime', BigInt(cpuMillis) * NANOS_PER_MILLI);
 
   const locale = vm.state(HostLocale);
-  const user = owner === undefined ? undefined : accountName(machine, 'user', owner);
+  const user = typeof owner === 'number' ? accountName(machine, 'user', owner) : owner && Buffer.from(owner);
   if (user) info.set('user', locale.decode(user));
 
   // This process's executable is Node, which a program could not start as `java`.

@@ -1,4 +1,5 @@
 /** `ProcessBuilder.start`. */
+
 import { existsSync } from 'node:fs';
 import {
   JavaException,
@@ -7,6 +8,7 @@ import {
   type NativeTable,
   type Task,
 } from '../../../../lib/runtime/native-interface.ts';
+import { withPipes } from '../../../host/child-pipes.ts';
 import { hostOf } from '../../../host/chosen-host.ts';
 import { DescriptorTable } from '../../../host/descriptor-table.ts';
 import { environmentEntries } from '../../../host/environment.ts';
@@ -14,12 +16,10 @@ import { type ErrorCode, errorNumber, errorText } from '../../../host/error-code
 import type { Launch } from '../../../host/host.ts';
 import { codeOf, HostError } from '../../../host/host-error.ts';
 import { eventually } from '../../../host/results.ts';
-import { STDERR, STDIN, STDOUT } from '../../../host/terminal.ts';
+import { STDERR, STDOUT } from '../../../host/terminal.ts';
 
 const DEFAULT_PATH = ':/bin:/usr/bin';
 const SHELL = '/bin/sh';
-/** In the array of streams, this asks for a pipe on the way in, and stands for none on the way out. */
-const PIPE = -1;
 /** After these the search of the path goes on. */
 const NOT_THERE: readonly ErrorCode[] = ['ENOENT', 'ENOTDIR', 'ELOOP', 'EACCES'];
 
@@ -80,33 +80,22 @@ function* forkAndExec(
   fds: JavaObject,
   redirectErrorStream: boolean,
 ): Task<number> {
-  const { children, machine } = hostOf(vm);
-  const table = vm.state(DescriptorTable);
-  const numbers = [...fds.ints()];
-  const parentEnds = numbers.map(() => PIPE);
-  const childEnds: number[] = [];
+  const { machine } = hostOf(vm);
   try {
-    for (const stream of [STDIN, STDOUT, STDERR].filter((each) => numbers[each] === PIPE)) {
-      const { readEnd, writeEnd } = yield* eventually(vm, children.pipe());
-      numbers[stream] = table.add(stream === STDIN ? readEnd : writeEnd);
-      parentEnds[stream] = table.add(stream === STDIN ? writeEnd : readEnd);
-      childEnds.push(numbers[stream]);
-    }
-    if (redirectErrorStream) numbers[STDERR] = numbers[STDOUT];
-    const [program] = stringsIn(programName, 1);
-    const pid = yield* spawnProgram(vm, program, {
-      args: [program, ...stringsIn(argumentBlock, argumentCount)],
-      environment: environmentBlock ? stringsIn(environmentBlock, environmentCount) : environmentEntries(machine),
-      directory: directory ? stringsIn(directory, 1)[0] : undefined,
-      streams: numbers.map((fd) => table.get(fd)),
+    const { result: pid, parentEnds } = yield* withPipes(vm, [...fds.ints()], (numbers) => {
+      if (redirectErrorStream) numbers[STDERR] = numbers[STDOUT];
+      const [program] = stringsIn(programName, 1);
+      return spawnProgram(vm, program, {
+        args: [program, ...stringsIn(argumentBlock, argumentCount)],
+        environment: environmentBlock ? stringsIn(environmentBlock, environmentCount) : environmentEntries(machine),
+        directory: directory ? stringsIn(directory, 1)[0] : undefined,
+        streams: numbers.map((fd) => vm.state(DescriptorTable).get(fd)),
+      });
     });
     fds.ints().set(parentEnds);
     return pid;
   } catch (error) {
-    for (const fd of parentEnds.filter((end) => end !== PIPE)) table.close(fd);
     throw launchFailure(vm.release, codeOf(error));
-  } finally {
-    for (const fd of childEnds) table.close(fd);
   }
 }
 

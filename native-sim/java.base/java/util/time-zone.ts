@@ -34,16 +34,18 @@ function offsetMinutes(): number {
   return (Number(hours) * 60 + Number(minutes)) * (sign === '-' ? 1 : -1);
 }
 
+/** The zone that is so many minutes east of Greenwich. */
+export function offsetName(offset: number): string {
+  if (offset === 0) return 'GMT';
+  const twoDigits = (value: number): string => String(Math.floor(value)).padStart(2, '0');
+  return `GMT${offset < 0 ? '-' : '+'}${twoDigits(Math.abs(offset) / 60)}:${twoDigits(Math.abs(offset) % 60)}`;
+}
+
 export const TIME_ZONE_NATIVES: NativeTable = {
   'java/util/TimeZone': {
     'getSystemTimeZoneID(Ljava/lang/String;)Ljava/lang/String;': (vm) =>
       (process.env.TZ || machineZone(vm.release))?.replace(/^:?(posix\/)?/, '') ?? null,
 
-    'getSystemGMTOffsetID()Ljava/lang/String;': () => {
-      const offset = offsetMinutes();
-      if (offset === 0) return 'GMT';
-      const twoDigits = (value: number): string => String(Math.floor(value)).padStart(2, '0');
-      return `GMT${offset < 0 ? '-' : '+'}${twoDigits(Math.abs(offset) / 60)}:${twoDigits(Math.abs(offset) % 60)}`;
-    },
+    'getSystemGMTOffsetID()Ljava/lang/String;': () => offsetName(offsetMinutes()),
   },
 };

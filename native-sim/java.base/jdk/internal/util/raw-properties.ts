@@ -13,8 +13,8 @@ export function propertyNatives(describeHost: (vm: NativeInterface) => Propertie
         const indexes = vm.statics(RAW);
         const values = new Array<string | null>(indexes.getInt('FIXED_LENGTH')).fill(null);
         for (const [name, value] of Object.entries(describeHost(vm))) {
-          // The VM's own value would win, and a boot snapshot must not hold this one even as garbage.
-          if (name === 'user_dir' && vm.options.properties.has('user.dir')) continue;
+          // The VM's own value would win, and a boot snapshot must not hold these even as garbage.
+          if (name.startsWith('user_') && vm.options.properties.has(name.replace('_', '.'))) continue;
           values[indexes.getInt(`_${name}_NDX`)] = value ?? null;
         }
         return vm.newArray('java/lang/String', values);

@@ -1,18 +1,14 @@
 /** The system properties that describe the host. */
 
 import { lazy } from '../../../../../lib/host/lazy.ts';
-import { JavaException, type NativeInterface, type NativeTable } from '../../../../../lib/runtime/native-interface.ts';
+import { JavaException, type NativeInterface } from '../../../../../lib/runtime/native-interface.ts';
 import { unlessRefused } from '../../../../host/host-error.ts';
 import { HostLocale } from '../../../../host/locale.ts';
 import { isTerminal, STDERR, STDIN, STDOUT } from '../../../../host/terminal.ts';
+import { type Properties, propertyNatives } from './raw-properties.ts';
 import { systemNames } from './system-names.ts';
 
 const os = lazy<typeof import('node:os')>('node:os');
-
-const RAW = 'jdk/internal/util/SystemProps$Raw';
-
-/** Values by the name of their index in `SystemProps.Raw`. */
-type Properties = Record<string, string | undefined>;
 
 /** What the modifier in a name such as `sr_RS@latin` stands for. */
 const SCRIPTS: Properties = { arabic: 'Arab', cyrillic: 'Cyrl', devanagari: 'Deva', iqtelif: 'Latn', latin: 'Latn' };
@@ -74,17 +70,4 @@ export function hostProperties(vm: NativeInterface): Properties {
   };
 }
 
-export const SYSTEM_PROPS_NATIVES: NativeTable = {
-  [RAW]: {
-    'platformProperties()[Ljava/lang/String;': (vm) => {
-      const indexes = vm.statics(RAW);
-      const values = new Array<string | null>(indexes.getInt('FIXED_LENGTH')).fill(null);
-      for (const [name, value] of Object.entries(hostProperties(vm))) {
-        // The VM's own value would win, and a boot snapshot must not hold these even as garbage.
-        if (name.startsWith('user_') && vm.options.properties.has(name.replace('_', '.'))) continue;
-        values[indexes.getInt(`_${name}_NDX`)] = value ?? null;
-      }
-      return vm.newArray('java/lang/String', values);
-    },
-  },
-};
+export const SYSTEM_PROPS_NATIVES = propertyNatives(hostProperties);

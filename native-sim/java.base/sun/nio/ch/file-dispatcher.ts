@@ -25,7 +25,7 @@ const MAP_MODES: readonly MapMode[] = ['read-only', 'read-write', 'private'];
 const LockResult = { refused: -1, locked: 0, interrupted: 2 } as const;
 const MAX_LONG = 2n ** 63n - 1n;
 /** The kernel's own wait for a lock would hold a system thread beyond the reach of interrupts, so we ask again. */
-const LOCK_RETRY_MILLIS = 25;
+export const LOCK_RETRY_MILLIS = 25;
 /** The largest page of any host. The class library asks this of every file channel, before any host is chosen. */
 const MAPPING_GRANULARITY = 64 * 1024;
 /** The most that one call transfers. */

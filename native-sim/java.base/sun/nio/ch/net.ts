@@ -30,9 +30,9 @@ import { readBuffer, readScattered, writeBuffer, writeGathered } from './transfe
 
 const NO_EXCLUSIVE_BIND = -1;
 /** By the value of `SHUT_RD`, `SHUT_WR` and `SHUT_RDWR`. */
-const DIRECTIONS = ['read', 'write', 'both'] as const;
+export const DIRECTIONS = ['read', 'write', 'both'] as const;
 
-function endpointFor(address: JavaObject, port: number, forIpv6: boolean): Endpoint {
+export function endpointFor(address: JavaObject, port: number, forIpv6: boolean): Endpoint {
   const endpoint = { ...addressOf(address), port };
   if (!forIpv6 && endpoint.bytes.length === IPV6_BYTES)
     throw new JavaException('java/net/SocketException', 'Protocol family unavailable');

@@ -1,6 +1,6 @@
 /** `EPoll` and `poll`, under selectors, asynchronous channels and the pollers of virtual threads. */
 
-import type { Native, NativeInterface, NativeTable } from '../../../../../lib/runtime/native-interface.ts';
+import type { Native, NativeInterface, NativeTable, Task } from '../../../../../lib/runtime/native-interface.ts';
 import { withTimeout } from '../../../../host/blocking-io.ts';
 import { hostOf } from '../../../../host/chosen-host.ts';
 import { Poll } from '../../../../host/descriptor.ts';
@@ -10,13 +10,15 @@ import type { Selector } from '../../../../host/host.ts';
 import { failureOf, HostError } from '../../../../host/host-error.ts';
 import { ioException, reporting } from '../../../../host/reporting.ts';
 
-/** The operations and the flag that the class library has compiled in. Its event bits are those of `Poll`. */
-const Operation = { add: 1, delete: 2, modify: 3 } as const;
+/** The operations, from 1 on, and the flag that the class library has compiled in. Its event bits are those of `Poll`. */
+const CHANGES = ['add', 'remove', 'modify'] as const;
 const ONE_SHOT = 1 << 30;
-/** The class library asks for this layout. */
-const SelectedEvent = { events: 0, fd: 4, bytes: 8 } as const;
+/** The class library asks for this layout. That of Windows reads the descriptor as a `long`. */
+export const SelectedEvent = { events: 0, fd: 8, bytes: 16 } as const;
 /** It has this one compiled in. */
 const PollRequest = { fd: 0, events: 4, returnedEvents: 6, bytes: 8 } as const;
+
+type Change = (typeof CHANGES)[number];
 
 function selectorOf(vm: NativeInterface, fd: number): Selector {
   const descriptor = descriptorOf(vm, fd);
@@ -25,26 +27,38 @@ function selectorOf(vm: NativeInterface, fd: number): Selector {
 }
 
 /** Gives 0 or the number of an error. */
-const control: Native = (vm, selectorFd: number, operation: number, fd: number, events: number) => {
+export function changeSelector(
+  vm: NativeInterface,
+  selectorFd: number,
+  change: Change,
+  fd: number,
+  events: number,
+  once: boolean,
+): number {
   const failure = failureOf(() => {
     const selector = selectorOf(vm, selectorFd);
-    if (operation === Operation.delete) return selector.remove(fd);
-    const change = operation === Operation.add ? 'add' : 'modify';
-    selector[change](descriptorOf(vm, fd), events & ~ONE_SHOT, (events & ONE_SHOT) !== 0);
+    if (change === 'remove') selector.remove(fd);
+    else selector[change](descriptorOf(vm, fd), events, once);
   });
   return failure ? errorNumber(failure) : 0;
-};
+}
 
-const select: Native = (vm, selectorFd: number, address: bigint, capacity: number, timeoutMillis: number) => {
+export function select(
+  vm: NativeInterface,
+  selectorFd: number,
+  address: bigint,
+  capacity: number,
+  timeoutMillis: number,
+): number | Task<number> {
   const selector = selectorOf(vm, selectorFd);
   const selected = vm.nativeMemory.view(address, capacity * SelectedEvent.bytes);
   const report = (index: number, fd: number, events: number): void => {
     selected.writeInt32LE(events, index * SelectedEvent.bytes + SelectedEvent.events);
-    selected.writeInt32LE(fd, index * SelectedEvent.bytes + SelectedEvent.fd);
+    selected.writeBigInt64LE(BigInt(fd), index * SelectedEvent.bytes + SelectedEvent.fd);
   };
   const interests = [{ descriptor: selector, events: Poll.in }];
   return withTimeout(vm, interests, timeoutMillis, () => selector.take(capacity, report));
-};
+}
 
 const pollMany: Native = (vm, address: bigint, count: number, timeoutMillis: number) => {
   const requests = vm.nativeMemory.view(address, count * PollRequest.bytes);
@@ -67,7 +81,8 @@ export const SELECTOR_NATIVES: NativeTable = {
     'eventsOffset()I': () => SelectedEvent.events,
     'dataOffset()I': () => SelectedEvent.fd,
     'create()I': (vm) => vm.state(DescriptorTable).add(hostOf(vm).channels.selector()),
-    'ctl(IIII)I': control,
+    'ctl(IIII)I': (vm, selector: number, operation: number, fd: number, events: number) =>
+      changeSelector(vm, selector, CHANGES[operation - 1], fd, events & ~ONE_SHOT, (events & ONE_SHOT) !== 0),
     'wait(IJII)I': select,
   }),
 

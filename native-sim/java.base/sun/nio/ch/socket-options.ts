@@ -8,7 +8,9 @@ import { connectionFailure, reporting, socketException } from '../../../../host/
 import { datagramSocketOf, socketOf } from '../../../../host/sockets.ts';
 
 /** The options by the level and number that the class library has compiled in. */
-const OPTIONS: Readonly<Record<number, Readonly<Record<number, SocketOption | undefined>> | undefined>> = {
+export type OptionNumbers = Readonly<Record<number, Readonly<Record<number, SocketOption | undefined>> | undefined>>;
+
+const OPTIONS: OptionNumbers = {
   0: { 1: 'typeOfService', 33: 'multicastHops', 34: 'multicastLoop' },
   1: {
     2: 'reuseAddress',
@@ -27,8 +29,8 @@ const OPTIONS: Readonly<Record<number, Readonly<Record<number, SocketOption | un
 /** The lowest bit of the type of service is reserved. */
 const TYPE_OF_SERVICE_BITS = 0xfe;
 
-function optionNamed(level: number, number: number): SocketOption {
-  const option = OPTIONS[level]?.[number];
+function optionNamed(numbers: OptionNumbers, level: number, number: number): SocketOption {
+  const option = numbers[level]?.[number];
   if (!option) throw new HostError('ENOPROTOOPT');
   return option;
 }
@@ -72,29 +74,33 @@ function setter(option: SocketOption): Native {
   return (vm, socket: JavaObject, value: number) => socketOf(vm, socket).setOption(option, value);
 }
 
+export function socketOptionNatives(numbers: OptionNumbers): Record<string, Native> {
+  return reporting(socketException, {
+    'getIntOption0(Ljava/io/FileDescriptor;ZII)I': (
+      vm,
+      socket: JavaObject,
+      _converts: boolean,
+      level: number,
+      number: number,
+    ) => socketOf(vm, socket).getOption(optionNamed(numbers, level, number)),
+    'setIntOption0(Ljava/io/FileDescriptor;ZIIIZ)V': (
+      vm,
+      socket: JavaObject,
+      converts: boolean,
+      level: number,
+      number: number,
+      value: number,
+    ) => {
+      const option = optionNamed(numbers, level, number);
+      const isMasked = converts && option === 'typeOfService';
+      socketOf(vm, socket).setOption(option, isMasked ? value & TYPE_OF_SERVICE_BITS : value);
+    },
+  });
+}
+
 export const SOCKET_OPTION_NATIVES: NativeTable = {
   'sun/nio/ch/Net': {
-    ...reporting(socketException, {
-      'getIntOption0(Ljava/io/FileDescriptor;ZII)I': (
-        vm,
-        socket: JavaObject,
-        _converts: boolean,
-        level: number,
-        number: number,
-      ) => socketOf(vm, socket).getOption(optionNamed(level, number)),
-      'setIntOption0(Ljava/io/FileDescriptor;ZIIIZ)V': (
-        vm,
-        socket: JavaObject,
-        converts: boolean,
-        level: number,
-        number: number,
-        value: number,
-      ) => {
-        const option = optionNamed(level, number);
-        const isMasked = converts && option === 'typeOfService';
-        socketOf(vm, socket).setOption(option, isMasked ? value & TYPE_OF_SERVICE_BITS : value);
-      },
-    }),
+    ...socketOptionNatives(OPTIONS),
 
     ...reporting(connectionFailure, {
       'joinOrDrop4(ZLjava/io/FileDescriptor;III)I': changing4('join', 'leave'),
