@@ -133,6 +133,9 @@ const { values } = parseArgs({ options: { out: { type: 'string' } } });
 const out = resolve(values.out ?? join(root, 'dist'));
 mkdirSync(out, { recursive: true });
 linkPackages(out);
+// The API's declarations, which `npm run build:types` adds, describe a CommonJS file.
+mkdirSync(join(out, 'types'), { recursive: true });
+publish(join(out, 'types/package.json'), Buffer.from(JSON.stringify({ type: 'commonjs' })));
 for (const file of sourcesEndingIn('.tsv')) publish(join(out, basename(file)), readFileSync(file));
 if (values.out === undefined) updateManual(join(root, 'man/tsjava.1'));
 

@@ -1,8 +1,10 @@
 /**
  * Run by `npm pack`: copies the data files of a local JDK to runtime/, where an installed tsjava looks for its library.
  * The JDK is the one that `TSJAVA_JAVA_HOME` names, or else the newest. koffi's addons go to addons/.
- * `--remove` takes both away again.
+ * package.json is given the systems that the library serves, so that npm refuses it on others. `--remove` undoes it all.
+ * For `npm run pack:windows`, `TSJAVA_PACK_WINDOWS` names the JDK.
  */
+
 import {
   chmodSync,
   closeSync,
@@ -11,13 +13,19 @@ import {
   mkdirSync,
   openSync,
   readdirSync,
+  readFileSync,
   rmSync,
   statSync,
+  writeFileSync,
 } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { ADDON_FOLDER } from '../host/koffi.ts';
 import { readAt } from '../host/read-at.ts';
+import { IS_WINDOWS } from '../host/system.ts';
+import { inspectLibrary } from '../launcher/class-library.ts';
 import { writeCommands } from '../launcher/java-home.ts';
+import { OwnError } from '../launcher/own-error.ts';
+import { BATCH_FOLDER, batchFile, shellScript } from '../launcher/start-scripts.ts';
 import { bundleAddons } from './bundle-addons.ts';
 import { developmentLibrary, runScript } from './development-library.ts';
 
@@ -29,7 +37,7 @@ const COPIED = ['release', 'NOTICE', 'conf', 'legal', 'lib', 'docs/copyright'];
 /** Debian's JDK has its notices in docs/copyright, and leaves the licence's text to the system. */
 const DEBIAN_LICENCE = '/usr/share/common-licenses/GPL-2';
 /** What only HotSpot and its launcher read, and the sources. */
-const LEFT_OUT = /^lib\/(server|client|src\.zip|classlist|jvm\.cfg.*|jar\.binfmt)$|\.(debuginfo|diz)$/;
+const LEFT_OUT = /^lib\/(server|client|src\.zip|classlist|jvm\.cfg.*|jar\.binfmt)$|\.(debuginfo|diz|lib)$/;
 /** The first bytes of ELF and Mach-O files. */
 const NATIVE_MAGICS = ['7f454c46', 'cffaedfe'];
 
@@ -47,6 +55,8 @@ case $script in */*) bin=\${script%/*} ;; *) bin=. ;; esac
 home=$(CDPATH= cd -P -- "$bin/.." && pwd) || exit
 node=$(command -v node) || { node=/proc/$PPID/exe; [ -x "$node" ] || node=$(ps -o comm= -p "$PPID"); }
 exec "$node" -- "$home/../dist/tsjava.cjs" --java-home "$home"`;
+
+const RELOCATABLE_BATCH_FILE = batchFile('node.exe', `${BATCH_FOLDER}..\\..\\dist\\tsjava.cjs`);
 
 function isNativeCode(file: string): boolean {
   const descriptor = openSync(file, 'r');
@@ -69,19 +79,34 @@ function copyData(home: string, path: string): void {
   }
 }
 
+/** Sets the field `os`, or takes it away. The project itself builds anywhere. */
+function stateSystems(os: readonly string[] | undefined): void {
+  const file = join(root, 'package.json');
+  const text = readFileSync(file, 'utf8').replace(/^ {2}"os": .*\r?\n/m, '');
+  const field = `  "os": ${JSON.stringify(os)},\n`;
+  writeFileSync(file, os ? text.replace(/^(?= {2}"engines")/m, field) : text);
+}
+
 await runScript(() => {
+  stateSystems(undefined);
   for (const folder of [runtime, addons]) rmSync(folder, { recursive: true, force: true });
   if (process.argv.includes('--remove')) return 0;
-  const library = developmentLibrary();
+  const windowsHome = process.env.TSJAVA_PACK_WINDOWS;
+  const library = windowsHome ? inspectLibrary(windowsHome, 'Windows') : developmentLibrary();
+  const isForWindows = IS_WINDOWS || Boolean(windowsHome);
+  const systems = isForWindows ? ['win32'] : ['linux', 'darwin'];
   for (const path of COPIED) copyData(library.home, path);
   const licence = join(runtime, 'legal/java.base/LICENSE');
   if (!existsSync(licence) && existsSync(DEBIAN_LICENCE)) {
     mkdirSync(dirname(licence), { recursive: true });
     copyFileSync(DEBIAN_LICENCE, licence);
   }
-  writeCommands(join(runtime, 'bin'), library, RELOCATABLE_START);
+  writeCommands(join(runtime, 'bin'), library, isForWindows ? RELOCATABLE_BATCH_FILE : shellScript(RELOCATABLE_START));
   console.error(`Bundling the class library of Java ${library.version} from ${library.home}`);
-  for (const missing of bundleAddons(root, addons))
+  for (const missing of bundleAddons(root, addons, systems))
     console.error(`Warning: the tarball lacks koffi's addon for ${missing}`);
+  if (isForWindows && !existsSync(join(addons, 'win32_x64')))
+    throw new OwnError('on Windows, tsjava cannot do without it');
+  stateSystems(systems);
   return 0;
 });

@@ -20,27 +20,27 @@ import type { NativeInterface, Task } from '../runtime/native-interface.ts';
 /** It throws if the feature fails, and gives a restriction if there is one. `folder` is empty and its own. */
 export type Probe = (vm: NativeInterface, folder: string) => Task<string | undefined>;
 
-const MESSAGE = Buffer.from('tsjava');
+export const MESSAGE = Buffer.from('tsjava');
 const LOOPBACK = { bytes: parseIpAddress('127.0.0.1'), scopeId: 0, port: 0 };
 
-function expect(condition: boolean, otherwise: string): undefined {
+export function expect(condition: boolean, otherwise: string): undefined {
   if (!condition) throw new Error(otherwise);
 }
 
 /** Has the VM close the descriptor at its end. */
-function kept<T extends Descriptor>(vm: NativeInterface, descriptor: T): T {
+export function kept<T extends Descriptor>(vm: NativeInterface, descriptor: T): T {
   vm.state(DescriptorTable).add(descriptor);
   return descriptor;
 }
 
-function* newFile(vm: NativeInterface, folder: string): Task<Descriptor> {
+export function* newFile(vm: NativeInterface, folder: string): Task<Descriptor> {
   const table = vm.state(DescriptorTable);
   const file = table.get(yield* awaited(table.open(`${folder}/file`, constants.O_RDWR | constants.O_CREAT, 0o600)));
   file.write(MESSAGE);
   return file;
 }
 
-function* expectMessage(vm: NativeInterface, source: Descriptor): Task<undefined> {
+export function* expectMessage(vm: NativeInterface, source: Descriptor): Task<undefined> {
   const buffer = Buffer.alloc(2 * MESSAGE.length);
   const count = yield* awaited(read(vm, source, () => buffer));
   return expect(buffer.subarray(0, count).equals(MESSAGE), 'the bytes that were sent did not arrive');

@@ -33,7 +33,7 @@ export interface Check {
 }
 
 export interface HostChoice {
-  readonly layer: 'linux' | 'portable' | 'unknown';
+  readonly layer: 'linux' | 'portable' | 'windows' | 'unknown';
   readonly chosenBecause: string;
   /** Its version, if it loads. */
   readonly koffi: string | undefined;

@@ -1,4 +1,5 @@
 /** The part of the report that is about this system. */
+
 import { execFile } from 'node:child_process';
 import { accessSync, constants, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { release } from 'node:os';
@@ -6,6 +7,7 @@ import { basename, join } from 'node:path';
 import { artifactPath } from '../host/artifacts.ts';
 import { CacheFolder, cacheFolderPath } from '../host/cache-folder.ts';
 import { linuxLibc } from '../host/koffi.ts';
+import { IS_WINDOWS } from '../host/system.ts';
 import type { ClassLibrary } from '../image/library.ts';
 import { chooseLibrary } from '../launcher/class-library.ts';
 import { OwnError } from '../launcher/own-error.ts';
@@ -13,6 +15,7 @@ import type { CacheReport, Check, HostChoice, HostReport, LibraryReport, NodeRep
 
 /** Generous, for emulators and busy machines. A healthy system takes about a second. */
 const TIME_LIMIT_MILLIS = 60_000;
+const PROBE_SCRIPT = IS_WINDOWS ? 'doctor-probes-windows.cjs' : 'doctor-probes.cjs';
 const DYNAMIC_LOADER = /^(ld-.*\.so|libc\.so)/;
 const OPTION_VARIABLES = { JAVA_TOOL_OPTIONS: undefined, JDK_JAVA_OPTIONS: undefined, _JAVA_OPTIONS: undefined };
 
@@ -48,10 +51,17 @@ export function describeLibrary(
 export function describeCache(env: NodeJS.ProcessEnv): CacheReport {
   const folder = cacheFolderPath(env);
   const empty = { folder, files: 0, bytes: 0 };
-  if (folder === undefined) return { ...empty, state: 'off, since neither HOME nor TSJAVA_CACHE_DIR is set' };
+  if (folder === undefined)
+    return {
+      ...empty,
+      state: `off, since neither ${IS_WINDOWS ? 'LOCALAPPDATA' : 'HOME'} nor TSJAVA_CACHE_DIR is set`,
+    };
   if (!existsSync(folder)) return { ...empty, state: 'not in use, since it could not be made' };
   if (!CacheFolder.open(folder, { create: false }))
-    return { ...empty, state: 'not in use, since others may write to it' };
+    return {
+      ...empty,
+      state: `not in use, since ${IS_WINDOWS ? "it is outside the user's profile" : 'others may write to it'}`,
+    };
   try {
     const sizes = readdirSync(folder).map((name) => statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0);
     const state = isWritable(folder) ? 'in use' : 'read-only';
@@ -106,7 +116,7 @@ async function tryVm(library: ClassLibrary | undefined): Promise<Check> {
 
 /** probe-main.ts prints a line of JSON for its choice of host, and then one for each check. */
 export async function tryHost(library: ClassLibrary | undefined): Promise<HostReport> {
-  const [vm, { stdout, failure }] = await Promise.all([tryVm(library), runScript('doctor-probes.cjs', [])]);
+  const [vm, { stdout, failure }] = await Promise.all([tryVm(library), runScript(PROBE_SCRIPT, [])]);
   const lines = stdout.split('\n').slice(0, -1);
   const [choice, ...checks] = lines.filter((line) => line.startsWith('{')).map((line) => JSON.parse(line));
   const unknown: HostChoice = { layer: 'unknown', chosenBecause: 'choosing one failed', koffi: undefined };

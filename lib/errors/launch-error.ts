@@ -7,9 +7,9 @@ export class LaunchError extends Error {
     super(`${output.stdout ?? ''}${output.stderr ?? ''}`.trimEnd());
   }
 
-  /** A fault in the launcher's own options, told on standard error. Unlike HotSpot, the launcher uses Windows' line ends. */
+  /** A fault in the launcher's own options, told on standard error. */
   static of(...lines: string[]): LaunchError {
-    return new LaunchError({ stderr: joinLines(lines, process.platform === 'win32' ? '\r\n' : '\n') });
+    return new LaunchError({ stderr: joinLines(lines) });
   }
 
   /** An option that the VM refuses: the lines, and then the launcher's two about not creating the VM. */
@@ -40,6 +40,6 @@ const COULD_NOT_CREATE = [
   'Error: A fatal exception has occurred. Program will exit.',
 ];
 
-function joinLines(lines: readonly string[], end = '\n'): string {
-  return lines.map((line) => line + end).join('');
+function joinLines(lines: readonly string[]): string {
+  return lines.map((line) => `${line}\n`).join('');
 }

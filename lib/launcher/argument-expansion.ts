@@ -1,7 +1,6 @@
 /** Puts `JDK_JAVA_OPTIONS` before the command line and replaces @files, as far as the word that names the program. */
 
 import { LaunchError } from '../errors/launch-error.ts';
-import { withSystemLineEnds } from '../host/system.ts';
 import { STDERR, writeFully } from '../host/write-fully.ts';
 import { readArgumentFile } from './argument-file.ts';
 import { findOption } from './options.ts';
@@ -49,7 +48,7 @@ class Expansion {
 
 /** The environment may tune a launch, but not choose what it does. */
 function expandVariable(expansion: Expansion, text: string): void {
-  writeFully(STDERR, withSystemLineEnds(`NOTE: Picked up ${VARIABLE}: ${text}\n`));
+  writeFully(STDERR, `NOTE: Picked up ${VARIABLE}: ${text}\n`);
   const words = splitWords(text);
   if (!words) throw LaunchError.of(`Error: Unmatched quote in environment variable ${VARIABLE}`);
   for (const word of words) {

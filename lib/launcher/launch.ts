@@ -12,6 +12,7 @@ import { join } from 'node:path';
 import { LaunchError } from '../errors/launch-error.ts';
 import { artifactPath } from '../host/artifacts.ts';
 import { lazy } from '../host/lazy.ts';
+import { IS_WINDOWS } from '../host/system.ts';
 import { STDERR, STDOUT, writeFully } from '../host/write-fully.ts';
 import { ImageClassPath } from '../image/boot-class-path.ts';
 import { DamagedImageError } from '../image/jimage.ts';
@@ -109,5 +110,8 @@ function checkJar(jar: string): void {
 function ownCommand(args: readonly string[], library: ClassLibrary): string[] {
   const isScript = library.isBundled || isCreatedHome(library.home);
   if (!isScript) return [artifactPath('../bin/tsjava.cjs'), ...args];
-  return [join(library.home, 'bin/java'), ...args.slice(args[0] === '--java-home' ? 2 : 0)];
+  return [
+    join(library.home, IS_WINDOWS ? 'bin/java.cmd' : 'bin/java'),
+    ...args.slice(args[0] === '--java-home' ? 2 : 0),
+  ];
 }

@@ -19,7 +19,5 @@ export function versionText({ library, bootClassPath, flags }: VmOptions, stream
 }
 
 export function fullVersionText({ launcherName, version }: LibraryBuild, stream: number): string {
-  return withSystemLineEnds(
-    stream === STDERR ? `${launcherName} full version "${version}"\n` : `${launcherName} ${version}\n`,
-  );
+  return stream === STDERR ? `${launcherName} full version "${version}"\n` : `${launcherName} ${version}\n`;
 }

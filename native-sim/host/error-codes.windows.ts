@@ -1,4 +1,4 @@
-import { messageOf, numberOfCode } from '../win32/api.ts';
+import { messageOf, numberOfCode } from '../win32/errors.ts';
 import { type ErrorCode, errorText as unixText } from './error-codes.ts';
 
 export { type ErrorCode, errorNumber, errorWithNumber, isErrorCode } from './error-codes.ts';

@@ -1,10 +1,12 @@
 /** The natives of headless `java.desktop`. The build makes this a bundle of its own; see `on-demand.ts`. */
+
 import type { NativeTable } from '../../lib/runtime/native-interface.ts';
 import { COLOR_MANAGEMENT_NATIVES } from './color/color-management.ts';
 import { DISPOSER_NATIVES } from './disposer.ts';
 import { FONT_CONFIG_NATIVES } from './fonts/font-config.ts';
 import { SCALER_NATIVES } from './fonts/scaler.ts';
 import { SHAPING_NATIVES } from './fonts/shaping.ts';
+import { WINDOWS_FONT_NATIVES } from './fonts/windows-fonts.ts';
 import { HEADLESS_NATIVES } from './headless.ts';
 import { GIF_DECODER_NATIVES } from './imaging/gif-decoder.ts';
 import { IMAGE_OPERATION_NATIVES } from './imaging/image-operations.ts';
@@ -38,6 +40,7 @@ const TABLES: readonly NativeTable[] = [
   TRANSFORM_NATIVES,
   GLYPH_LIST_NATIVES,
   FONT_CONFIG_NATIVES,
+  WINDOWS_FONT_NATIVES,
   SCALER_NATIVES,
   SHAPING_NATIVES,
   COLOR_MANAGEMENT_NATIVES,

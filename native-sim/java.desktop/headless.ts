@@ -19,6 +19,8 @@ export const HEADLESS_NATIVES: NativeTable = {
     'initGLX()Z': () => false,
     'initXRender(ZZ)Z': () => false,
   },
+  'sun/awt/Win32GraphicsEnvironment': { 'initDisplay()V': becomeHeadless, 'isVistaOS()Z': () => true },
+  'sun/java2d/windows/WindowsFlags': { 'initNativeFlags()Z': () => false },
   // As on a system without libcups. Printing to PostScript files is written in Java, and works.
   'sun/print/CUPSPrinter': { 'initIDs()Z': () => false },
 };

@@ -86,10 +86,9 @@ class Console extends WindowsStream {
 
   protected override receive(piece: Buffer): void {
     const text = piece.toString();
-    if (!text.startsWith(END_OF_INPUT)) return super.receive(inInputCodePage(text));
-    this.isAtEnd = true;
-    this.pauseReading();
-    this.changed();
+    this.isAtEnd = text.startsWith(END_OF_INPUT);
+    if (this.isAtEnd) this.pauseReading();
+    super.receive(inInputCodePage(this.isAtEnd ? '' : text));
   }
 }
 

@@ -2,15 +2,20 @@
  * The fonts that are installed, and the choice among them for Java's logical fonts. The JDK asks the fontconfig library.
  * This reads only the folders and the preferred families from its configuration, if there is one.
  */
+
 import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { artifactPath } from '../../../lib/host/artifacts.ts';
+import { IS_WINDOWS } from '../../../lib/host/system.ts';
 import { type FontEntry, fontsIn } from './font-file.ts';
 
 export type GenericFamily = 'sans' | 'serif' | 'monospace';
 
-const USUAL_FOLDERS = [
+const { SystemRoot = 'C:\\Windows', LOCALAPPDATA = '~\\AppData\\Local' } = process.env;
+
+const WINDOWS_FOLDERS = [`${SystemRoot}\\Fonts`, `${LOCALAPPDATA}\\Microsoft\\Windows\\Fonts`];
+const UNIX_FOLDERS = [
   '/usr/share/fonts',
   '/usr/local/share/fonts',
   '~/.local/share/fonts',
@@ -19,6 +24,8 @@ const USUAL_FOLDERS = [
   '/Library/Fonts',
   '~/Library/Fonts',
 ];
+
+const USUAL_FOLDERS = IS_WINDOWS ? WINDOWS_FOLDERS : UNIX_FOLDERS;
 
 /** What is tried after the families that the system prefers. */
 const USUAL_FAMILIES: Record<GenericFamily, readonly string[]> = {
@@ -107,6 +114,10 @@ export class FontCatalog {
     this.files = this.add(configuration.folders.flatMap((folder) => fontFilesUnder(folder, seen)));
     if (this.byFamily.size > 0) return;
     this.files = [...this.files, ...this.add(fontFilesUnder(artifactPath('desktop/fonts'), seen))];
+  }
+
+  get fonts(): FontEntry[] {
+    return [...this.byFamily.values()].flat();
   }
 
   get folders(): string[] {

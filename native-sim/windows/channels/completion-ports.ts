@@ -74,9 +74,9 @@ export class Association {
       if (!this.aborts.has(abort)) return;
       try {
         const count = attempt();
-        if (count !== WOULD_BLOCK) return complete(count, 0);
         cancel();
-        cancel = whenWorthRetrying(() => queueMicrotask(retry));
+        if (count === WOULD_BLOCK) cancel = whenWorthRetrying(() => queueMicrotask(retry));
+        else complete(count, 0);
       } catch (error) {
         const code = codeOf(error);
         complete(0, NETWORK_ERRORS[code] ?? numberOf(code, error));
