@@ -93,6 +93,11 @@ export class Instruction {
   }
 }
 
+/** The length of an instruction, which few have to be decoded for. */
+export function lengthAt(code: Buffer, bci: number): number {
+  return BYTECODES[code[bci]]?.length || new Instruction(code, bci).length;
+}
+
 export function decodeAll(code: Buffer): Instruction[] {
   const instructions: Instruction[] = [];
   for (let bci = 0; bci < code.length; ) {

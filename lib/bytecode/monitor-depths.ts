@@ -1,5 +1,5 @@
 import type { Code } from '../classfile/attributes.ts';
-import { Instruction } from './instruction.ts';
+import { Instruction, lengthAt } from './instruction.ts';
 import { opcodeNamed } from './table.ts';
 
 const MONITOR_OPCODES = [opcodeNamed('monitorenter'), opcodeNamed('monitorexit')];
@@ -31,5 +31,14 @@ export function monitorDepths(code: Code): MonitorDepths {
 }
 
 export function hasUnbalancedMonitors(code: Code): boolean {
-  return MONITOR_OPCODES.some((opcode) => code.bytes.includes(opcode)) && !monitorDepths(code).isBalanced;
+  return usesMonitors(code.bytes) && !monitorDepths(code).isBalanced;
+}
+
+/** Most long methods have such a byte among their operands. */
+function usesMonitors(bytes: Buffer): boolean {
+  const last = Math.max(...MONITOR_OPCODES.map((opcode) => bytes.lastIndexOf(opcode)));
+  for (let bci = 0; bci <= last; bci += lengthAt(bytes, bci)) {
+    if (MONITOR_OPCODES.includes(bytes[bci])) return true;
+  }
+  return false;
 }

@@ -38,7 +38,7 @@ export const GC_FLAGS = {
   NewSize: numberFlag('size_t', 0, 'Smallest size of the young generation, in bytes.'),
   MaxNewSize: numberFlag('size_t', 2 ** 64, 'Size that the young generation tries to stay within, in bytes.'),
   NewRatio: numberFlag('uintx', 2, 'If given, keeps the young generation within 1/(NewRatio + 1) of the largest heap.'),
-  UseTransparentHugePages: booleanFlag(true, 'Ask Linux for huge pages once the heap has grown.'),
+  UseTransparentHugePages: booleanFlag(true, 'Ask Linux for huge pages for a snapshot, and once the heap has grown.'),
   DisableExplicitGC: booleanFlag(false, 'Make System.gc() do nothing.'),
   ExplicitGCInvokesConcurrent: booleanFlag(true, 'Make System.gc() run a concurrent cycle, not a full collection.'),
   SoftRefLRUPolicyMSPerMB: numberFlag('intx', 1000, 'Time that an idle soft reference lasts for each free megabyte.', {

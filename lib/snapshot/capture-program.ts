@@ -4,8 +4,9 @@
  * remains is the VM's own work on the classes: layouts, translated code and profiles.
  */
 
+import { joined } from '../host/huge-pages.ts';
 import { type Address, CLASS_SPACE, INTRINSIC_METHODS, LINKS, OUTGOING_ARGUMENTS } from '../memory/address-map.ts';
-import { ClassRecord, INITIALIZED } from '../memory/layout.ts';
+import { ClassRecord, INITIALIZED, WORD_BYTES } from '../memory/layout.ts';
 import type { WordWriter } from '../runtime/archive-interface.ts';
 import { ClassState, type JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
@@ -25,9 +26,8 @@ class ClassSpaceCopy implements WordWriter {
   private readonly words: Uint32Array;
 
   constructor({ memory, classes }: Vm) {
-    this.bytes = Buffer.allocUnsafeSlow(classes.space.end - CLASS_SPACE);
-    this.words = new Uint32Array(this.bytes.buffer);
-    memory.view(CLASS_SPACE, this.bytes.length).copy(this.bytes);
+    this.bytes = joined([memory.view(CLASS_SPACE, classes.space.end - CLASS_SPACE)]);
+    this.words = new Uint32Array(this.bytes.buffer, this.bytes.byteOffset, this.bytes.length / WORD_BYTES);
   }
 
   setWord(address: Address, value: number): void {
@@ -100,7 +100,7 @@ export function captureProgram(vm: Vm, archive: ProgramArchive): SnapshotContent
       heap,
       classes: section,
       classFiles,
-      programFiles: Buffer.concat(programFiles),
+      programFiles: joined(programFiles),
       code: vm.compiler?.saveCode() ?? new Uint8Array(),
     },
   };

@@ -1,6 +1,7 @@
 /** Makes the snapshot of a VM that has just booted. */
 
 import { MIN_REGION_BYTES } from '../gc/flags.ts';
+import { joined } from '../host/huge-pages.ts';
 import { type Address, COLLECTOR_CONTROL, OUTGOING_ARGUMENTS } from '../memory/address-map.ts';
 import { ArrayHeader, Control, ObjectHeader } from '../memory/layout.ts';
 import { ClassState, type JavaClass } from '../runtime/classes/java-class.ts';
@@ -78,7 +79,7 @@ export function capture(vm: Vm, archive: ProgramArchive): SnapshotContent | unde
     ...threadRoots(vm),
   };
   const copy = (name: keyof typeof MEMORY_SECTIONS, end: Address): Buffer =>
-    Buffer.from(memory.view(MEMORY_SECTIONS[name], end - MEMORY_SECTIONS[name]));
+    joined([memory.view(MEMORY_SECTIONS[name], end - MEMORY_SECTIONS[name])]);
   return {
     index: { ...origin.index, ...tables, boot, owners, variables: [...classes.space.variables] },
     sections: {

@@ -1,4 +1,5 @@
 /** The parts of a snapshot that list its classes: those of the snapshot before it, with what this run has added. */
+import { joined } from '../host/huge-pages.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import { extended, pack } from '../runtime/packed-map.ts';
 import type { Vm } from '../runtime/vm.ts';
@@ -24,14 +25,20 @@ export function joinClasses(
     if (entry.boot && !element.isHidden && !primitive && !saved.find(id)?.boot) newNames.push([name, id]);
     texts.set(id, Buffer.from(JSON.stringify(entry)));
   }
-  const parts = Array.from({ length: classes.all.lastId + 1 }, (_, id) => texts.get(id) ?? saved.jsonOf(id));
-  let end = 0;
-  const classEnds = parts.map(({ length }) => {
-    end += length;
-    return end;
-  });
+  const earlierLength = (id: number): number => (earlier.classEnds[id] ?? 0) - (earlier.classEnds[id - 1] ?? 0);
+  const classEnds = [0];
+  const parts: Uint8Array[] = [];
+  // The entries between two that have changed are copied as one.
+  let firstKept = 1;
+  for (let id = 1; id <= classes.all.lastId; id++) {
+    const text = texts.get(id);
+    classEnds.push(classEnds[id - 1] + (text?.length ?? Math.max(0, earlierLength(id))));
+    if (!text) continue;
+    parts.push(saved.jsonOf(firstKept, id), text);
+    firstKept = id + 1;
+  }
   return {
-    section: Buffer.concat(parts),
+    section: joined([...parts, saved.jsonOf(firstKept, classEnds.length)]),
     classEnds,
     methodHolders,
     classIds: extended(earlier.classIds, newNames),

@@ -5,6 +5,7 @@ import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { prepare } from '../runtime/linking/preparation.ts';
 import type { Task } from '../runtime/task.ts';
+import { TICK_INTERVAL } from '../runtime/traps.ts';
 import type { Vm } from '../runtime/vm.ts';
 
 const LOOKUPS = ['getProperty(Ljava/lang/String;)Ljava/lang/String;', 'get(Ljava/lang/Object;)Ljava/lang/Object;'];
@@ -34,6 +35,7 @@ export function* forgettingProperties(vm: Vm, work: Task<void>): Task<void> {
   for (const method of [...accessors, maxDirectMemory, ...defaults])
     watch(vm, method, () => readers.add(readerOnStack(vm)));
   yield* work;
+  for (const { record } of vm.engine.watched.keys()) vm.memory.setWord(record + MethodRecord.countdown, TICK_INTERVAL);
   vm.engine.watched.clear();
   for (const type of readers) forgetInitialization(vm, type);
 }

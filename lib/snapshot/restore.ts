@@ -1,6 +1,7 @@
 /** Puts a snapshot into a new VM. */
 import { MIN_REGION_BYTES } from '../gc/flags.ts';
-import { CLASS_SPACE, HEAP_BASE } from '../memory/address-map.ts';
+import { askForHugePages } from '../host/huge-pages.ts';
+import { CARD_TABLE, CLASS_SPACE, HEAP_BASE } from '../memory/address-map.ts';
 import { Control, OwnerRecord } from '../memory/layout.ts';
 import { Loader } from '../runtime/classes/loader.ts';
 import { JavaModule, JavaPackage } from '../runtime/classes/modules.ts';
@@ -13,6 +14,7 @@ import { SavedClasses } from './saved-classes.ts';
 export function restore(vm: Vm, snapshot: Snapshot): SavedClasses | undefined {
   const { classes, heap } = vm;
   const { boot, owners, variables } = snapshot.index;
+  useHugePages(vm);
   const saved = readClasses(vm, snapshot);
   if (!saved || !claimHeap(vm, snapshot.lengthOf('heap')) || !restoreMemory(vm, snapshot)) return undefined;
   classes.metadataBytes = snapshot.lengthOf('classSpace');
@@ -34,6 +36,13 @@ export function readClasses(vm: Vm, snapshot: Snapshot): SavedClasses | undefine
   const section = snapshot.read('classes');
   const classFiles = snapshot.read('classFiles');
   return section && classFiles && new SavedClasses(vm, snapshot.index, section, classFiles);
+}
+
+/** Most of the time that reading a snapshot takes would otherwise go to page faults. */
+function useHugePages({ memory, options: { flags } }: Vm): void {
+  if (!flags.UseTransparentHugePages || memory.grows) return;
+  askForHugePages(memory.view(CLASS_SPACE, CARD_TABLE - CLASS_SPACE));
+  askForHugePages(memory.view(HEAP_BASE, flags.MaxHeapSize));
 }
 
 /** Asks for pieces that no region is too small for, and that the collector is to place one after the other. */

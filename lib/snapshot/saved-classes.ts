@@ -78,9 +78,10 @@ export class SavedClasses implements MemberMaker {
     return name[0] === '[' || this.vm.classes.boot.moduleOf(packageOf(name)).name !== undefined;
   }
 
-  jsonOf(id: number): Buffer {
-    const { classEnds } = this.index;
-    return this.section.subarray(classEnds[id - 1] ?? 0, classEnds[id] ?? 0);
+  /** The entries from one id up to another. */
+  jsonOf(first: number, end: number): Buffer {
+    const { section, index } = this;
+    return section.subarray(index.classEnds[first - 1] ?? section.length, index.classEnds[end - 1] ?? section.length);
   }
 
   find(id: number): SavedClass | undefined {

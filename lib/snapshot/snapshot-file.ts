@@ -7,6 +7,7 @@
  */
 import { fstatSync, readSync } from 'node:fs';
 import { checksum } from '../host/cache-folder.ts';
+import { allocateToFill } from '../host/huge-pages.ts';
 import { readAt } from '../host/read-at.ts';
 import type { Section, Snapshot, SnapshotContent, SnapshotIndex } from './image.ts';
 
@@ -50,7 +51,7 @@ export function readSnapshot(descriptor: number, key: string, libraryTime: numbe
   return {
     index: contents.index,
     lengthOf: (name) => contents.sections[name].length,
-    read(name, target = Buffer.allocUnsafeSlow(contents.sections[name].length)) {
+    read(name, target = allocateToFill(contents.sections[name].length)) {
       const section = contents.sections[name];
       if (section.length === 0) return target;
       const position = Header.SIZE + table.length + section.start;

@@ -80,7 +80,7 @@ t.test(
   { skip: !waitsToBeAsked && 'they are always on, or off' },
   async (t) => {
     jdkTool(jdk, 'javac', ['-d', cwd, join(import.meta.dirname, 'HugePages.java')]);
-    const mappings = async (...args) => Number((await tsjava(jdk, args, { cwd })).stdout);
+    const mappings = async (...args) => Number((await tsjava(jdk, ['-Xshare:off', ...args], { cwd })).stdout);
     const ofNode = await mappings('HugePages', '1');
     t.equal(await mappings('HugePages', '40'), ofNode + 1);
     t.equal(await mappings('-XX:-UseTransparentHugePages', 'HugePages', '40'), ofNode);
