@@ -26,12 +26,15 @@ import { inspectLibrary } from '../launcher/class-library.ts';
 import { writeCommands } from '../launcher/java-home.ts';
 import { OwnError } from '../launcher/own-error.ts';
 import { BATCH_FOLDER, batchFile, shellScript } from '../launcher/start-scripts.ts';
+import type { ClassLibrary } from '../image/library.ts';
+import { prebuiltFolderName } from '../snapshot/keys.ts';
 import { bundleAddons } from './bundle-addons.ts';
 import { developmentLibrary, runScript } from './development-library.ts';
 
 const root = resolve(import.meta.dirname, '../..');
 const runtime = join(root, 'runtime');
 const addons = join(root, ADDON_FOLDER);
+const prebuiltFilter = join(root, 'dist/prebuilt/.npmignore');
 
 const COPIED = ['release', 'NOTICE', 'conf', 'legal', 'lib', 'docs/copyright'];
 /** Debian's JDK has its notices in docs/copyright, and leaves the licence's text to the system. */
@@ -79,6 +82,11 @@ function copyData(home: string, path: string): void {
   }
 }
 
+/** The build has made snapshots for each JDK of this machine. */
+function leaveOutOtherSnapshots(library: ClassLibrary): void {
+  if (existsSync(dirname(prebuiltFilter))) writeFileSync(prebuiltFilter, `/*/\n!/${prebuiltFolderName(library)}/\n`);
+}
+
 /** Sets the field `os`, or takes it away. The project itself builds anywhere. */
 function stateSystems(os: readonly string[] | undefined): void {
   const file = join(root, 'package.json');
@@ -89,7 +97,7 @@ function stateSystems(os: readonly string[] | undefined): void {
 
 await runScript(() => {
   stateSystems(undefined);
-  for (const folder of [runtime, addons]) rmSync(folder, { recursive: true, force: true });
+  for (const folder of [runtime, addons, prebuiltFilter]) rmSync(folder, { recursive: true, force: true });
   if (process.argv.includes('--remove')) return 0;
   const windowsHome = process.env.TSJAVA_PACK_WINDOWS;
   const library = windowsHome ? inspectLibrary(windowsHome, 'Windows') : developmentLibrary();
@@ -102,6 +110,7 @@ await runScript(() => {
     copyFileSync(DEBIAN_LICENCE, licence);
   }
   writeCommands(join(runtime, 'bin'), library, isForWindows ? RELOCATABLE_BATCH_FILE : shellScript(RELOCATABLE_START));
+  leaveOutOtherSnapshots(library);
   console.error(`Bundling the class library of Java ${library.version} from ${library.home}`);
   for (const missing of bundleAddons(root, addons, systems))
     console.error(`Warning: the tarball lacks koffi's addon for ${missing}`);

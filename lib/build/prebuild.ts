@@ -19,16 +19,17 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { artifactPath } from '../host/artifacts.ts';
 import { stampOf, VM_BUNDLE } from '../host/bundles.ts';
-import { prebuiltFolderPath } from '../host/cache-folder.ts';
+import { checksum, HAS_CHECKSUMS, prebuiltFolderPath } from '../host/cache-folder.ts';
 import type { ClassLibrary } from '../image/library.ts';
 import { findLibrary, localLibraries, openImage } from '../launcher/class-library.ts';
+import { libraryTime, prebuiltFolderName } from '../snapshot/keys.ts';
 import { runScript } from './development-library.ts';
 
 const SOURCE_FOLDER = join(import.meta.dirname, 'training');
 const SOURCES = readdirSync(SOURCE_FOLDER).map((name) => join(SOURCE_FOLDER, name));
 
-/** Lists what the folder was made from. */
-const CONTENTS_FILE = 'contents.txt';
+/** Says what a folder was made from. */
+const SUBJECT_FILE = 'made-from.txt';
 
 /** The training is short, so its methods count as hot sooner. */
 const TRAINING_FLAGS = ['-XX:CompileThreshold=5000'];
@@ -97,34 +98,36 @@ function hasCompiler(library: ClassLibrary): boolean {
 function librariesToTrain(local: readonly ClassLibrary[]): ClassLibrary[] {
   const named = process.env.TSJAVA_JAVA_HOME ? [findLibrary(undefined, process.env)] : [];
   const newest = local.filter((library) => library === local.find(({ feature }) => feature === library.feature));
-  return [...named, ...newest.filter(({ home }) => home !== named[0]?.home)];
+  return [...new Map([...newest, ...named].map((library) => [prebuiltFolderName(library), library])).values()];
 }
 
-function describe({ home, version }: ClassLibrary): string {
-  const { size, mtimeMs } = statSync(join(home, 'lib/modules'));
-  return `Java ${version}, ${size} bytes of ${Math.floor(mtimeMs / 1000)}`;
+/** Whether a folder has all that would be made of this subject. If not, it is emptied. */
+function isUpToDate(folder: string, subject: string): boolean {
+  const file = join(folder, SUBJECT_FILE);
+  if (existsSync(file) && readFileSync(file, 'utf8') === subject) return true;
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  return false;
 }
 
 await runScript(async () => {
+  if (!HAS_CHECKSUMS) return 0;
   const folder = prebuiltFolderPath(process.env);
-  const contents = join(folder, CONTENTS_FILE);
-  const build = stampOf(readFileSync(artifactPath(VM_BUNDLE.source), 'latin1')).trim();
-  let done = existsSync(contents) ? readFileSync(contents, 'utf8').split('\n') : [];
-  if (done[0] !== build) {
-    rmSync(folder, { recursive: true, force: true });
-    done = [build];
-  }
+  const stamp = stampOf(readFileSync(artifactPath(VM_BUNDLE.source), 'latin1'));
+  const build = stamp + checksum(SOURCES.map((file) => readFileSync(file)).join());
+  if (!isUpToDate(folder, build)) writeFileSync(join(folder, SUBJECT_FILE), build);
+
   const local = localLibraries(process.env);
-  const libraries = librariesToTrain(local).filter((library) => !done.includes(describe(library)));
+  const folderOf = (library: ClassLibrary): string => join(folder, prebuiltFolderName(library));
+  const libraries = librariesToTrain(local).filter((each) => !isUpToDate(folderOf(each), String(libraryTime(each))));
   const compiler = libraries.length > 0 && local.findLast(hasCompiler);
   if (!compiler) return 0;
 
   console.error(`Prebuilding the cache for Java ${libraries.map(({ version }) => version).join(' and ')}`);
-  mkdirSync(folder, { recursive: true });
   const work = mkdtempSync(join(tmpdir(), 'tsjava-prebuild-'));
   try {
     await new Prebuild(folder, work).run(libraries, compiler);
-    writeFileSync(contents, [...done, ...libraries.map(describe)].join('\n'));
+    for (const each of libraries) writeFileSync(join(folderOf(each), SUBJECT_FILE), String(libraryTime(each)));
   } catch (error) {
     console.error(`Warning: first launches will be slow, because this failed: ${(error as Error).message}`);
   } finally {

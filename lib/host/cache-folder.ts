@@ -23,9 +23,9 @@ import { artifactPath } from './artifacts.ts';
 import { IS_WINDOWS } from './system.ts';
 
 /** Node has had this function and `crc32` since 20.16. */
-const HAS_CHECKSUMS = 'getBuiltinModule' in process;
+export const HAS_CHECKSUMS = 'getBuiltinModule' in process;
 
-/** Only for the user of a `CacheFolder`. */
+/** Only if `HAS_CHECKSUMS`. Without them there is no cache. */
 export function checksum(data: string | Uint8Array): number {
   return process.getBuiltinModule('node:zlib').crc32(data);
 }

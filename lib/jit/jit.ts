@@ -22,7 +22,7 @@ import { Batch, isCompilable } from './batch.ts';
 import { CodeCache } from './code-cache.ts';
 import { type CompiledCode, type Site, siteIdOf } from './compiled-code.ts';
 import { MethodStates } from './method-state.ts';
-import { surprisesTolerated, thresholdFor } from './policy.ts';
+import { surprisesTolerated, thresholdFor, TICKS_BEFORE_SAVED_CODE } from './policy.ts';
 import { SavedCode } from './reuse/saved-code.ts';
 
 /** A method reports this many times on its way to the threshold. */
@@ -43,6 +43,7 @@ export class Jit implements Compiler {
   private readEarlierCode: (() => Buffer | undefined) | undefined;
   private savedCode: SavedCode | undefined;
   private pollCount = 0;
+  private tickCount = 0;
 
   constructor(private readonly vm: Vm) {
     const { CompileThreshold, UseInterpreter } = vm.options.flags;
@@ -60,8 +61,10 @@ export class Jit implements Compiler {
     const heat = this.states.heatOf(method);
     const isRefused =
       state.isRefused || !method.code || method.cells === 0 || !this.vm.archive.wantsCodeFor(method.holder);
-    if (!isRefused) this.saved?.installFor(method);
-    if (!isRefused && heat >= thresholdFor(method, this.threshold)) {
+    const isHot = !isRefused && heat >= thresholdFor(method, this.threshold);
+    const isWarm = !isRefused && ++this.tickCount > TICKS_BEFORE_SAVED_CODE;
+    if (isHot || isWarm) this.saved?.installFor(method);
+    if (isHot) {
       const isAtStart = pc === memory.word(method.record + MethodRecord.start);
       const hasOperands = stack.top !== stack.locals + memory.word(method.record + MethodRecord.localBytes);
       if (!state.code && isCompilable(method) && isAtStart) this.compile(method, undefined);

@@ -50,6 +50,9 @@ export function thresholdFor(method: JavaMethod, threshold: number): number {
   return threshold * (size <= ALWAYS_INLINED ? 6 : size <= SMALL_METHOD ? 2 : 1);
 }
 
+/** The first use of saved code costs as much as interpreting for this many reports, which a short script never makes. */
+export const TICKS_BEFORE_SAVED_CODE = 100;
+
 /** An exit costs a microsecond or two and a compilation a millisecond or two, and each new attempt is worth less. */
 export function surprisesTolerated(earlierVersions: number): number {
   return 100 * 2 ** earlierVersions;

@@ -2,7 +2,9 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { RUNTIME_FLAGS } from '../flags/runtime-flags.ts';
-import { MIN_REGION_BYTES, regionBytesFor } from '../gc/flags.ts';
+import { regionBytesFor } from '../gc/flags.ts';
+import { checksum } from '../host/cache-folder.ts';
+import type { ClassLibrary } from '../image/library.ts';
 import { JIT_FLAGS } from '../jit/flags.ts';
 import { MB } from '../memory/address-map.ts';
 import type { VmOptions } from '../vm-options.ts';
@@ -63,17 +65,21 @@ export function runsCompiler({ properties }: VmOptions): boolean {
   return COMPILERS.test(properties.get('sun.java.command') ?? '');
 }
 
-/** Tells a class library from any other, wherever it is installed. `stamp` does the same for the build. */
-export function libraryKey({ library }: VmOptions, stamp: string): string {
-  const { size } = statSync(join(library.home, 'lib/modules'));
-  return JSON.stringify([stamp, size, readFileSync(join(library.home, 'release'), 'latin1')]);
+/** Tells a class library from any other, wherever it is installed. */
+export function libraryKey({ home }: ClassLibrary): string {
+  return JSON.stringify([statSync(join(home, 'lib/modules')).size, readFileSync(join(home, 'release'), 'latin1')]);
+}
+
+/** Each library's prebuilt snapshots have a folder of their own, so that a tarball can leave out the others. */
+export function prebuiltFolderName(library: ClassLibrary): string {
+  return `${library.version}-${checksum(libraryKey(library)).toString(16)}`;
 }
 
 /**
  * When the library's classes were last changed, which shows an edit that kept the size. It is 0 for the bundled one,
  * since npm gives the files of a package a new time at each install. Archives keep only whole seconds.
  */
-export function libraryTime({ library }: VmOptions): number {
+export function libraryTime(library: ClassLibrary): number {
   return library.isBundled ? 0 : Math.floor(statSync(join(library.home, 'lib/modules')).mtimeMs / 1000);
 }
 
@@ -90,7 +96,7 @@ export function bootKey({ properties, flags, assertions, enablePreview, enableFi
 /** A boot in the user's cache may have been made with large regions, and with options that make it look at its folder. */
 export function localKey(options: VmOptions): string {
   const { library, flags } = options;
-  return JSON.stringify([library.home, libraryTime(options), regionBytesFor(flags) / MIN_REGION_BYTES]);
+  return JSON.stringify([library.home, libraryTime(library), regionBytesFor(flags)]);
 }
 
 /** What tells one program's snapshot from another's, besides the boot. Undefined if there is to be none. */

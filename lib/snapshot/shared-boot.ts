@@ -1,5 +1,6 @@
 /** The first two phases of the boot, by way of a snapshot: restored if there is one, and otherwise run and saved. */
 
+import { HAS_CHECKSUMS } from '../host/cache-folder.ts';
 import { MethodRecord } from '../memory/layout.ts';
 import { Memory } from '../memory/memory.ts';
 import { NO_ARCHIVE } from '../runtime/archive-interface.ts';
@@ -47,7 +48,7 @@ interface Origin {
 /** `stamp` tells this build from any other. */
 export function planBoot(options: VmOptions, stamp: string, memory: Memory, parts: BootParts): BootPlan {
   const { sharing } = options;
-  const isShared = sharing && sharesClasses(options) && parts.canDescribeHost();
+  const isShared = sharing && HAS_CHECKSUMS && sharesClasses(options) && parts.canDescribeHost();
   const stores = isShared ? storesFor(options, sharing, stamp) : { origins: [] };
   const properties = new Map(options.properties);
   const createVm = (memory: Memory): Vm => parts.createVm({ ...options, properties }, memory);

@@ -1,4 +1,5 @@
 /** The snapshots that a launch may start from, and where it saves its own. */
+import { join } from 'node:path';
 import { CacheFolder } from '../host/cache-folder.ts';
 import type { Sharing, VmOptions } from '../vm-options.ts';
 import {
@@ -6,6 +7,7 @@ import {
   libraryKey,
   libraryTime,
   localKey,
+  prebuiltFolderName,
   programKey,
   runsCompiler,
   sharesBoot,
@@ -23,13 +25,13 @@ export interface Stores {
 }
 
 export function storesFor(options: VmOptions, sharing: Sharing, stamp: string): Stores {
-  const library = libraryKey(options, stamp);
+  const library = stamp + libraryKey(options.library);
   const boot = bootKey(options);
   const prebuilt =
-    sharing.prebuilds || sharesPrebuilt(options) ? CacheFolder.prebuilt(sharing.prebuiltFolder) : undefined;
+    sharing.prebuilds || sharesPrebuilt(options) ? CacheFolder.prebuilt(join(sharing.prebuiltFolder, prebuiltFolderName(options.library))) : undefined;
   // javac's classes would double the library's snapshot, which every launch reads, so they have one of their own.
   const trainings = runsCompiler(options) ? ['compiler', 'common'] : ['common'];
-  const time = libraryTime(options);
+  const time = libraryTime(options.library);
   const libraries = prebuilt
     ? trainings.map((name) => new SnapshotStore(prebuilt, 'library', library + name, time))
     : [];

@@ -1,8 +1,10 @@
 /** What the build has trained serves a first launch in any surroundings, and never changes a result. */
-import { readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { prebuiltFolderPath } from '../../lib/host/cache-folder.ts';
+import { inspectLibrary } from '../../lib/launcher/class-library.ts';
+import { prebuiltFolderName } from '../../lib/snapshot/keys.ts';
 import { jdks, jdkTool, onEachJdk } from '../support/jdks.ts';
 import { scratchFolder, tsjava } from '../support/processes.ts';
 import { Event, filesOf, launchBoth } from './launch.ts';
@@ -51,7 +53,9 @@ t.test("the library's hot methods come compiled", async (t) => {
 t.test('damaged files are passed over, and -Xshare:off reads none', async (t) => {
   const [jdk] = jdks;
   const folder = scratchFolder(t);
-  for (const file of [...filesOf(PREBUILT, 'boot'), ...filesOf(PREBUILT, 'vm')]) {
+  const name = prebuiltFolderName(inspectLibrary(jdk.home));
+  mkdirSync(join(folder, name));
+  for (const file of [...filesOf(join(PREBUILT, name), 'boot'), ...filesOf(PREBUILT, 'vm')]) {
     const bytes = readFileSync(file);
     bytes[bytes.length >> 2] ^= 1;
     writeFileSync(file.replace(PREBUILT, folder), bytes);

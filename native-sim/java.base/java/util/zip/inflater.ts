@@ -4,10 +4,13 @@ import { JavaException, type JavaObject, type NativeTable } from '../../../../..
 import { WholeStreams } from './whole-streams.ts';
 import { outcome, Status, streamNatives, WINDOW_BITS, ZlibStreams } from './zlib-streams.ts';
 
+const CLASS_FILE_MAGIC = 'cafebabe';
+
 class InflaterStream extends pako.ZStream {
-  /** A raw stream is pako's only once Node's zlib has failed to inflate it whole. */
-  private stage: 'fresh' | 'ended whole' | 'in pako' = 'in pako';
-  hasDictionary = false;
+  /** A raw stream is pako's only once it has turned out that Node's zlib cannot inflate it whole. */
+  private isInPako: boolean;
+  /** Of a stream that has been inflated whole: the output that Java has yet to take, and the input that is left to it. */
+  private rest: { output: Buffer; inputBytes: number } | undefined;
 
   constructor(
     private readonly wholeStreams: WholeStreams,
@@ -15,29 +18,56 @@ class InflaterStream extends pako.ZStream {
   ) {
     super();
     pako.zlibInflateInit2(this, isRaw ? -WINDOW_BITS : WINDOW_BITS);
-    if (isRaw) this.stage = 'fresh';
+    this.isInPako = !isRaw;
   }
 
   reset(): void {
-    if (this.stage === 'in pako' || this.hasDictionary) pako.zlibInflateReset(this);
-    this.hasDictionary = false;
-    if (this.isRaw) this.stage = 'fresh';
+    if (this.isInPako) pako.zlibInflateReset(this);
+    this.isInPako = !this.isRaw;
+    this.rest = undefined;
   }
 
-  /** True if the stream has ended without pako. */
-  endsWhole(): boolean {
-    if (this.stage !== 'fresh' || this.avail_in === 0) return this.stage === 'ended whole';
-    const output = this.output.subarray(0, this.avail_out);
-    const counts = this.hasDictionary ? undefined : this.wholeStreams.inflate(this.input, output);
-    this.stage = counts ? 'ended whole' : 'in pako';
-    this.next_in = counts?.consumed ?? 0;
-    this.next_out = counts?.produced ?? 0;
-    return counts !== undefined;
+  leaveToPako(): void {
+    this.isInPako = true;
+  }
+
+  /** The outcome of a call, unless it is for pako to make. */
+  tryWhole(): bigint | undefined {
+    if (!this.rest && !this.isInPako && this.avail_in > 0) this.inflateWhole();
+    const { rest } = this;
+    if (!rest) return undefined;
+    const piece = rest.output.subarray(0, this.avail_out);
+    this.output.set(piece, this.next_out);
+    this.next_out += piece.length;
+    this.avail_out -= piece.length;
+    rest.output = rest.output.subarray(piece.length);
+    const hasEnded = rest.output.length === 0;
+    // The last byte waits, so that the stream does not seem to need input while it has output.
+    const consumed = Math.min(rest.inputBytes - Number(!hasEnded), this.avail_in);
+    this.next_in += consumed;
+    rest.inputBytes -= consumed;
+    return outcome(this, hasEnded, false);
+  }
+
+  /**
+   * Between the pieces of an output, the count of consumed input runs ahead of zlib's. So only a class file is handed
+   * out in pieces, as class loaders read it.
+   */
+  private inflateWhole(): void {
+    const whole = this.wholeStreams.inflate(this.input);
+    if (whole && whole.output.length <= this.avail_out) {
+      this.rest = { output: whole.output, inputBytes: whole.consumed };
+    } else if (whole?.output.toString('hex', 0, CLASS_FILE_MAGIC.length / 2) === CLASS_FILE_MAGIC) {
+      this.rest = { output: Buffer.from(whole.output), inputBytes: whole.consumed };
+    } else {
+      this.leaveToPako();
+    }
   }
 }
 
 function inflate(stream: ZStream, inflater: JavaObject): bigint {
-  if ((stream as InflaterStream).endsWhole()) return outcome(stream, true, false);
+  const whole = (stream as InflaterStream).tryWhole();
+  if (whole !== undefined) return whole;
   const status = pako.zlibInflate(stream, pako.Z_SYNC_FLUSH);
   if (status === Status.dataError) {
     inflater.set('inputConsumed', stream.next_in);
@@ -50,7 +80,7 @@ function inflate(stream: ZStream, inflater: JavaObject): bigint {
 }
 
 function setDictionary(stream: ZStream, dictionary: Buffer): void {
-  (stream as InflaterStream).hasDictionary = true;
+  (stream as InflaterStream).leaveToPako();
   if (pako.zlibInflateSetDictionary(stream, dictionary) !== Status.ok) {
     throw new JavaException('java/lang/IllegalArgumentException', stream.msg || undefined);
   }

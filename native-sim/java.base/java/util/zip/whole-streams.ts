@@ -1,13 +1,12 @@
 /**
- * Inflates a stream whose input and output are both there whole, as those of a class in a jar are, with Node's own zlib.
- * That is ten times as fast as pako is before V8 has optimized it. Node's public functions make a stream object for each
+ * Inflates a stream whose input is there whole, as that of a class in a jar is, with Node's own zlib.
+ * pako is slow until V8 has optimized it. Node's public functions make a stream object for each
  * call, which costs more than they save, so this keeps one and calls its handle, as Node itself does.
  */
 import { lazy } from '../../../../../lib/host/lazy.ts';
 
 const zlib = lazy<typeof import('node:zlib')>('node:zlib');
 
-/** Java's arrays are written only once the stream has turned out whole, so the output goes to a buffer of this size first. */
 const MAX_OUTPUT_BYTES = 256 * 1024;
 
 /** What Node leaves in `_writeState`. */
@@ -24,23 +23,21 @@ interface Engine {
 
 export class WholeStreams {
   private readonly engine = zlib().createInflateRaw() as Engine;
-  private readonly room = Buffer.allocUnsafeSlow(MAX_OUTPUT_BYTES + 1);
+  private readonly room = Buffer.allocUnsafeSlow(MAX_OUTPUT_BYTES);
 
-  /** Undefined, with nothing written, unless the stream is sound and ends within both buffers. */
-  inflate(input: Uint8Array, output: Uint8Array): { consumed: number; produced: number } | undefined {
+  /** Undefined unless the stream is sound, ends within the input and is not too long. `output` is good until the next call. */
+  inflate(input: Uint8Array): { consumed: number; output: Buffer } | undefined {
     const { _handle: handle, _writeState: left } = this.engine;
     if (!handle?.writeSync || !left) return undefined;
     let hasFailed = false;
     handle.onerror = () => {
       hasFailed = true;
     };
-    // With a byte of room to spare, zlib stops only at the stream's end or with an error.
-    const roomBytes = Math.min(output.length, MAX_OUTPUT_BYTES) + 1;
+    const { room } = this;
     handle.reset();
-    handle.writeSync(zlib().constants.Z_FINISH, input, 0, input.length, this.room, 0, roomBytes);
+    handle.writeSync(zlib().constants.Z_FINISH, input, 0, input.length, room, 0, room.length);
+    // With room to spare, zlib stops only at the stream's end or with an error.
     if (hasFailed || left[Left.output] === 0) return undefined;
-    const produced = roomBytes - left[Left.output];
-    output.set(this.room.subarray(0, produced));
-    return { consumed: input.length - left[Left.input], produced };
+    return { consumed: input.length - left[Left.input], output: room.subarray(0, room.length - left[Left.output]) };
   }
 }
