@@ -1,8 +1,9 @@
 /**
- * Short runs beside `java`, by the state of the cache: the start-up cases and the real programs of test/cases.
+ * Whole runs beside `java`, by the state of the cache: the start-up cases and the real programs of test/cases, and with
+ * the prefix `jobs/` the longer ones of bench/jobs.
  * docs/performance.md has the figures.
  *
- *     npm run bench:launches [-- [--runs N] [--jdk RELEASE] PREFIX...]
+ *     npm run bench:launches [-- [--runs N] [--jdk RELEASE] [--share-off] PREFIX...]
  */
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -14,13 +15,14 @@ import { TSJAVA } from '../test/support/processes.ts';
 import { geometricMean, median, printRow } from './table.ts';
 
 const DEFAULT_CASES = ['startup/Plain', 'startup/Modern', 'tools/javac.sh', 'apps/'];
-const CACHE_STATES = ['No cache', 'First run', 'Second run', 'Third run'];
 
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
-  options: { runs: { type: 'string', default: '1' }, jdk: { type: 'string' } },
+  options: { runs: { type: 'string', default: '1' }, jdk: { type: 'string' }, 'share-off': { type: 'boolean' } },
 });
 const jdk = jdks.find(({ feature }) => String(feature) === options.jdk) ?? jdks[0];
+const CACHE_STATES = ['First run', 'Second run', ...(options['share-off'] ? ['-Xshare:off'] : [])];
+const prefixes = positionals.length > 0 ? positionals : DEFAULT_CASES;
 const work = mkdtempSync(join(tmpdir(), 'tsjava-bench-'));
 
 /** Seconds on `java`, and then on tsjava in each state of the cache. */
@@ -28,7 +30,8 @@ async function measure(testCase: ReturnType<typeof loadCases>[number]): Promise<
   const folder = mkdtempSync(join(work, 'case-'));
   const command = await commandOf(testCase, jdk, folder);
   const tsjava = ['env', `TSJAVA_CACHE_DIR=${join(folder, 'cache')}`, process.execPath, TSJAVA];
-  const launchers = [[join(jdk.home, 'bin/java')], [...tsjava, '-Xshare:off'], tsjava, tsjava, tsjava];
+  const launchers = [[join(jdk.home, 'bin/java')], tsjava, tsjava];
+  if (options['share-off']) launchers.push([...tsjava, '-Xshare:off']);
   const seconds: number[] = [];
   let wanted: unknown;
   for (const [turn, launcher] of launchers.entries()) {
@@ -41,12 +44,14 @@ async function measure(testCase: ReturnType<typeof loadCases>[number]): Promise<
   return seconds;
 }
 
+const jobs = loadCases(prefixes, import.meta.dirname).filter(({ name }) => name.startsWith('jobs/'));
+
 try {
   const titles = ['Program', 'java, s', ...CACHE_STATES];
   printRow(titles);
   printRow(titles.map(() => '---'));
   const rows: number[][] = [];
-  for (const testCase of loadCases(positionals.length > 0 ? positionals : DEFAULT_CASES)) {
+  for (const testCase of [...loadCases(prefixes), ...jobs]) {
     if (missingPackage(testCase) || !testCase.releases.includes(jdk.feature)) continue;
     const runs: number[][] = [];
     for (let run = 0; run < Number(options.runs); run++) runs.push(await measure(testCase));

@@ -22,7 +22,7 @@ import { Batch, isCompilable } from './batch.ts';
 import { CodeCache } from './code-cache.ts';
 import { type CompiledCode, type Site, siteIdOf } from './compiled-code.ts';
 import { MethodStates } from './method-state.ts';
-import { surprisesTolerated, thresholdFor, TICKS_BEFORE_SAVED_CODE } from './policy.ts';
+import { surprisesTolerated, TICKS_BEFORE_SAVED_CODE, thresholdFor } from './policy.ts';
 import { SavedCode } from './reuse/saved-code.ts';
 
 /** A method reports this many times on its way to the threshold. */

@@ -3,6 +3,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { RUNTIME_FLAGS } from '../flags/runtime-flags.ts';
 import { regionBytesFor } from '../gc/flags.ts';
+import { artifactPath } from '../host/artifacts.ts';
 import { checksum } from '../host/cache-folder.ts';
 import type { ClassLibrary } from '../image/library.ts';
 import { JIT_FLAGS } from '../jit/flags.ts';
@@ -80,7 +81,10 @@ export function prebuiltFolderName(library: ClassLibrary): string {
  * since npm gives the files of a package a new time at each install. Archives keep only whole seconds.
  */
 export function libraryTime(library: ClassLibrary): number {
-  return library.isBundled ? 0 : Math.floor(statSync(join(library.home, 'lib/modules')).mtimeMs / 1000);
+  const { ino, dev, mtimeMs } = statSync(join(library.home, 'lib/modules'));
+  // A home that tsjava has created links to the file.
+  const bundled = statSync(artifactPath('../runtime/lib/modules'), { throwIfNoEntry: false });
+  return bundled?.ino === ino && bundled.dev === dev ? 0 : Math.floor(mtimeMs / 1000);
 }
 
 /** What a boot depends on, besides the library. */

@@ -28,7 +28,9 @@ export function storesFor(options: VmOptions, sharing: Sharing, stamp: string): 
   const library = stamp + libraryKey(options.library);
   const boot = bootKey(options);
   const prebuilt =
-    sharing.prebuilds || sharesPrebuilt(options) ? CacheFolder.prebuilt(join(sharing.prebuiltFolder, prebuiltFolderName(options.library))) : undefined;
+    sharing.prebuilds || sharesPrebuilt(options)
+      ? CacheFolder.prebuilt(join(sharing.prebuiltFolder, prebuiltFolderName(options.library)))
+      : undefined;
   // javac's classes would double the library's snapshot, which every launch reads, so they have one of their own.
   const trainings = runsCompiler(options) ? ['compiler', 'common'] : ['common'];
   const time = libraryTime(options.library);

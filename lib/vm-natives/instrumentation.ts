@@ -74,7 +74,11 @@ export const INSTRUMENTATION_NATIVES: VmNatives = {
     'retransformClasses0(J[Ljava/lang/Class;)V': retransformClasses,
     'redefineClasses0(J[Ljava/lang/instrument/ClassDefinition;)V': redefineClasses,
     'setNativeMethodPrefixes(J[Ljava/lang/String;Z)V': setPrefixes,
-    'getAllLoadedClasses0(J)[Ljava/lang/Class;': (vm) => mirrors(vm, vm.classes.loadedClasses()),
+    'getAllLoadedClasses0(J)[Ljava/lang/Class;': (vm) => {
+      // The library's classes in a snapshot will not be seen loading, so an agent has to find them here.
+      vm.classes.boot.classes.values();
+      return mirrors(vm, vm.classes.loadedClasses());
+    },
     'getInitiatedClasses0(JLjava/lang/ClassLoader;)[Ljava/lang/Class;': (
       vm,
       _: JavaObject,

@@ -107,6 +107,9 @@ for (const release of NODE_RELEASES) {
     t.match(await asUser(['tsjava', '-Xinternalversion'], { node }), { stdout: `on Node v${release}.` });
     t.strictSame(await asUser(['tsjava', '-jar', 'hello.jar'], { node }), HELLO);
     t.strictSame(await asUser(['tsjava', 'Hello.java'], { node }), HELLO);
+    t.match(await asUser(['tsjava', '-Xlog:cds', '-jar', 'hello.jar'], { node }), {
+      stdout: /Restored a (prebuilt boot|program)/,
+    });
     t.has(
       await asUser(['tsjava', '-jar', 'hello.jar', 'fork'], { node }),
       { stdout: HELLO.stdout.repeat(2) },

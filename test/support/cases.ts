@@ -33,14 +33,14 @@ export const PORTABLE = {
 };
 
 /** The cases whose names start with one of the prefixes, or all. `CASES="vm/ launcher/jar"` narrows them further. */
-export function loadCases(prefixes = ['']) {
+export function loadCases(prefixes = [''], root = ROOT) {
   const startsWithAny = (name, list) => list.some((prefix) => name.startsWith(prefix));
-  return readdirSync(ROOT, { recursive: true })
+  return readdirSync(root, { recursive: true })
     .filter((name) => /\.(java|sh)$/.test(name) && !name.split('/').includes('data'))
     .filter((name) => startsWithAny(name, prefixes) && startsWithAny(name, (process.env.CASES ?? '').split(' ')))
     .sort()
     .map((name) => {
-      const file = join(ROOT, name);
+      const file = join(root, name);
       const text = readFileSync(file, 'utf8');
       const header = (key) => new RegExp(`^(?://|#) ${key}: *(.*)$`, 'm').exec(text)?.[1].split(/\s+/) ?? [];
       const releases = header('jdk').length > 0 ? header('jdk').map(Number) : RELEASES;

@@ -92,8 +92,8 @@ export class SavedCode {
     private readonly cache: CodeCache,
     earlier: Buffer | undefined,
   ) {
-    if (!earlier) return;
-    const contents: Contents = v8().deserialize(earlier);
+    const contents = earlier && contentsOf(earlier);
+    if (!contents) return;
     this.keptBytes = earlier.length;
     cache.byId.reserve(contents.lastCodeId);
     cache.sites.reserve(contents.lastSiteId);
@@ -194,6 +194,15 @@ export class SavedCode {
     }
     module.instance = new CodeModule(this.vm, parts);
     return module.instance;
+  }
+}
+
+/** Undefined if another engine wrote them, as Bun and Node serialize differently. */
+function contentsOf(serialized: Buffer): Contents | undefined {
+  try {
+    return v8().deserialize(serialized);
+  } catch {
+    return undefined;
   }
 }
 
