@@ -1,10 +1,13 @@
 /** Compiles a method, with the hot methods that it calls, into one WebAssembly module. */
 
+import { healReference, storeReference } from '../gc/barriers.ts';
 import { LOOP_ENTRY_SIGNATURE } from '../interpreter/interpreter.ts';
-import { CALL_METHOD } from '../interpreter/transitions.ts';
+import { CALL_METHOD, leaveCompiled, SPILL } from '../interpreter/transitions.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { compiledSignature, MAX_COMPILED_ARITY } from '../stubs/calling-convention.ts';
+import { findMethod } from '../stubs/dispatch.ts';
+import { pollRuntime, tryAllocate } from '../stubs/runtime-calls.ts';
 import { imported, ModuleBuilder, type Routine, routine } from '../wasm/module-builder.ts';
 import { FunctionEmitter, type Linker } from './backend/function-emitter.ts';
 import { Bailout } from './bailout.ts';
@@ -16,6 +19,8 @@ import type { Graph } from './ir/graph.ts';
 import type { MethodStates } from './method-state.ts';
 import { LARGEST_COMPILED_METHOD, MAX_BATCH } from './policy.ts';
 import type { SavedCode } from './reuse/saved-code.ts';
+
+const SLOW_PATHS = [healReference, storeReference, tryAllocate, findMethod, pollRuntime, leaveCompiled, ...SPILL];
 
 interface Member {
   readonly compilation: Compilation;
@@ -76,7 +81,7 @@ export class Batch implements Linker {
     const { exports: core } = this.vm.core;
     const dispatchesOften = this.members.some(({ compilation }) => compilation.dispatchesOften);
     if (dispatchesOften && this.cache.grantDirectDispatch()) this.standIns = this.vm.core.standIns;
-    const builder = new ModuleBuilder([], ({ body, name }) => !body || name in core);
+    const builder = new ModuleBuilder([], ({ body, name }) => !body || name in core, SLOW_PATHS);
     const definitions = this.members.map((member) => this.define(member));
     for (const definition of definitions) builder.export(definition);
     const bytes = builder.build();

@@ -287,8 +287,9 @@ export class FunctionBuilder {
     return { body: out.view(), hints: this.hints.map(({ offset, likely }) => ({ offset: start + offset, likely })) };
   }
 
-  private invocation(routine: Routine, args: readonly Operand[], direct: number, indirect: number): Expr {
+  private invocation(target: Routine, args: readonly Operand[], direct: number, indirect: number): Expr {
     const { module } = this;
+    const routine = module.entryTo(target, this.signature);
     const operands = typedArguments(routine, args);
     const type = routine.result ?? 'i32';
     const slot = module.tableSlotOf(routine);

@@ -61,6 +61,7 @@ export class ModuleBuilder {
   private readonly defined: Routine[] = [];
   private readonly exported: Routine[] = [];
   private readonly data: { address: number; bytes: Uint8Array }[] = [];
+  private readonly thunks = new Map<Routine, Routine>();
   private usesTable = false;
 
   /** The routines that are called through the table, in the order of their slots. */
@@ -76,6 +77,8 @@ export class ModuleBuilder {
   constructor(
     private readonly imports: readonly Routine[],
     private readonly isLinked?: (routine: Routine) => boolean,
+    /** Linked routines that many slow paths call. */
+    private readonly rarelyCalled: readonly Routine[] = [],
   ) {
     for (const routine of imports) this.indices.set(routine, this.indices.size);
   }
@@ -99,6 +102,19 @@ export class ModuleBuilder {
       this.defined.push(routine);
     }
     return index;
+  }
+
+  /**
+   * What a call of the routine goes to. A call through a table takes ten times the machine code of a direct one, and
+   * V8 as much longer to compile, so slow paths share a thunk.
+   */
+  entryTo(target: Routine, caller: Signature): Routine {
+    if (!this.rarelyCalled.includes(target)) return target;
+    const { name, params, result } = target;
+    const thunk =
+      this.thunks.get(target) ?? routine(`to ${name}`, params, result, (f, ...args) => f.tailCall(target, ...args));
+    this.thunks.set(target, thunk);
+    return thunk === caller ? target : thunk;
   }
 
   tableSlotOf(routine: Routine): number | undefined {
