@@ -70,7 +70,10 @@ export const storeReference = routine('storeReference', ['i32', 'i32'], undefine
 /** Loads the reference at `base + offset` into `target`. `base` may be evaluated twice, and must not use `target`. */
 export function emitLoadReference(f: FunctionBuilder, target: Local, base: Operand, offset: number): void {
   target.set(word(base, offset));
-  f.rarely(mayHaveMoved(target), () => target.set(f.call(healReference, i32(base).add(offset))));
+  // Most of the time nothing moves, and one comparison with memory is a third of the work of looking at the map.
+  f.rarely(word(Gc.isMoving), () =>
+    f.rarely(mayHaveMoved(target), () => target.set(f.call(healReference, i32(base).add(offset)))),
+  );
 }
 
 /**
