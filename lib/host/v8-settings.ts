@@ -9,6 +9,15 @@ const BRANCH_HINTS_BY_DEFAULT = 13.6;
 /** The version in Node 20. Later ones name and preset their flags for tiering differently. */
 const MEASURED_VERSION = 11.3;
 
+/** The newest version that is known to have all the flags here. V8 complains aloud of one that it lacks. */
+const NEWEST_TRIED_VERSION = 14.6;
+
+/**
+ * V8 tests the stack's limit in every function and at every turn of a loop, the interpreter's dispatch too. Our code has
+ * its own budget and reports to the scheduler by itself. Without the tests, calls take a fifth less.
+ */
+const WITHOUT_STACK_CHECKS = { 'wasm-stack-checks': false };
+
 const INLINED_BYTES = 200;
 const SHORT_RUN_MILLIS = 300;
 
@@ -61,13 +70,13 @@ export function isGivenToNode(flag: string, nodeOptions: readonly string[]): boo
   return nodeOptions.some((word) => word.replaceAll('_', '-').replace(/^--(no-?)?|=.*/g, '') === flag);
 }
 
-function setStartUpFlags(values: Readonly<Record<string, number>>): void {
+function setStartUpFlags(values: Readonly<Record<string, number | boolean>>): void {
   if (Number.parseFloat(process.versions.v8) === MEASURED_VERSION) setFlags(values);
 }
 
 /** Not for a launch that makes bytecode, which is good only with the flags that it was made under. */
 export function tuneForStartUp(sharing: 'makes' | 'restores'): void {
-  setStartUpFlags(sharing === 'makes' ? WHILE_MAKING : WHILE_RESTORING);
+  setStartUpFlags({ ...(sharing === 'makes' ? WHILE_MAKING : WHILE_RESTORING), ...WITHOUT_STACK_CHECKS });
 }
 
 /**
@@ -79,6 +88,7 @@ export function tuneIfRunLasts(beforeChange?: () => void): void {
     beforeChange?.();
     setStartUpFlags(USUAL);
     setFlags(FOR_A_LONG_RUN);
+    if (Number.parseFloat(process.versions.v8) <= NEWEST_TRIED_VERSION) setFlags(WITHOUT_STACK_CHECKS);
   };
   setTimeout(tune, SHORT_RUN_MILLIS).unref();
 }

@@ -39,7 +39,11 @@ export class Compilation {
   /** The method's calls and loop turns so far. */
   readonly heat: number;
   readonly inlinesIntrinsics: boolean;
+  /** What the budgets for inlining are multiplied by. */
+  readonly effort: number;
   parsedBytes = 0;
+  /** The bytecode of method handles is counted apart, since nearly all of it folds away. */
+  machineryBytes = 0;
   /** Whether it often makes a call whose target it does not know. */
   dispatchesOften = false;
   /** The methods that the code calls directly, and whether each is called often. */
@@ -60,6 +64,7 @@ export class Compilation {
       vm.options.flags.UseInterpreter ? 0 : LEAST_HEAT_WITHOUT_PROFILE,
     );
     this.inlinesIntrinsics = states.of(this.method).versions < VERSIONS_WITH_INLINE_INTRINSICS;
+    this.effort = states.of(this.method).effort;
     this.uses(this.method.holder);
     code.sources = new Set([this.method.holder]);
   }

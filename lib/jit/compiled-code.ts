@@ -42,8 +42,11 @@ export class CompiledCode {
   tableIndex = 0;
   bytes = 0;
   surprises = 0;
-  /** Its reports from loops. */
+  /** All its reports, and those from loops. */
+  polls = 0;
   loopPolls = 0;
+  /** Whether a hot call was left in it only for the budget's sake. */
+  couldInlineMore = false;
   isRetired = false;
   readonly links: CallSlot[] = [];
   readonly hierarchyAssumptions: HierarchyAssumption[] = [];

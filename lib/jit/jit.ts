@@ -22,7 +22,7 @@ import { Batch, isCompilable } from './batch.ts';
 import { CodeCache } from './code-cache.ts';
 import { type CompiledCode, type Site, siteIdOf } from './compiled-code.ts';
 import { MethodStates } from './method-state.ts';
-import { surprisesTolerated, TICKS_BEFORE_SAVED_CODE, thresholdFor } from './policy.ts';
+import { surprisesTolerated, THOROUGH, TICKS_BEFORE_SAVED_CODE, thresholdFor } from './policy.ts';
 import { SavedCode } from './reuse/saved-code.ts';
 
 /** A method reports this many times on its way to the threshold. */
@@ -79,6 +79,7 @@ export class Jit implements Compiler {
     const { engine, scheduler, memory, options } = this.vm;
     const code = this.cache.byId.get(id);
     const isStressed = options.flags.DeoptimizeALot;
+    if (++code.polls === THOROUGH.reports && code.couldInlineMore) this.compileAgainThoroughly(code);
     if (!code.isRetired)
       memory.setWord(code.record + CodeRecord.countdown, isStressed ? STRESS_INTERVAL : POLL_INTERVAL);
     if (scheduler.poll()) return true;
@@ -163,6 +164,12 @@ export class Jit implements Compiler {
     if (this.readEarlierCode)
       this.savedCode ??= new SavedCode(this.vm, this.states, this.cache, this.readEarlierCode());
     return this.savedCode;
+  }
+
+  /** The method is hot, so the interpreter soon asks for new code. */
+  private compileAgainThoroughly(code: CompiledCode): void {
+    this.states.of(code.method).effort = THOROUGH.effort;
+    this.cache.retire(code, 'it is worth more inlining');
   }
 
   /** A method whose loops are short is better served by code for the whole of it, from its next call on. */

@@ -32,6 +32,8 @@ export class MethodState {
   readonly loopTicks = new Map<number, number>();
   /** How many pieces of its code were given up for exiting too often. */
   versions = 0;
+  /** Raised once its code has proved very hot. */
+  effort = 1;
   isRefused = false;
   structure: Structure | undefined;
 

@@ -13,6 +13,8 @@ const LARGEST_PEELED_LOOP = 220;
 /** How much one compilation parses before it inlines only small methods, and before it inlines nothing. */
 const INLINING_BUDGET = { generous: 1200, total: 3000, forced: 12_000 };
 
+/** Code that has reported this often, after millions of calls and loop turns, is compiled again with larger budgets. */
+export const THOROUGH = { reports: 150, effort: 4 };
 const MAX_INLINING_DEPTH = { ordinary: 12, forced: 60 };
 const MAX_CALLS_IN_PEELED_LOOP = 4;
 
@@ -61,8 +63,12 @@ export function surprisesTolerated(earlierVersions: number): number {
 /** After this many versions, an intrinsic that keeps declining is the likely cause, and is called instead of inlined. */
 export const VERSIONS_WITH_INLINE_INTRINSICS = 5;
 
-export function isWorthTestingFor(share: number): boolean {
-  return share >= 0.25;
+/** A call site that has only ever run this few methods tests for each, and exits for any other. */
+export const MAX_TESTED_IN_FULL = 2;
+
+/** A test costs less than a dispatch, and far less than the call that inlining a tiny method saves as well. */
+export function isWorthTestingFor(target: JavaMethod, share: number): boolean {
+  return share >= ((target.code?.bytes.length ?? 0) <= ALWAYS_INLINED ? 0.08 : 0.25);
 }
 
 export function isHot(compilation: Compilation, count: number): boolean {
@@ -79,24 +85,33 @@ export function shouldInline(
   if (size === undefined || callee.cells === 0 || callee.intrinsic) return false;
   // Such a method has cells from an earlier run, but no mirror to lock yet.
   if (callee.isStatic && callee.isSynchronized && !callee.holder.isInitialized) return false;
-  const { parsedBytes, heat } = compilation;
-  let isWanted: boolean;
-  if (callee.hasAnnotation('Ljdk/internal/vm/annotation/ForceInline;') || callee.isLambdaForm) {
-    isWanted = caller.depth < MAX_INLINING_DEPTH.forced && parsedBytes < INLINING_BUDGET.forced;
-  } else if (ordinaryDepth(caller) >= MAX_INLINING_DEPTH.ordinary || recursions(caller, callee) > 1) {
-    isWanted = false;
-  } else if (size <= ALWAYS_INLINED) {
-    isWanted = parsedBytes < INLINING_BUDGET.forced;
-  } else if (size <= SMALL_METHOD) {
-    isWanted = count >= WARM_SHARE * heat && parsedBytes < INLINING_BUDGET.total;
-  } else {
-    isWanted =
-      count >= HOT_SHARE * heat && size <= LARGEST_INLINED_METHOD && parsedBytes + size < INLINING_BUDGET.generous;
-  }
+  if (callee.hasAnnotation('Ljdk/internal/vm/annotation/DontInline;')) return false;
+  if (fitsBudget(compilation, caller, callee, count, compilation.effort))
+    return !compilation.analyze(callee).flow.obstacle;
+  compilation.code.couldInlineMore ||=
+    isHot(compilation, count) && fitsBudget(compilation, caller, callee, count, THOROUGH.effort);
+  return false;
+}
+
+function fitsBudget(
+  compilation: Compilation,
+  caller: MethodParser,
+  callee: JavaMethod,
+  count: number,
+  effort: number,
+): boolean {
+  const { parsedBytes, machineryBytes, heat } = compilation;
+  const size = callee.code?.bytes.length ?? 0;
+  if (callee.hasAnnotation('Ljdk/internal/vm/annotation/ForceInline;') || callee.isLambdaForm)
+    return caller.depth < MAX_INLINING_DEPTH.forced && parsedBytes + machineryBytes < INLINING_BUDGET.forced;
+  if (ordinaryDepth(caller) >= MAX_INLINING_DEPTH.ordinary || recursions(caller, callee) > 1) return false;
+  if (size <= ALWAYS_INLINED) return parsedBytes < INLINING_BUDGET.forced;
+  if (size <= SMALL_METHOD)
+    return count >= WARM_SHARE * heat && parsedBytes < INLINING_BUDGET.total * Math.sqrt(effort);
   return (
-    isWanted &&
-    !callee.hasAnnotation('Ljdk/internal/vm/annotation/DontInline;') &&
-    !compilation.analyze(callee).flow.obstacle
+    isHot(compilation, count) &&
+    size <= LARGEST_INLINED_METHOD &&
+    parsedBytes + size < INLINING_BUDGET.generous * effort
   );
 }
 
@@ -117,6 +132,6 @@ export function shouldPeel(compilation: Compilation, body: readonly CodeBlock[],
   return (
     bytes <= LARGEST_PEELED_LOOP &&
     calls <= MAX_CALLS_IN_PEELED_LOOP &&
-    compilation.parsedBytes < INLINING_BUDGET.generous
+    compilation.parsedBytes < INLINING_BUDGET.generous * compilation.effort
   );
 }

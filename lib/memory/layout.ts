@@ -300,16 +300,29 @@ export const NameEntry = {
 
 export const NAMES_CLASS = 1;
 
+const receiver = wordSequence();
+/** One class of receiver, and how often a call site has seen it. */
+export const ReceiverRow = {
+  type: receiver(),
+  count: receiver(),
+  SIZE: receiver(0),
+} as const;
+
+const RECEIVER_ROWS = 4;
+
 const profile = wordSequence();
-/** The receivers that a call site has seen: the first two classes with their counts, and the count of all others. */
+/** The receivers that a call site has seen: the first few classes, and the count of all others. */
 export const ReceiverProfile = {
-  firstType: profile(),
-  firstCount: profile(),
-  secondType: profile(),
-  secondCount: profile(),
+  rows: profile((RECEIVER_ROWS * ReceiverRow.SIZE) / WORD_BYTES),
   otherCount: profile(),
   SIZE: profile(0),
 } as const;
+
+/** The offset of each row. */
+export const RECEIVER_OFFSETS = Array.from(
+  { length: RECEIVER_ROWS },
+  (_, row) => ReceiverProfile.rows + row * ReceiverRow.SIZE,
+);
 
 const control = wordSequence(CONTROL_BLOCK);
 /** The VM's registers, at fixed addresses. */

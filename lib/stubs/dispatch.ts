@@ -2,7 +2,14 @@
  * Virtual and interface calls. Each class has a hash table from resolved method to selected method, filled on a miss.
  * Against vtables and itables it costs a comparison, and saves laying out tables for methods that are never called.
  */
-import { ClassRecord, DispatchEntry, MethodRecord, ReceiverProfile } from '../memory/layout.ts';
+import {
+  ClassRecord,
+  DispatchEntry,
+  MethodRecord,
+  RECEIVER_OFFSETS,
+  ReceiverProfile,
+  ReceiverRow,
+} from '../memory/layout.ts';
 import { type Expr, type Operand, word } from '../wasm/expression.ts';
 import type { FunctionBuilder, Local } from '../wasm/function-builder.ts';
 import { routine } from '../wasm/module-builder.ts';
@@ -41,12 +48,9 @@ export function emitCount(f: FunctionBuilder, base: Operand, offset: number): vo
 }
 
 export function emitProfileReceiver(f: FunctionBuilder, profile: Expr, type: Expr): void {
-  const rows = [
-    [ReceiverProfile.firstType, ReceiverProfile.firstCount],
-    [ReceiverProfile.secondType, ReceiverProfile.secondCount],
-  ];
   f.block((counted) => {
-    for (const [typeField, countField] of rows) {
+    for (const row of RECEIVER_OFFSETS) {
+      const [typeField, countField] = [row + ReceiverRow.type, row + ReceiverRow.count];
       f.if(word(profile, typeField).eq(type).or(word(profile, typeField).isZero()), () => {
         f.setWord(profile, typeField, type);
         emitCount(f, profile, countField);

@@ -4,7 +4,15 @@ import type { Instruction } from '../../bytecode/instruction.ts';
 import { BranchCell, CaseCell, CELL_BYTES, Cell, Op, SwitchCell } from '../../interpreter/cells.ts';
 import { followLink } from '../../interpreter/follow-link.ts';
 import type { Address } from '../../memory/address-map.ts';
-import { ClassRecord, HandlerRecord, INITIALIZED, MethodRecord, ReceiverProfile } from '../../memory/layout.ts';
+import {
+  ClassRecord,
+  HandlerRecord,
+  INITIALIZED,
+  MethodRecord,
+  RECEIVER_OFFSETS,
+  ReceiverProfile,
+  ReceiverRow,
+} from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../../runtime/classes/java-method.ts';
 import type { Vm } from '../../runtime/vm.ts';
@@ -114,12 +122,9 @@ export class Profile {
     const { memory, classes } = this.vm;
     const seen: { type: JavaClass; count: number }[] = [];
     let otherCount = memory.word(profile + ReceiverProfile.otherCount);
-    for (const [typeField, countField] of [
-      [ReceiverProfile.firstType, ReceiverProfile.firstCount],
-      [ReceiverProfile.secondType, ReceiverProfile.secondCount],
-    ]) {
-      const type = classes.classIfLoadedAt(memory.word(profile + typeField));
-      const count = memory.word(profile + countField);
+    for (const row of RECEIVER_OFFSETS) {
+      const count = memory.word(profile + row + ReceiverRow.count);
+      const type = count > 0 ? classes.classIfLoadedAt(memory.word(profile + row + ReceiverRow.type)) : undefined;
       if (type && !type.owner.isDoomed) seen.push({ type, count });
       else otherCount += count;
     }

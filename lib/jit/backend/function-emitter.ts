@@ -98,6 +98,11 @@ export class FunctionEmitter {
     }
   }
 
+  private get isLeaf(): boolean {
+    const calls = ({ operation }: Node): boolean => operation.callee !== undefined || operation.effect === 'writes';
+    return !this.hasLoops && !this.graph.blocks.some(({ nodes }) => nodes.some(calls));
+  }
+
   private findSharedExits(): Exit[] {
     const seen = new Set<Exit>();
     const shared = new Set<Exit>();
@@ -287,7 +292,8 @@ export class FunctionEmitter {
   private emitEntry(): void {
     const { f, code, countdown, budget } = this;
     countdown.set(word(code.record, CodeRecord.countdown).sub(1));
-    f.setWord(code.record, CodeRecord.countdown, countdown);
+    // Code with no call and no loop soon returns to a caller that counts.
+    if (!this.isLeaf) f.setWord(code.record, CodeRecord.countdown, countdown);
     f.rarely(countdown.or(budget).lt(0), () => {
       // Other code may still call this directly.
       f.if(word(code.record, CodeRecord.isRetired), () => {

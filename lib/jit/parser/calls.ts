@@ -18,7 +18,7 @@ import { downcall } from '../ir/downcall.ts';
 import { Exit, type Node, type Slots } from '../ir/graph.ts';
 import * as ops from '../ir/operations.ts';
 import type { MethodAnalysis } from '../method-state.ts';
-import { isWorthTestingFor, shouldInline } from '../policy.ts';
+import { isWorthTestingFor, MAX_TESTED_IN_FULL, shouldInline } from '../policy.ts';
 import { catchAfterCall, expectsExceptions } from './exceptions.ts';
 import { declaredInfo, loadField, popAll } from './instructions.ts';
 import { substitute } from './known-methods.ts';
@@ -129,29 +129,38 @@ class Call {
     this.callOut(isVirtual ? builder.add(ops.selection(), 'I', [builder.typeOf(this.args[0]), record]) : record);
   }
 
-  /** Tests for the receivers that the profile has seen most, and leaves the rest to the dispatch table. */
+  /**
+   * Tests for the methods that the profile has seen run most, and leaves the rest to the dispatch table. A method of
+   * one class is known by that class, and one that several inherit by what the table gives.
+   */
   private dispatch(resolved: JavaMethod, { seen, otherCount }: Receivers): void {
     const { builder } = this.parser;
     const [receiver] = this.args;
     const total = seen.reduce((sum, { count }) => sum + count, otherCount);
-    const isComplete = otherCount === 0 && builder.compilation.trustsCount(total);
-    for (const [position, { type, count }] of seen.entries()) {
-      if (!isComplete && !isWorthTestingFor(count / total)) break;
-      const test = builder.equal(builder.typeOf(receiver), builder.record(type));
-      const target = selected(type, resolved) as JavaMethod;
-      if (isComplete && position === seen.length - 1) {
-        builder.expect(test);
-        this.direct(target, count / total);
-        return;
-      }
-      const [matches, differs] = builder.branch(test, undefined);
-      builder.resume([matches]);
-      this.direct(target, count / total);
+    const targets = targetsOf(resolved, seen);
+    const isComplete =
+      otherCount === 0 && builder.compilation.trustsCount(total) && targets.length <= MAX_TESTED_IN_FULL;
+    const select = (): Node => {
+      builder.expectNonNull(receiver);
+      builder.compilation.uses(resolved.holder);
+      return builder.add(ops.selection(resolved), 'I', [builder.typeOf(receiver)]);
+    };
+    for (const [position, { method, types, count }] of targets.entries()) {
+      if (!isComplete && !isWorthTestingFor(method, count / total)) continue;
+      const test =
+        types.length === 1
+          ? builder.equal(builder.typeOf(receiver), builder.record(types[0]))
+          : builder.equal(select(), builder.int(method.record));
+      const isLast = isComplete && position === targets.length - 1;
+      if (isLast) builder.expect(test);
+      const [matches, differs] = isLast ? [] : builder.branch(test, undefined);
+      if (matches) builder.resume([matches]);
+      if (!method.holder.isInterface) builder.path.learn(receiver, { type: method.holder });
+      this.direct(method, count / total);
+      if (!differs) return;
       builder.resume([differs]);
     }
-    builder.expectNonNull(receiver);
-    builder.compilation.uses(resolved.holder);
-    this.callOut(builder.add(ops.selection(resolved), 'I', [builder.typeOf(receiver)]));
+    this.callOut(select());
   }
 
   private callOut(target: JavaMethod | Node, count = this.parser.count): void {
@@ -218,6 +227,25 @@ class Call {
     if (this.type.resultKind !== 'V') this.parser.push(result);
     this.outcomes.push(this.parser.builder.suspend());
   }
+}
+
+interface Target {
+  readonly method: JavaMethod;
+  readonly types: JavaClass[];
+  count: number;
+}
+
+/** The methods that the receivers run, the commonest first. */
+function targetsOf(resolved: JavaMethod, seen: Receivers['seen']): Target[] {
+  const targets = new Map<JavaMethod, Target>();
+  for (const { type, count } of seen) {
+    const method = selected(type, resolved) as JavaMethod;
+    const target = targets.get(method) ?? { method, types: [], count: 0 };
+    targets.set(method, target);
+    target.types.push(type);
+    target.count += count;
+  }
+  return [...targets.values()].sort((a, b) => b.count - a.count);
 }
 
 /** Undefined if the call would throw. */

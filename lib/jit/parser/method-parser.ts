@@ -41,6 +41,7 @@ export class MethodParser {
   instruction!: Instruction;
   readonly flow: MethodFlow;
   private readonly liveness: Liveness;
+  private readonly isMachinery: boolean;
   private readonly pending = new Map<CodeBlock, Path[]>();
   private block!: CodeBlock;
   /** The operands that the current instruction has taken, topmost first. */
@@ -52,6 +53,7 @@ export class MethodParser {
     readonly site?: CallSite,
   ) {
     this.method = analysis.method;
+    this.isMachinery = analysis.method.isLambdaForm || analysis.method.holder.packageName === 'java/lang/invoke';
     this.flow = analysis.flow;
     this.liveness = analysis.liveness;
     this.profile = analysis.profile;
@@ -215,7 +217,7 @@ export class MethodParser {
     for (const instruction of block.instructions) {
       this.instruction = instruction;
       this.taken = [];
-      builder.compilation.parsedBytes += instruction.length;
+      builder.compilation[this.isMachinery ? 'machineryBytes' : 'parsedBytes'] += instruction.length;
       this.parseOne(instruction);
       if (!builder.block) return;
     }
