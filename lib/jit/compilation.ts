@@ -36,14 +36,14 @@ const PASSES: readonly (readonly [string, (graph: Graph) => void])[] = [
 export class Compilation {
   readonly method: JavaMethod;
   readonly loopBci: number | undefined;
-  /** The method's calls and loop turns so far. */
+  /** The method's calls and loop turns so far, or the turns of the loops that it is entered in. */
   readonly heat: number;
   readonly inlinesIntrinsics: boolean;
   /** What the budgets for inlining are multiplied by. */
   readonly effort: number;
   parsedBytes = 0;
-  /** The bytecode of method handles is counted apart, since nearly all of it folds away. */
-  machineryBytes = 0;
+  /** Bytecode that leaves the budget to others: that of method handles, which folds away, and of peeled turns. */
+  uncountedBytes = 0;
   /** Whether it often makes a call whose target it does not know. */
   dispatchesOften = false;
   /** The methods that the code calls directly, and whether each is called often. */
@@ -60,7 +60,9 @@ export class Compilation {
     this.method = code.method;
     this.loopBci = code.loopBci;
     this.heat = Math.max(
-      states.profiledHeatOf(this.method),
+      this.loopBci === undefined
+        ? states.profiledHeatOf(this.method)
+        : heatOfLoop(states.analyze(this.method, this.loopBci), this.loopBci),
       vm.options.flags.UseInterpreter ? 0 : LEAST_HEAT_WITHOUT_PROFILE,
     );
     this.inlinesIntrinsics = states.of(this.method).versions < VERSIONS_WITH_INLINE_INTRINSICS;
@@ -122,4 +124,12 @@ export class Compilation {
     this.observations.callSites.push(this.observations.numberOf(callSite));
     this.code.callSites.push(this.vm.heap.identityHash(callSite));
   }
+}
+
+/** The method's earlier loops would make all that this one calls look cold. */
+function heatOfLoop({ flow, profile }: MethodAnalysis, bci: number): number {
+  const { position } = flow.blocks.get(bci) ?? { position: -1 };
+  const outermost = flow.order.find((block) => block.position <= position && block.loopEnd > position);
+  const body = flow.order.slice(outermost?.position, outermost?.loopEnd);
+  return body.reduce((turns, block) => turns + (block.loopEnd > 0 ? profile.countOf(block) : 0), 1);
 }

@@ -100,10 +100,10 @@ function fitsBudget(
   count: number,
   effort: number,
 ): boolean {
-  const { parsedBytes, machineryBytes, heat } = compilation;
+  const { parsedBytes, uncountedBytes, heat } = compilation;
   const size = callee.code?.bytes.length ?? 0;
   if (callee.hasAnnotation('Ljdk/internal/vm/annotation/ForceInline;') || callee.isLambdaForm)
-    return caller.depth < MAX_INLINING_DEPTH.forced && parsedBytes + machineryBytes < INLINING_BUDGET.forced;
+    return caller.depth < MAX_INLINING_DEPTH.forced && parsedBytes + uncountedBytes < INLINING_BUDGET.forced;
   if (ordinaryDepth(caller) >= MAX_INLINING_DEPTH.ordinary || recursions(caller, callee) > 1) return false;
   if (size <= ALWAYS_INLINED) return parsedBytes < INLINING_BUDGET.forced;
   if (size <= SMALL_METHOD)

@@ -147,8 +147,13 @@ export class MethodParser {
     const isEnteredInside = body.some((block) => block !== head && this.pending.has(block));
     this.enter(head);
     if (isEnteredInside || shouldPeel(builder.compilation, body, this.count)) {
+      const { compilation } = builder;
+      const { parsedBytes } = compilation;
       this.parsePending(head);
       this.parseRange(head.position + 1, head.loopEnd);
+      // The loop itself must be able to inline all that this turn did.
+      compilation.uncountedBytes += compilation.parsedBytes - parsedBytes;
+      compilation.parsedBytes = parsedBytes;
     }
     const entries = this.takePending(head);
     if (entries.length === 0) return;
@@ -217,7 +222,7 @@ export class MethodParser {
     for (const instruction of block.instructions) {
       this.instruction = instruction;
       this.taken = [];
-      builder.compilation[this.isMachinery ? 'machineryBytes' : 'parsedBytes'] += instruction.length;
+      builder.compilation[this.isMachinery ? 'uncountedBytes' : 'parsedBytes'] += instruction.length;
       this.parseOne(instruction);
       if (!builder.block) return;
     }
