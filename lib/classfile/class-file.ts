@@ -3,10 +3,10 @@
  * methods of most classes never run, so attributes stay as bytes until `attributes.ts` is asked for one.
  */
 import { JavaException } from '../errors/java-exception.ts';
-import { Access } from './access-flags.ts';
 import { ConstantPool } from './constant-pool.ts';
 import { checkFormat, FIRST_VERSIONS } from './format-class.ts';
-import { FormatContext, type Strictness, Version } from './format-context.ts';
+import { FormatContext, type Strictness } from './format-context.ts';
+import { checkNotModule } from './format-flags.ts';
 import { checkEncoding } from './format-pool.ts';
 import { Attributes, MemberTable } from './members.ts';
 import { ClassReader, formatError } from './reader.ts';
@@ -74,10 +74,7 @@ export class ClassFile {
     this.pool = pool;
     const afterPool = reader.position;
     this.accessFlags = reader.u2();
-    if (this.accessFlags & Access.MODULE && this.majorVersion >= Version.JAVA_9) {
-      const message = `${expectedName} is not a class because access_flag ACC_MODULE is set`;
-      throw new JavaException('java/lang/NoClassDefFoundError', message);
-    }
+    checkNotModule(this.accessFlags, this.majorVersion, expectedName);
     if (options.strictness) {
       const rest = new ClassReader(this.bytes, afterPool);
       checkFormat(new FormatContext(rest, pool, this.majorVersion, options.strictness));

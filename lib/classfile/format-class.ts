@@ -5,7 +5,7 @@
 import { Access, CLASS_FLAGS, INNER_CLASS_FLAGS } from './access-flags.ts';
 import { Tag } from './constant-pool.ts';
 import { type FormatContext, Version } from './format-context.ts';
-import { checkClassFlags } from './format-flags.ts';
+import { checkClassFlags, checkNotModule } from './format-flags.ts';
 import { checkCommonAttribute, checkFields, checkMethods, checkRecordComponents } from './format-members.ts';
 import { checkPool } from './format-pool.ts';
 import { formatError } from './reader.ts';
@@ -140,7 +140,9 @@ function checkInnerClasses(context: FormatContext, length: number): void {
     if (outer !== 0 && pool.classNameAt(outer)[0] === '[') context.fail('Outer class is an array class');
     const name = context.optionalIndex(Tag.Utf8, 'inner_name_index % has bad constant type');
     if (inner === outer) context.fail('Class is both outer and inner class');
-    const flags = reader.u2() & (INNER_CLASS_FLAGS | Access.SUPER);
+    const written = reader.u2();
+    checkNotModule(written, context.major, pool.className);
+    const flags = written & (INNER_CLASS_FLAGS | Access.SUPER);
     checkClassFlags(context, flags);
     entries.add(String.fromCharCode(inner, outer, name, flags));
   }

@@ -1,4 +1,5 @@
 /** The combinations of access flags that a class file may have (JVMS 4.1, 4.5, 4.6), which were laxer in old versions. */
+import { JavaException } from '../errors/java-exception.ts';
 import { Access } from './access-flags.ts';
 import { type FormatContext, Version } from './format-context.ts';
 import { formatError } from './reader.ts';
@@ -10,6 +11,12 @@ const hex = (flags: number): string => `0x${flags.toString(16).toUpperCase()}`;
 function hasTwoVisibilities(flags: number): boolean {
   const visibility = flags & (PUBLIC | PRIVATE | PROTECTED);
   return (visibility & (visibility - 1)) !== 0;
+}
+
+export function checkNotModule(flags: number, major: number, name: string): void {
+  if (!(flags & Access.MODULE) || major < Version.JAVA_9) return;
+  const message = `${name} is not a class because access_flag ACC_MODULE is set`;
+  throw new JavaException('java/lang/NoClassDefFoundError', message);
 }
 
 export function checkClassFlags({ major, pool }: FormatContext, written: number): void {

@@ -50,6 +50,10 @@ export const RUNTIME_FLAGS = {
     kind: 'diagnostic',
   }),
   BytecodeVerificationLocal: booleanFlag(false, "Verify the boot loader's classes.", { kind: 'diagnostic' }),
+  RelaxAccessControlCheck: booleanFlag(
+    false,
+    "Let a jar's classes from before Java 7 use one another's private members.",
+  ),
   ReduceSignalUsage: booleanFlag(false, 'Leave INT, TERM, HUP and QUIT alone; the same as -Xrs.'),
 
   UnlockDiagnosticVMOptions: booleanFlag(false, 'Allow the diagnostic flags that follow.', { kind: 'diagnostic' }),

@@ -19,6 +19,9 @@ const LAUNCHER_DEFINITIONS = ['-Djava.class.path', '-Dsun.java.command', '-Dsun.
 
 const FLAG_PREFIX = '-XX:';
 
+const RESERVED_PROPERTY_WARNING =
+  "Ignoring system property options whose names match the '-Djdk.module.*'. names that are reserved for internal use.";
+
 export class VmSettings {
   readonly flags: FlagSettings;
   readonly log = new Log();
@@ -37,7 +40,7 @@ export class VmSettings {
 
   private origin: FlagOrigin = 'config file';
   private forgivesUnknown: boolean;
-  private hasWarnedOfReservedProperty = false;
+  private ignoresReservedProperty = false;
   private readonly propertyCounts = new Map<string, number>();
 
   /** Applies the options. Throws `LaunchError`. */
@@ -63,6 +66,7 @@ export class VmSettings {
     for (const argument of vmArguments) this.apply(argument);
     const warning = ignoredFileWarning(vmArguments);
     if (warning) this.warn(warning);
+    if (this.ignoresReservedProperty) this.warn(RESERVED_PROPERTY_WARNING);
   }
 
   setFlag(name: string, value: FlagValue): void {
@@ -96,14 +100,8 @@ export class VmSettings {
       this.setFlag('ManagementServer', true);
       this.addNumberedProperty('jdk.module.addmods', 'jdk.management.agent');
     }
-    if (!name.startsWith('jdk.module.') || !isReservedProperty(name)) {
-      this.properties.set(name, value);
-    } else if (!this.hasWarnedOfReservedProperty) {
-      this.hasWarnedOfReservedProperty = true;
-      this.warn(
-        "Ignoring system property options whose names match the '-Djdk.module.*'. names that are reserved for internal use.",
-      );
-    }
+    if (name.startsWith('jdk.module.') && isReservedProperty(name)) this.ignoresReservedProperty = true;
+    else this.properties.set(name, value);
   }
 
   /** Sets the first of `PREFIX.0`, `PREFIX.1` and so on that is free. */

@@ -32,7 +32,7 @@ const COMPILERS = /^(jdk\.compiler|jdk\.javadoc|jdk\.jshell)\/|^com\.sun\.tools\
 export function sharesClasses({ flags, log, properties }: VmOptions): boolean {
   const isWatched = [['class', 'load'], ['module', 'load'], ['init']].some((tags) => log.channel(...tags).isEnabled());
   const isReplaced = [...properties].some(([name, value]) => value !== '' && REPLACES_CLASSES.test(name));
-  return !isWatched && !isReplaced && !flags.BytecodeVerificationLocal;
+  return !isWatched && !isReplaced && !flags.BytecodeVerificationLocal && !flags.RelaxAccessControlCheck;
 }
 
 /** Whether a boot with these options can be saved and restored. */

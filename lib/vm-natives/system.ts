@@ -9,6 +9,7 @@ import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { illegalArgument, type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Task } from '../runtime/task.ts';
+import { clearStaleLocals } from '../runtime/threads/stale-locals.ts';
 import type { Vm } from '../runtime/vm.ts';
 
 const os = lazy<typeof import('node:os')>('node:os');
@@ -176,6 +177,7 @@ export const SYSTEM_NATIVES: VmNatives = {
     'totalMemory()J': ({ collector }) => BigInt(collector.usage().committedBytes),
     'maxMemory()J': ({ collector }) => BigInt(collector.usage().maxBytes),
     *'gc()V'(vm) {
+      clearStaleLocals(vm);
       yield* vm.scheduler.blockUntil((done) => vm.collector.collectExplicitly(done));
     },
   },

@@ -6,7 +6,10 @@ export function describeLoader(loader: JavaObject | null): string {
   return loader ? (loader.getText('nameAndId') ?? loader.type.binaryName) : "'bootstrap'";
 }
 
-function placeOf(type: JavaClass): string {
+/** A class, or one that is being defined. */
+type Located = Pick<JavaClass, 'binaryName' | 'module' | 'loader'>;
+
+function placeOf(type: Located): string {
   const { name, version, location } = type.module;
   const showsVersion =
     version !== undefined && !(location?.startsWith('jrt:/java.') || location?.startsWith('jrt:/jdk.'));
@@ -14,7 +17,7 @@ function placeOf(type: JavaClass): string {
   return `${module} of loader ${type.loader.description}`;
 }
 
-export function whereIs(type: JavaClass): string {
+export function whereIs(type: Located): string {
   return `${type.binaryName} is in ${placeOf(type)}`;
 }
 
@@ -24,7 +27,7 @@ export function whereIsWithParent(type: JavaClass): string {
   return parentDescription ? `${whereIs(type)}, parent loader ${parentDescription}` : whereIs(type);
 }
 
-export function whereAre(first: JavaClass, second: JavaClass): string {
+export function whereAre(first: Located, second: Located): string {
   if (first.module !== second.module) return `${whereIs(first)}; ${whereIs(second)}`;
   return `${first.binaryName} and ${second.binaryName} are in ${placeOf(first)}`;
 }

@@ -7,13 +7,16 @@ import { JavaException } from '../../errors/java-exception.ts';
 import { checkNesting } from '../limits.ts';
 import { moduleRefusal } from '../linking/access.ts';
 import type { Vm } from '../vm.ts';
-import { whereIs } from './describe.ts';
+import { whereAre, whereIs } from './describe.ts';
 import type { ClassDefinition, JavaClass } from './java-class.ts';
 
 type Derivation = Pick<ClassDefinition, 'name' | 'loader' | 'superclass'> & {
   readonly file: ClassFile;
   readonly interfaces: readonly JavaClass[];
 };
+
+/** Only what this loader defines for the library's reflection may inherit the right to bypass access checks. */
+const ACCESSOR_LOADER = 'jdk/internal/reflect/DelegatingClassLoader';
 
 function incompatible(message: string): JavaException {
   return new JavaException('java/lang/IncompatibleClassChangeError', message);
@@ -61,14 +64,22 @@ function isPermitted(derivation: Derivation, supertype: JavaClass): boolean {
 }
 
 function checkSupertypeAccess(vm: Vm, derivation: Derivation, supertype: JavaClass): void {
-  if (isInPackageOf(derivation, supertype) || derivation.superclass?.bypassesAccessChecks) return;
+  if (isInPackageOf(derivation, supertype)) return;
+  const { loader, superclass } = derivation;
   const name = dotted(derivation.name);
-  const role = supertype.isInterface ? 'superinterface' : 'superclass';
-  const module = derivation.loader.moduleOf(packageOf(derivation.name));
   const refuse = (message: string): JavaException => new JavaException('java/lang/IllegalAccessError', message);
+  if (superclass?.bypassesAccessChecks) {
+    if (loader.isBoot || vm.heap.objectIn(loader.slot)?.type === vm.bootClass(ACCESSOR_LOADER)) return;
+    throw refuse(
+      `class ${name} loaded by ${loader.description} cannot access jdk/internal/reflect superclass ${superclass.binaryName}`,
+    );
+  }
+  const role = supertype.isInterface ? 'superinterface' : 'superclass';
+  const module = loader.moduleOf(packageOf(derivation.name));
   if (!supertype.has(Access.PUBLIC)) {
+    const places = whereAre({ binaryName: name, module, loader }, supertype);
     const abstract = !supertype.isInterface && supertype.isAbstract ? 'abstract ' : '';
-    throw refuse(`class ${name} cannot access its ${abstract}${role} ${supertype.binaryName} (${whereIs(supertype)})`);
+    throw refuse(`class ${name} cannot access its ${abstract}${role} ${supertype.binaryName} (${places})`);
   }
   const refusal = moduleRefusal(vm, name, module, supertype);
   if (refusal) throw refuse(`${role} ${supertype.isInterface ? 'check' : 'access check'} failed: ${refusal}`);

@@ -3,7 +3,7 @@
 import { type BootstrapMethod, readBootstrapMethods } from '../../classfile/attributes.ts';
 import type { ClassFile } from '../../classfile/class-file.ts';
 import { ReferenceKind, Tag } from '../../classfile/constant-pool.ts';
-import { parseMethodType } from '../../classfile/descriptors.ts';
+import { parseMethodType, sourceSignature } from '../../classfile/descriptors.ts';
 import { JavaException } from '../../errors/java-exception.ts';
 import type { Address } from '../../memory/address-map.ts';
 import { box } from '../boxing.ts';
@@ -14,7 +14,7 @@ import { isInstance } from '../exceptions/throwables.ts';
 import type { JavaObject } from '../java-object.ts';
 import { checkNesting } from '../limits.ts';
 import { checkClassAccess } from '../linking/access.ts';
-import { known, resolveClass, settle } from '../linking/resolution.ts';
+import { incompatibleChange, known, lookUpField, lookUpMethod, resolveClass, settle } from '../linking/resolution.ts';
 import type { Argument, Value } from '../native-interface.ts';
 import { type Task, UNWIND } from '../task.ts';
 import type { ThreadStack } from '../threads/thread-stack.ts';
@@ -101,9 +101,17 @@ export function* makeMethodType(vm: Vm, user: JavaClass, descriptor: string): Ta
 
 function* makeMethodHandle(vm: Vm, user: ClassVersion, index: number): Task<JavaObject> {
   const { kind, memberIndex } = user.pool.methodHandle(index);
-  const { classIndex, name, descriptor } = user.pool.member(memberIndex);
-  const named = vm.mirrorOf(yield* resolveClass(vm, user, classIndex));
+  const reference = user.pool.member(memberIndex);
+  const { classIndex, name, descriptor } = reference;
+  const named = yield* resolveClass(vm, user, classIndex);
   const isField = kind <= ReferenceKind.PutStatic;
+  // A missing member is reported before any class that is missing from its type.
+  if (isField) {
+    lookUpField(vm, named, reference);
+  } else {
+    checkSortOfReference(user, index, named);
+    lookUpMethod(named, reference);
+  }
   const type = yield* isField
     ? accessibleMirror(vm, user.holder, descriptor)
     : makeMethodType(vm, user.holder, descriptor);
@@ -112,9 +120,20 @@ function* makeMethodHandle(vm: Vm, user: ClassVersion, index: number): Task<Java
     'linkMethodHandleConstant',
     vm.mirrorOf(user.holder),
     kind,
-    named,
+    vm.mirrorOf(named),
     name,
     type,
+  );
+}
+
+function checkSortOfReference({ pool }: ClassVersion, index: number, named: JavaClass): void {
+  const { memberIndex } = pool.methodHandle(index);
+  if (named.isInterface === (pool.tag(memberIndex) === Tag.InterfaceMethod)) return;
+  const { name, descriptor } = pool.member(memberIndex);
+  const [found, expected] = named.isInterface ? ['Method', 'InterfaceMethod'] : ['InterfaceMethod', 'Method'];
+  throw incompatibleChange(
+    `Inconsistent constant pool data in classfile for class ${named.name}. Method '${sourceSignature(name, descriptor)}' ` +
+      `at index ${index} is CONSTANT_${found}Ref and should be CONSTANT_${expected}Ref`,
   );
 }
 

@@ -1,11 +1,13 @@
 /** Access control (JVMS 5.4.4), with HotSpot's messages. */
 import { Access } from '../../classfile/access-flags.ts';
 import { dotted } from '../../classfile/descriptors.ts';
+import { Version } from '../../classfile/format-context.ts';
 import { JavaException } from '../../errors/java-exception.ts';
 import { whereAre } from '../classes/describe.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaField } from '../classes/java-field.ts';
 import { JavaMethod } from '../classes/java-method.ts';
+import { protectionDomainField } from '../classes/mirrors.ts';
 import type { JavaModule } from '../classes/modules.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
@@ -18,6 +20,7 @@ export function illegalAccess(message: string): JavaException {
 export function checkClassAccess(vm: Vm, user: JavaClass, type: JavaClass): void {
   const { element } = type;
   if (element.primitive || user.inSamePackageAs(element)) return;
+  if (!element.has(Access.PUBLIC) && isLenient(vm, user, element)) return;
   const refusal = element.has(Access.PUBLIC)
     ? moduleRefusal(vm, user.binaryName, user.module, element)
     : `failed to access class ${element.binaryName} from class ${user.binaryName} (${whereAre(element, user)})`;
@@ -49,6 +52,7 @@ export function* checkMemberAccess(
   member: JavaField | JavaMethod,
 ): Task<void> {
   if ((yield* canAccess(vm, user, named, member)) || user.bypassesAccessChecks) return;
+  if (isLenient(vm, user, member.holder)) return;
   const word = (flag: number, text: string): string => (member.accessFlags & flag ? text : '');
   const visibility = word(Access.PROTECTED, 'protected ') + word(Access.PRIVATE, 'private ');
   const what =
@@ -58,6 +62,20 @@ export function* checkMemberAccess(
   const faults = member.accessFlags & Access.PRIVATE ? nestFaults(vm, user, member.holder) : [];
   const remark = faults.length > 0 ? `, (${faults.join(', ')})` : '';
   throw illegalAccess(`class ${user.binaryName} tried to access ${what} (${whereAre(user, member.holder)})${remark}`);
+}
+
+/**
+ * Early compilers could emit accesses that the rules forbid. A flag allows those between the old classes of one jar or
+ * folder on the class path.
+ */
+function isLenient(vm: Vm, user: JavaClass, used: JavaClass): boolean {
+  const { RelaxAccessControlCheck, BytecodeVerificationLocal } = vm.options.flags;
+  if (!RelaxAccessControlCheck || BytecodeVerificationLocal) return false;
+  if (user.loader !== used.loader || user.loader.kind !== 'application') return false;
+  const isOld = ({ file }: JavaClass): boolean => file !== undefined && file.majorVersion < Version.JAVA_7;
+  if (!isOld(user) || !isOld(used)) return false;
+  const [ours, theirs] = [user, used].map((type) => vm.mirrorOf(type).getObject(protectionDomainField(vm)));
+  return ours?.ref === theirs?.ref;
 }
 
 function* canAccess(vm: Vm, user: JavaClass, named: JavaClass, member: JavaField | JavaMethod): Task<boolean> {

@@ -111,6 +111,29 @@ public class LinkageErrors {
         for (String name : List.of("Forgets", "Omits")) check(name, () -> new Copier(edit(name, "\3act", "\3ACT"), name).run(name));
     }
 
+    public static class Classes { public static void act() { } public static void take(Token token) { } }
+    public interface Outline { static void act() { } }
+    public static class RefersToClass extends Task { public void run() { Runnable task = Classes::act; } }
+    public static class RefersToTaker extends Task { public void run() { java.util.function.Consumer<Token> taker = Classes::take; } }
+
+    static void handleConstants() {
+        check("handle of the wrong sort", () -> new Copier(edit("RefersToClass", "$Classes", "$Outline"), "RefersToClass").run("RefersToClass"));
+        check("handle of a missing method", () -> new Copier(edit("RefersToTaker", "$Token", "$Taken"), "RefersToTaker").run("RefersToTaker"));
+    }
+
+    static class Hidden { }
+    public static class Exposes extends Hidden { }
+    public static class StandIn { }
+    public static class Forger extends StandIn { }
+
+    static void superclasses() {
+        check("hidden superclass", () -> new Copier("Exposes").load("Exposes"));
+        String accessor = "jdk/internal/reflect/MethodAccessorImpl";
+        String standIn = StandIn.class.getName();
+        BiFunction<String, String, String> forge = edit("Forger", (char) standIn.length() + standIn, (char) accessor.length() + accessor);
+        check("forged accessor", () -> new Copier(forge, "Forger").load("Forger"));
+    }
+
     public sealed static class Closed permits Listed { }
     public static final class Listed extends Closed { }
     public record Pair<T>(T first, List<T> rest) { }
@@ -125,6 +148,8 @@ public class LinkageErrors {
         for (var component : Pair.class.getRecordComponents()) {
             System.out.println(component.getAccessor().toGenericString() + " " + (component.getGenericSignature() == "TT;"));
         }
+        // The file ends with the flags of its one inner class entry.
+        check("inner module", () -> new Copier((name, text) -> text.substring(0, text.length() - 2) + "\u0080\t", "Token").load("Token"));
         check("module descriptor", () -> {
             byte[] bytes = Object.class.getModule().getResourceAsStream("module-info.class").readAllBytes();
             new Copier((name, text) -> new String(bytes, StandardCharsets.ISO_8859_1), "Token").load("Token");
@@ -164,6 +189,8 @@ public class LinkageErrors {
         loaderConstraints();
         nests();
         abstractMethods();
+        handleConstants();
+        superclasses();
         attributes();
         check("circle", () -> new Copier(edit("Hen", "$Nil", "$Egg"), "Hen", "Egg").load("Hen"));
         circleInParallel();

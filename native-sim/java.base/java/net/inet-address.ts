@@ -52,14 +52,16 @@ class IpStack {
 /** Decided once, when the networking classes are first used, so a program may set the property until then. */
 export function* usesIpv6(vm: NativeInterface): Task<boolean> {
   const stack = vm.state(IpStack);
-  stack.usesIpv6 ??=
-    hostOf(vm).machine.hasIpv6() &&
-    !(yield* vm.callStatic<boolean>(
-      'java/lang/Boolean',
-      'getBoolean(Ljava/lang/String;)Z',
-      'java.net.preferIPv4Stack',
-    ));
+  stack.usesIpv6 ??= hostOf(vm).machine.hasIpv6() && !(yield* prefersIpv4(vm));
   return stack.usesIpv6;
+}
+
+/** Asks the properties themselves, since a security manager may not let the running code ask `System`. */
+function* prefersIpv4(vm: NativeInterface): Task<boolean> {
+  const properties = vm.statics('java/lang/System').requireObject('props');
+  const lookUp = 'getProperty(Ljava/lang/String;)Ljava/lang/String;';
+  const value = yield* vm.callVirtual<JavaObject | null>(properties, lookUp, 'java.net.preferIPv4Stack');
+  return value?.text.toLowerCase() === 'true';
 }
 
 export function addressOf(inetAddress: JavaObject | null): IpAddress {
