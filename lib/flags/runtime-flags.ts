@@ -52,7 +52,7 @@ export const RUNTIME_FLAGS = {
   BytecodeVerificationLocal: booleanFlag(false, "Verify the boot loader's classes.", { kind: 'diagnostic' }),
   RelaxAccessControlCheck: booleanFlag(
     false,
-    "Let a jar's classes from before Java 7 use one another's private members.",
+    "Let a jar's classes from before Java 8 use one another's private members.",
   ),
   ReduceSignalUsage: booleanFlag(false, 'Leave INT, TERM, HUP and QUIT alone; the same as -Xrs.'),
 

@@ -72,7 +72,7 @@ function isLenient(vm: Vm, user: JavaClass, used: JavaClass): boolean {
   const { RelaxAccessControlCheck, BytecodeVerificationLocal } = vm.options.flags;
   if (!RelaxAccessControlCheck || BytecodeVerificationLocal) return false;
   if (user.loader !== used.loader || user.loader.kind !== 'application') return false;
-  const isOld = ({ file }: JavaClass): boolean => file !== undefined && file.majorVersion < Version.JAVA_7;
+  const isOld = ({ file }: JavaClass): boolean => file !== undefined && file.majorVersion < Version.JAVA_8;
   if (!isOld(user) || !isOld(used)) return false;
   const [ours, theirs] = [user, used].map((type) => vm.mirrorOf(type).getObject(protectionDomainField(vm)));
   return ours?.ref === theirs?.ref;
