@@ -20,6 +20,20 @@ export const HEADLESS_NATIVES: NativeTable = {
     'initXRender(ZZ)Z': () => false,
   },
   'sun/awt/Win32GraphicsEnvironment': { 'initDisplay()V': becomeHeadless, 'isVistaOS()Z': () => true },
+  'sun/awt/windows/WToolkit': {
+    'startToolkitThread(Ljava/lang/Runnable;Ljava/lang/ThreadGroup;)Z': () => false,
+    // False says that there is no loop of messages to run. The VM is then not to be kept alive for one.
+    *'init()Z'(vm) {
+      yield* vm.callStatic('sun/awt/AWTAutoShutdown', 'notifyToolkitThreadFree()V');
+      return false;
+    },
+    // These settings apply only to windows.
+    'setDynamicLayoutNative(Z)V': () => {},
+    'setExtraMouseButtonsEnabledNative(Z)V': () => {},
+    'postDispose()V': () => {},
+    'nativeSync()V': () => {},
+  },
+  'sun/awt/windows/ThemeReader': { 'initThemes()Z': () => false },
   'sun/java2d/windows/WindowsFlags': { 'initNativeFlags()Z': () => false },
   // As on a system without libcups. Printing to PostScript files is written in Java, and works.
   'sun/print/CUPSPrinter': { 'initIDs()Z': () => false },

@@ -6,6 +6,7 @@ import { bundleAddons } from '../../lib/build/bundle-addons.ts';
 import { ADDON_FOLDER } from '../../lib/host/koffi.ts';
 import { loadCases, releaseInTurn, testCases } from '../support/cases.ts';
 import { arm64, bare, bun, musl, node26 } from './systems.ts';
+import { testWindows } from './windows.ts';
 
 const PROJECT = resolve(import.meta.dirname, '../..');
 const ESSENTIALS = ['library/Sockets', 'library/Processes', 'library/FileStreams', 'library/http', 'gc/Rewire'];
@@ -31,10 +32,14 @@ const PLANS = {
 
 // The addons lie where an installed tarball has them, which is the only place that has the one for arm64.
 const addons = join(PROJECT, ADDON_FOLDER);
-t.same(bundleAddons(PROJECT, addons), [], "koffi's addons are fetched");
+t.same(bundleAddons(PROJECT, addons, ['linux', 'win32']), [], "koffi's addons are fetched");
 t.teardown(() => rmSync(addons, { recursive: true, force: true }));
 
-for (const name of process.env.HOSTS?.split(' ') ?? Object.keys(PLANS)) {
+for (const name of process.env.HOSTS?.split(' ') ?? [...Object.keys(PLANS), 'windows']) {
+  if (name === 'windows') {
+    t.test(name, { timeout: 0 }, testWindows);
+    continue;
+  }
   const { setUp, cases, except, ...traits } = PLANS[name];
   t.test(name, { timeout: 0 }, async (t) => {
     const system = { name, node: setUp(), ...traits };

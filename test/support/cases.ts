@@ -24,7 +24,13 @@ const QUICK_CASES = [
   'modules/readability',
 ];
 
-/** A system to run tsjava on. `node` is the words that start a script there. */
+/** These are loaded only if they are asked for. */
+export const WINDOWS_CASES = 'windows/';
+
+/**
+ * A system to run tsjava on. `node` is the words that start a script there. One that has a class library of its own
+ * names it in `javaHome`, and its `java` in `reference`.
+ */
 export const THIS_SYSTEM = { node: [process.execPath] };
 export const PORTABLE = {
   name: 'the portable host',
@@ -37,6 +43,7 @@ export function loadCases(prefixes = [''], root = ROOT) {
   const startsWithAny = (name, list) => list.some((prefix) => name.startsWith(prefix));
   return readdirSync(root, { recursive: true })
     .filter((name) => /\.(java|sh)$/.test(name) && !name.split('/').includes('data'))
+    .filter((name) => !name.startsWith(WINDOWS_CASES) || prefixes.includes(WINDOWS_CASES))
     .filter((name) => startsWithAny(name, prefixes) && startsWithAny(name, (process.env.CASES ?? '').split(' ')))
     .sort()
     .map((name) => {
@@ -97,17 +104,18 @@ async function compare(t, testCase, jdk, { flags, runs, systems }) {
   const work = scratchFolder(t);
   const { header } = testCase;
   const command = await commandOf(testCase, jdk, work);
-  const wanted = await observe(testCase, jdk, join(work, 'a'), [join(jdk.home, 'bin/java')], command);
+  const reference = systems[0].reference ?? [join(jdk.home, 'bin/java')];
+  const wanted = await observe(testCase, jdk, join(work, 'a'), reference, command);
   t.equal(wanted.status, Number(header('exit')[0] ?? 0), 'java ends as the case says');
   t.not(wanted.stdout, '', 'java prints something');
-  for (const [index, { name, node, isPortable, slowdown }] of systems.entries()) {
+  for (const [index, { name, node, isPortable, slowdown, javaHome }] of systems.entries()) {
     const comparable = isPortable ? (outcome) => withoutExactLines(testCase, outcome) : (outcome) => outcome;
     for (let run = 1; run <= runs; run++) {
       const found = await observe(
         testCase,
         jdk,
         join(work, `b${index}${run}`),
-        [...node, TSJAVA, ...flags],
+        [...node, TSJAVA, ...(javaHome ? ['--java-home', javaHome] : []), ...flags],
         command,
         slowdown,
       );

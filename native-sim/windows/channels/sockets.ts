@@ -1,11 +1,18 @@
 /** Where the sockets of Windows' class library differ from those of Unix. */
 
 import { lazy } from '../../../lib/host/lazy.ts';
-import type { Native, NativeInterface, NativeTable } from '../../../lib/runtime/native-interface.ts';
+import {
+  JavaException,
+  type Native,
+  type NativeInterface,
+  type NativeTable,
+} from '../../../lib/runtime/native-interface.ts';
 import { DescriptorTable } from '../../host/descriptor-table.ts';
 import { lacks } from '../../host/host-error.ts';
-import { ioException, reporting } from '../../host/reporting.ts';
+import { connectionFailure, type Failure, ioException, reported, reporting } from '../../host/reporting.ts';
+import { CONNECTING } from '../../java.base/sun/nio/ch/net.ts';
 import { type OptionNumbers, socketOptionNatives } from '../../java.base/sun/nio/ch/socket-options.ts';
+import { writeBuffer, writeGathered } from '../../java.base/sun/nio/ch/transfers.ts';
 import { CompletionPorts } from './completion-ports.ts';
 
 const dns = lazy<typeof import('node:dns')>('node:dns');
@@ -36,6 +43,18 @@ export function closeAtOnce(vm: NativeInterface, fd: number): void {
   table.close(fd);
 }
 
+/** `java.exe` ends a message with the name of the function of Winsock that has failed. */
+function failingIn(call: string, method: string): Record<string, Native> {
+  const failure: Failure = (code) => {
+    const { className, message } = connectionFailure(code);
+    return new JavaException(className, `${message}: ${call}`);
+  };
+  return { [method]: reported(failure, CONNECTING[method]) };
+}
+
+/** Winsock has no broken pipes. */
+const writeFailure: Failure = (code) => ioException(code === 'EPIPE' ? 'ECONNRESET' : code);
+
 const dontFragment: Native = () => {
   throw lacks('IP_DONTFRAGMENT');
 };
@@ -43,10 +62,18 @@ const dontFragment: Native = () => {
 export const SOCKET_NATIVES: NativeTable = {
   'sun/nio/ch/Net': {
     ...socketOptionNatives(OPTIONS),
+    ...failingIn('bind', 'bind0(Ljava/io/FileDescriptor;ZZLjava/net/InetAddress;I)V'),
+    ...failingIn('listen', 'listen(Ljava/io/FileDescriptor;I)V'),
+    ...failingIn('connect', 'connect0(ZLjava/io/FileDescriptor;Ljava/net/InetAddress;I)I'),
+    ...failingIn('getsockopt', 'pollConnect(Ljava/io/FileDescriptor;J)Z'),
     'isExclusiveBindAvailable()I': () => EXCLUSIVE_BIND,
   },
 
-  'sun/nio/ch/SocketDispatcher': reporting(ioException, { 'close0(I)V': closeAtOnce }),
+  'sun/nio/ch/SocketDispatcher': reporting(writeFailure, {
+    'write0(Ljava/io/FileDescriptor;JI)I': writeBuffer,
+    'writev0(Ljava/io/FileDescriptor;JI)J': writeGathered,
+    'close0(I)V': closeAtOnce,
+  }),
 
   // Where Node speaks of such sockets on Windows, it means named pipes.
   'sun/nio/ch/UnixDomainSockets': { 'init()Z': () => false },

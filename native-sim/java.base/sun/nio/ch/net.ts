@@ -80,6 +80,39 @@ const pollConnect: Native = (vm, file: JavaObject, timeoutMillis: bigint) => {
 const readFailure: Failure = (code) =>
   code === 'ECONNRESET' ? new JavaException('sun/net/ConnectionResetException', 'Connection reset') : ioException(code);
 
+/** Their failures are yet to be made exceptions, whose texts differ on Windows. */
+export const CONNECTING: Record<string, Native> = {
+  'socket0(ZZZZ)I': newSocket,
+  'bind0(Ljava/io/FileDescriptor;ZZLjava/net/InetAddress;I)V': (
+    vm,
+    socket: JavaObject,
+    ipv6: boolean,
+    _exclusive: boolean,
+    address: JavaObject,
+    port: number,
+  ) => eventually(vm, socketOf(vm, socket).bind(endpointFor(address, port, ipv6))),
+  'listen(Ljava/io/FileDescriptor;I)V': (vm, socket: JavaObject, backlog: number) =>
+    eventually(vm, streamSocketOf(vm, socket).listen(backlog)),
+  'connect0(ZLjava/io/FileDescriptor;Ljava/net/InetAddress;I)I': (
+    vm,
+    ipv6: boolean,
+    socket: JavaObject,
+    address: JavaObject,
+    port: number,
+  ) => connect(vm, socketOf(vm, socket), endpointFor(address, port, ipv6)),
+  'shutdown(Ljava/io/FileDescriptor;I)V': (vm, socket: JavaObject, how: number) =>
+    streamSocketOf(vm, socket).shutDown(DIRECTIONS[how]),
+  'poll(Ljava/io/FileDescriptor;IJ)I': (vm, file: JavaObject, events: number, timeoutMillis: bigint) =>
+    pollFor(vm, descriptorOf(vm, file), events, Number(timeoutMillis)),
+  'pollConnect(Ljava/io/FileDescriptor;J)Z': pollConnect,
+  'localPort(Ljava/io/FileDescriptor;)I': (vm, socket: JavaObject) => localEndpoint(vm, socket).port,
+  'remotePort(Ljava/io/FileDescriptor;)I': (vm, socket: JavaObject) => remoteEndpoint(vm, socket).port,
+  'localInetAddress(Ljava/io/FileDescriptor;)Ljava/net/InetAddress;': (vm, socket: JavaObject) =>
+    newInetAddress(vm, localEndpoint(vm, socket)),
+  'remoteInetAddress(Ljava/io/FileDescriptor;)Ljava/net/InetAddress;': (vm, socket: JavaObject) =>
+    newInetAddress(vm, remoteEndpoint(vm, socket)),
+};
+
 export const NET_NATIVES: NativeTable = {
   'sun/nio/ch/Net': {
     'isIPv6Available0()Z': usesIpv6,
@@ -113,37 +146,7 @@ export const NET_NATIVES: NativeTable = {
       'discardOOB(Ljava/io/FileDescriptor;)Z': (vm, socket: JavaObject) => streamSocketOf(vm, socket).discardUrgent(),
     }),
 
-    ...reporting(connectionFailure, {
-      'socket0(ZZZZ)I': newSocket,
-      'bind0(Ljava/io/FileDescriptor;ZZLjava/net/InetAddress;I)V': (
-        vm,
-        socket: JavaObject,
-        ipv6: boolean,
-        _exclusive: boolean,
-        address: JavaObject,
-        port: number,
-      ) => eventually(vm, socketOf(vm, socket).bind(endpointFor(address, port, ipv6))),
-      'listen(Ljava/io/FileDescriptor;I)V': (vm, socket: JavaObject, backlog: number) =>
-        eventually(vm, streamSocketOf(vm, socket).listen(backlog)),
-      'connect0(ZLjava/io/FileDescriptor;Ljava/net/InetAddress;I)I': (
-        vm,
-        ipv6: boolean,
-        socket: JavaObject,
-        address: JavaObject,
-        port: number,
-      ) => connect(vm, socketOf(vm, socket), endpointFor(address, port, ipv6)),
-      'shutdown(Ljava/io/FileDescriptor;I)V': (vm, socket: JavaObject, how: number) =>
-        streamSocketOf(vm, socket).shutDown(DIRECTIONS[how]),
-      'poll(Ljava/io/FileDescriptor;IJ)I': (vm, file: JavaObject, events: number, timeoutMillis: bigint) =>
-        pollFor(vm, descriptorOf(vm, file), events, Number(timeoutMillis)),
-      'pollConnect(Ljava/io/FileDescriptor;J)Z': pollConnect,
-      'localPort(Ljava/io/FileDescriptor;)I': (vm, socket: JavaObject) => localEndpoint(vm, socket).port,
-      'remotePort(Ljava/io/FileDescriptor;)I': (vm, socket: JavaObject) => remoteEndpoint(vm, socket).port,
-      'localInetAddress(Ljava/io/FileDescriptor;)Ljava/net/InetAddress;': (vm, socket: JavaObject) =>
-        newInetAddress(vm, localEndpoint(vm, socket)),
-      'remoteInetAddress(Ljava/io/FileDescriptor;)Ljava/net/InetAddress;': (vm, socket: JavaObject) =>
-        newInetAddress(vm, remoteEndpoint(vm, socket)),
-    }),
+    ...reporting(connectionFailure, CONNECTING),
   },
 
   'sun/nio/ch/SocketDispatcher': {
