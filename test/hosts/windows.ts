@@ -13,7 +13,7 @@ const CASES = [
   'vm/Lambdas',
   'gc/Rewire',
   'threads/Monitors',
-  'library/Sockets',
+  'library/Compression',
   'library/Xml',
 ];
 const NOT_COPIED = /^(\.git|\.tap|node_modules|test|bench|addons|runtime)$/;
