@@ -2,7 +2,7 @@
 
 import { healReference, storeReference } from '../gc/barriers.ts';
 import { LOOP_ENTRY_SIGNATURE } from '../interpreter/interpreter.ts';
-import { CALL_METHOD, leaveCompiled, SPILL } from '../interpreter/transitions.ts';
+import { leaveCompiled, SPILL } from '../interpreter/transitions.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { compiledSignature, MAX_COMPILED_ARITY } from '../stubs/calling-convention.ts';
@@ -12,7 +12,7 @@ import { imported, ModuleBuilder, type Routine, routine } from '../wasm/module-b
 import { FunctionEmitter, type Linker } from './backend/function-emitter.ts';
 import { Bailout } from './bailout.ts';
 import type { CodeCache } from './code-cache.ts';
-import { CodeModule } from './code-module.ts';
+import { CodeModule, slotNames } from './code-module.ts';
 import { Compilation } from './compilation.ts';
 import type { CompiledCode } from './compiled-code.ts';
 import type { Graph } from './ir/graph.ts';
@@ -85,10 +85,7 @@ export class Batch implements Linker {
     const definitions = this.members.map((member) => this.define(member));
     for (const definition of definitions) builder.export(definition);
     const bytes = builder.build();
-    const slots = builder.linked.map((linked) => {
-      const callee = this.linkedMethods.get(linked);
-      return callee ? (callee.intrinsic ?? CALL_METHOD[callee.argumentKinds.length]).name : linked.name;
-    });
+    const slots = slotNames(builder.linked, this.linkedMethods);
     const parts = { bytes, slots, dispatchesDirectly: this.standIns !== undefined };
     const module = new CodeModule(this.vm, parts);
     const functions = this.members.map(({ compilation: { code, callees, observations } }, index) => {
@@ -97,7 +94,7 @@ export class Batch implements Linker {
         if (slot >= 0 && !callee.intrinsic) code.links.push(module.link(slot, callee, this.states));
       }
       const exportName = definitions[index].name;
-      this.cache.install(code, module.exports[exportName]);
+      this.cache.install(code, { module, name: exportName });
       return { code, exportName, observations };
     });
     this.saved?.add(parts, functions);

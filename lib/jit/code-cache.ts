@@ -5,6 +5,7 @@
  *
  * Retired code gets no new activations, and is disposed of at the next safepoint, when it has none left.
  */
+
 import { CELL_BYTES } from '../interpreter/cells.ts';
 import { CodeRecord, LoopEntry, MethodRecord } from '../memory/layout.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
@@ -14,7 +15,8 @@ import { Registry } from '../runtime/classes/registry.ts';
 import { trySelect } from '../runtime/linking/selection.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { POLL_INTERVAL } from './backend/function-emitter.ts';
-import { CompiledCode, type Site } from './compiled-code.ts';
+import type { Origin } from './code-module.ts';
+import { type CallSlot, CompiledCode, type Site } from './compiled-code.ts';
 import type { MethodStates } from './method-state.ts';
 import { DIRECT_DISPATCH, MAX_CODE_BYTES, MAX_LIVE_CODE } from './policy.ts';
 
@@ -22,7 +24,7 @@ export class CodeCache {
   readonly sites = new Registry<Site>();
   readonly byId = new Registry<CompiledCode>();
   /** Oldest first. */
-  private readonly installed = new Set<CompiledCode>();
+  readonly installed = new Set<CompiledCode>();
   private readonly byBound = new WeakMap<JavaClass, Set<CompiledCode>>();
   private readonly byCallSite = new Map<number, Set<CompiledCode>>();
   private retired: CompiledCode[] = [];
@@ -52,9 +54,12 @@ export class CodeCache {
     this.byId.remove(code.id);
   }
 
-  install(code: CompiledCode, entry: WebAssembly.ExportValue, event = ''): void {
+  install(code: CompiledCode, origin: Origin, event = ''): void {
     const { memory, core } = this.vm;
     const state = this.states.of(code.method);
+    const entry = origin.module.exports[origin.name];
+    if (code.loopBci === undefined) origin.module.methods.set(origin.name, code.method);
+    code.origin = origin;
     code.entry = entry;
     code.tableIndex = core.addCode(entry);
     memory.setWord(code.record + CodeRecord.countdown, POLL_INTERVAL);
@@ -75,6 +80,17 @@ export class CodeCache {
     }
   }
 
+  /** Has all calls of installed code go to a copy of it, which calls through these slots. */
+  move(code: CompiledCode, entry: WebAssembly.ExportValue, links: readonly CallSlot[]): void {
+    code.entry = entry;
+    code.isRegrouped = true;
+    this.vm.core.table.set(code.tableIndex, entry);
+    code.links.push(...links);
+    for (const link of links) this.states.of(link.callee).links.add(link);
+    if (code.loopBci === undefined)
+      for (const { table, slot } of this.states.of(code.method).links) table.set(slot, entry);
+  }
+
   /** What the code assumes stays registered, since activations of it may go on. */
   retire(code: CompiledCode, reason: string): void {
     if (code.isRetired) return;
@@ -82,6 +98,7 @@ export class CodeCache {
     const state = this.states.of(code.method);
     code.isRetired = true;
     code.entry = undefined;
+    code.origin = undefined;
     memory.setWord(code.record + CodeRecord.isRetired, 1);
     memory.setWord(code.record + CodeRecord.countdown, 0);
     if (code.loopBci === undefined) state.code = undefined;

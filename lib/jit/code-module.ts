@@ -1,7 +1,8 @@
 import { compileWasm } from '../host/v8-settings.ts';
+import { CALL_METHOD } from '../interpreter/transitions.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { IMPORT_NAMESPACE } from '../wasm/module-builder.ts';
+import { IMPORT_NAMESPACE, type Routine } from '../wasm/module-builder.ts';
 import type { CallSlot } from './compiled-code.ts';
 import type { MethodStates } from './method-state.ts';
 
@@ -13,14 +14,28 @@ export interface ModuleParts {
   readonly dispatchesDirectly: boolean;
 }
 
+/** A function of such a module. */
+export interface Origin {
+  readonly module: CodeModule;
+  readonly name: string;
+}
+
 /** An instance of a module of compiled methods. */
 export class CodeModule {
   readonly exports: WebAssembly.Exports;
-  private readonly table: WebAssembly.Table;
+  readonly table: WebAssembly.Table;
+  /** By export name, the methods of those of its functions that have been installed for calls. */
+  readonly methods = new Map<string, JavaMethod>();
 
-  constructor({ core, memory }: Vm, { bytes, slots }: ModuleParts) {
+  constructor(
+    { core, memory }: Vm,
+    readonly parts: ModuleParts,
+    /** By slot, any functions that take the place of those that `parts` names. */
+    others: readonly (WebAssembly.ExportValue | undefined)[] = [],
+  ) {
+    const { bytes, slots } = parts;
     this.table = new WebAssembly.Table({ element: 'anyfunc', initial: slots.length, maximum: slots.length });
-    for (const [slot, name] of slots.entries()) this.table.set(slot, core.exports[name]);
+    for (const [slot, name] of slots.entries()) this.table.set(slot, others[slot] ?? core.exports[name]);
     const imports = { memory: memory.wasm, links: this.table, table: core.table };
     this.exports = new WebAssembly.Instance(compileWasm(bytes), { [IMPORT_NAMESPACE]: imports }).exports;
   }
@@ -31,4 +46,12 @@ export class CodeModule {
     if (entry) this.table.set(slot, entry);
     return { callee, table: this.table, slot };
   }
+}
+
+/** `ModuleParts.slots` for linked routines, some of which stand for methods. */
+export function slotNames(linked: readonly Routine[], methods: ReadonlyMap<Routine, JavaMethod>): string[] {
+  return linked.map((routine) => {
+    const callee = methods.get(routine);
+    return callee ? (callee.intrinsic ?? CALL_METHOD[callee.argumentKinds.length]).name : routine.name;
+  });
 }

@@ -7,6 +7,7 @@ import type { Registry } from '../runtime/classes/registry.ts';
 import type { UnwindSite } from '../runtime/threads/unwinding.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { SITE_CATCHES } from '../stubs/calling-convention.ts';
+import type { Origin } from './code-module.ts';
 import type { KnownObject } from './ir/graph.ts';
 
 export interface Site extends UnwindSite {
@@ -37,7 +38,8 @@ export class CompiledCode {
   readonly record: Address;
   /** Its `LoopEntry`, if it is entered at a loop. */
   readonly loopEntry: Address;
-  /** Set when the code is installed. */
+  /** Set when the code is installed. Regrouping gives it a new entry, which is a copy of its origin. */
+  origin: Origin | undefined;
   entry: WebAssembly.ExportValue | undefined;
   tableIndex = 0;
   bytes = 0;
@@ -48,6 +50,7 @@ export class CompiledCode {
   /** Whether a hot call was left in it only for the budget's sake. */
   couldInlineMore = false;
   isRetired = false;
+  isRegrouped = false;
   readonly links: CallSlot[] = [];
   readonly hierarchyAssumptions: HierarchyAssumption[] = [];
   /** The identity hashes of the call sites whose targets it has folded. */

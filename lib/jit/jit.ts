@@ -22,7 +22,15 @@ import { Batch, isCompilable } from './batch.ts';
 import { CodeCache } from './code-cache.ts';
 import { type CompiledCode, type Site, siteIdOf } from './compiled-code.ts';
 import { MethodStates } from './method-state.ts';
-import { surprisesTolerated, THOROUGH, TICKS_BEFORE_SAVED_CODE, thresholdFor } from './policy.ts';
+import {
+  chooseForRegrouping,
+  REGROUPING,
+  surprisesTolerated,
+  THOROUGH,
+  TICKS_BEFORE_SAVED_CODE,
+  thresholdFor,
+} from './policy.ts';
+import { Regrouping } from './regrouping.ts';
 import { SavedCode } from './reuse/saved-code.ts';
 
 /** A method reports this many times on its way to the threshold. */
@@ -43,6 +51,9 @@ export class Jit implements Compiler {
   private readEarlierCode: (() => Buffer | undefined) | undefined;
   private savedCode: SavedCode | undefined;
   private pollCount = 0;
+  /** From the entries of all compiled code together. */
+  private reports = 0;
+  private nextRegrouping = REGROUPING.leastReports;
   private tickCount = 0;
 
   constructor(private readonly vm: Vm) {
@@ -79,6 +90,7 @@ export class Jit implements Compiler {
     const { engine, scheduler, memory, options } = this.vm;
     const code = this.cache.byId.get(id);
     const isStressed = options.flags.DeoptimizeALot;
+    if (reason === PollReason.Entry) this.reports++;
     if (++code.polls === THOROUGH.reports && code.couldInlineMore) this.compileAgainThoroughly(code);
     if (!code.isRetired)
       memory.setWord(code.record + CodeRecord.countdown, isStressed ? STRESS_INTERVAL : POLL_INTERVAL);
@@ -93,6 +105,7 @@ export class Jit implements Compiler {
 
   atSafepoint(): void {
     this.cache.disposeRetired();
+    if (this.reports >= this.nextRegrouping) this.regroup();
   }
 
   siteNumbered(site: number): Site {
@@ -164,6 +177,17 @@ export class Jit implements Compiler {
     if (this.readEarlierCode)
       this.savedCode ??= new SavedCode(this.vm, this.states, this.cache, this.readEarlierCode());
     return this.savedCode;
+  }
+
+  private regroup(): void {
+    const started = uptimeMillis();
+    const members = chooseForRegrouping(this.cache.installed, this.reports);
+    this.nextRegrouping =
+      members.length > 0 ? this.reports * REGROUPING.growth : this.reports + REGROUPING.leastReports;
+    if (members.length === 0) return;
+    new Regrouping(this.vm, this.states, this.cache).run(members);
+    for (const code of members) this.announce(code, 'regrouped');
+    this.millis += uptimeMillis() - started;
   }
 
   /** The method is hot, so the interpreter soon asks for new code. */

@@ -1,7 +1,9 @@
 /** When to compile, what to inline and when to give code up. The mechanism is elsewhere; the numbers are here. */
+
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { CodeBlock } from './analysis/method-flow.ts';
 import type { Compilation } from './compilation.ts';
+import type { CompiledCode } from './compiled-code.ts';
 import type { MethodParser } from './parser/method-parser.ts';
 
 /** Bytes of bytecode. */
@@ -37,6 +39,28 @@ export const MAX_BATCH = 8;
  * change of it, so only the first few modules that dispatch often may.
  */
 export const DIRECT_DISPATCH = { modules: 64, tableSize: 4096 };
+
+/**
+ * V8 compiles regrouped code all over again. So regrouping waits until the calls made so far, counted in reports, have
+ * lost about as much time as that will take. Then it waits for `growth` times as many, and for enough new code.
+ */
+export const REGROUPING = { leastReports: 3000, bytesPerReport: 250, growth: 3, newShare: 0.1, mostBytes: 2_500_000 };
+
+/** The code to regroup, the hottest first, or none if the time has not come. */
+export function chooseForRegrouping(installed: Iterable<CompiledCode>, reports: number): CompiledCode[] {
+  // Code that calls nothing never reports, but is small.
+  const density = ({ polls, bytes }: CompiledCode): number => (polls + 1) / bytes;
+  const chosen: CompiledCode[] = [];
+  let bytes = 0;
+  for (const code of [...installed].sort((a, b) => density(b) - density(a))) {
+    if (bytes + code.bytes > REGROUPING.mostBytes) break;
+    bytes += code.bytes;
+    chosen.push(code);
+  }
+  const apart = new Set(chosen.filter(({ isRegrouped }) => !isRegrouped).map(({ origin }) => origin?.module));
+  const isDue = bytes <= reports * REGROUPING.bytesPerReport && apart.size > 1 + REGROUPING.newShare * chosen.length;
+  return isDue ? chosen : [];
+}
 
 /** Live compiled code, in bytes of WebAssembly. Beyond it the oldest is given up. */
 export const MAX_CODE_BYTES = 48 * 1024 * 1024;

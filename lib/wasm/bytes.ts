@@ -65,3 +65,43 @@ export class ByteWriter {
     this.buffer = larger;
   }
 }
+
+/** Reads what a `ByteWriter` wrote. */
+export class ByteReader {
+  constructor(
+    private readonly buffer: Uint8Array,
+    public position = 0,
+  ) {}
+
+  get isAtEnd(): boolean {
+    return this.position === this.buffer.length;
+  }
+
+  byte(): number {
+    return this.buffer[this.position++];
+  }
+
+  /** Unsigned LEB128, or a signed one that is not negative. */
+  unsigned(): number {
+    let value = 0;
+    for (let shift = 0; ; shift += 7) {
+      const byte = this.byte();
+      value += (byte & 0x7f) * 2 ** shift;
+      if (byte < 0x80) return value;
+    }
+  }
+
+  sized(): Uint8Array {
+    const length = this.unsigned();
+    this.position += length;
+    return this.buffer.subarray(this.position - length, this.position);
+  }
+
+  name(): string {
+    return Buffer.from(this.sized()).toString();
+  }
+
+  vector<T>(read: () => T): T[] {
+    return Array.from({ length: this.unsigned() }, read);
+  }
+}

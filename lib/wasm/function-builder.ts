@@ -54,12 +54,39 @@ export interface BranchHint {
   readonly likely: boolean;
 }
 
+/** A function's entry in the code section, with offsets into that entry. */
+export interface EncodedFunction {
+  readonly body: Uint8Array;
+  readonly hints: readonly BranchHint[];
+  /** Where each call starts, with the constant that names its slot if it has one. */
+  readonly calls: readonly number[];
+}
+
+/** Notes where it is written, so that the function can be linked anew. */
+class Call extends Expr {
+  constructor(
+    type: ValueType,
+    private readonly args: readonly Expr[],
+    private readonly instruction: Expr,
+    private readonly offsets: number[],
+  ) {
+    super(type);
+  }
+
+  write(out: ByteWriter): void {
+    for (const argument of this.args) argument.write(out);
+    this.offsets.push(out.length);
+    this.instruction.write(out);
+  }
+}
+
 /** Writes one function, statement by statement. */
 export class FunctionBuilder {
   readonly params: readonly Local[];
   private readonly code = new ByteWriter(256);
   private readonly localTypes: ValueType[] = [];
   private readonly hints: BranchHint[] = [];
+  private readonly calls: number[] = [];
   private readonly spareLocals: Local[] = [];
   private scopedLocals: Local[] | undefined;
   private depth = 0;
@@ -140,27 +167,27 @@ export class FunctionBuilder {
   /** The result of a call, as an expression. */
   call(routine: Routine, ...args: Operand[]): Expr {
     if (!routine.result) throw new TypeError(`${routine.name} has no result`);
-    return this.invocation(routine, args, Opcode.call, Opcode.callIndirect);
+    return this.invocation(routine, args, false);
   }
 
   /** A call as a statement; any result is dropped. */
   run(routine: Routine, ...args: Operand[]): void {
-    this.invocation(routine, args, Opcode.call, Opcode.callIndirect).write(this.code);
+    this.invocation(routine, args, false).write(this.code);
     if (routine.result) this.code.byte(Opcode.drop);
   }
 
   tailCall(routine: Routine, ...args: Operand[]): void {
-    this.invocation(routine, args, Opcode.returnCall, Opcode.returnCallIndirect).write(this.code);
+    this.invocation(routine, args, true).write(this.code);
   }
 
   callIndirect(signature: Required<Signature>, index: Expr, ...args: Operand[]): Expr {
     const operands = [...typedArguments(signature, args), index];
-    return new Operation(signature.result, Opcode.callIndirect, operands, this.module.indirectCall(signature, 'table'));
+    return new Call(signature.result, operands, this.throughTable(signature, Opcode.callIndirect), this.calls);
   }
 
   tailCallIndirect(signature: Signature, index: Expr, ...args: Operand[]): void {
     const operands = [...typedArguments(signature, args), index];
-    this.instruction(Opcode.returnCallIndirect, operands, this.module.indirectCall(signature, 'table'));
+    new Call('i32', operands, this.throughTable(signature, Opcode.returnCallIndirect), this.calls).write(this.code);
   }
 
   return(value?: Operand): void {
@@ -273,8 +300,7 @@ export class FunctionBuilder {
     this.code.byte(Opcode.end);
   }
 
-  /** The function's entry in the code section, and its hints with offsets into that entry. */
-  finish(): { body: Uint8Array; hints: BranchHint[] } {
+  finish(): EncodedFunction {
     const out = new ByteWriter(this.code.length + 2 * this.localTypes.length + 8);
     out.vector(this.localTypes, (type) => {
       out.unsigned(1);
@@ -284,18 +310,17 @@ export class FunctionBuilder {
     out.bytes(this.code.view());
     if (this.signature.result) out.byte(Opcode.unreachable);
     out.byte(Opcode.end);
-    return { body: out.view(), hints: this.hints.map(({ offset, likely }) => ({ offset: start + offset, likely })) };
+    const hints = this.hints.map(({ offset, likely }) => ({ offset: start + offset, likely }));
+    return { body: out.view(), hints, calls: this.calls.map((offset) => start + offset) };
   }
 
-  private invocation(target: Routine, args: readonly Operand[], direct: number, indirect: number): Expr {
-    const { module } = this;
-    const routine = module.entryTo(target, this.signature);
-    const operands = typedArguments(routine, args);
-    const type = routine.result ?? 'i32';
-    const slot = module.tableSlotOf(routine);
-    if (slot === undefined) return new Operation(type, direct, operands, [module.indexOf(routine)]);
-    operands.push(i32(slot));
-    return new Operation(type, indirect, operands, module.indirectCall(routine, 'links'));
+  private invocation(target: Routine, args: readonly Operand[], isTail: boolean): Expr {
+    const instruction = this.module.callOf(this.module.entryTo(target, this.signature), isTail);
+    return new Call(target.result ?? 'i32', typedArguments(target, args), instruction, this.calls);
+  }
+
+  private throughTable(signature: Signature, opcode: number): Expr {
+    return new Operation('i32', opcode, [], this.module.indirectCall(signature, 'table'));
   }
 
   private hint(likely: boolean | undefined): void {

@@ -4,8 +4,8 @@
  */
 
 import { ByteWriter } from './bytes.ts';
-import { i32 } from './expression.ts';
-import { type BranchHint, FunctionBuilder, type Local } from './function-builder.ts';
+import { type Expr, i32, Operation } from './expression.ts';
+import { type EncodedFunction, FunctionBuilder, type Local } from './function-builder.ts';
 import { Opcode, TYPE_CODES, type ValueType } from './opcodes.ts';
 
 export interface Signature {
@@ -18,6 +18,8 @@ export type RoutineBody = (f: FunctionBuilder, ...params: Local[]) => void;
 export interface Routine extends Signature {
   readonly name: string;
   readonly body?: RoutineBody;
+  /** In place of a body, for a function that is taken over from another module. */
+  readonly encode?: (module: ModuleBuilder) => EncodedFunction;
 }
 
 /** A function written in WebAssembly. */
@@ -40,18 +42,17 @@ export const IMPORT_NAMESPACE = 'vm';
 export const MEMORY_PAGES = 65536;
 
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
-const Section = { custom: 0, type: 1, import: 2, function: 3, export: 7, code: 10, data: 11 } as const;
+export const Section = { custom: 0, type: 1, import: 2, function: 3, export: 7, code: 10, data: 11 } as const;
 const ExternalKind = { function: 0, table: 1, memory: 2 } as const;
 const Limits = { minimumOnly: 0, withMaximum: 1, sharedWithMaximum: 3 } as const;
+export const CustomSection = { hints: 'metadata.code.branch_hint', calls: 'calls', names: 'name' } as const;
 const FUNCTION_TYPE = 0x60;
 const FUNCTION_REFERENCE = 0x70;
 const FUNCTION_NAMES = 1;
 const ACTIVE_SEGMENT = 0;
 
-interface Definition {
+interface Definition extends EncodedFunction {
   readonly routine: Routine;
-  readonly body: Uint8Array;
-  readonly hints: readonly BranchHint[];
 }
 
 export class ModuleBuilder {
@@ -62,6 +63,7 @@ export class ModuleBuilder {
   private readonly exported: Routine[] = [];
   private readonly data: { address: number; bytes: Uint8Array }[] = [];
   private readonly thunks = new Map<Routine, Routine>();
+  private readonly slots = new Map<Routine, number>();
   private usesTable = false;
 
   /** The routines that are called through the table, in the order of their slots. */
@@ -96,7 +98,7 @@ export class ModuleBuilder {
   indexOf(routine: Routine): number {
     let index = this.indices.get(routine);
     if (index === undefined) {
-      if (!routine.body) throw new Error(`${routine.name} is not among the module's imports`);
+      if (!routine.body && !routine.encode) throw new Error(`${routine.name} is not among the module's imports`);
       index = this.indices.size;
       this.indices.set(routine, index);
       this.defined.push(routine);
@@ -117,10 +119,14 @@ export class ModuleBuilder {
     return thunk === caller ? target : thunk;
   }
 
-  tableSlotOf(routine: Routine): number | undefined {
-    if (!this.isLinked?.(routine)) return undefined;
-    const slot = this.linked.indexOf(routine);
-    return slot >= 0 ? slot : this.linked.push(routine) - 1;
+  /** The instructions that call a routine whose arguments are on the stack. */
+  callOf(routine: Routine, isTail: boolean): Expr {
+    if (!this.isLinked?.(routine))
+      return new Operation('i32', isTail ? Opcode.returnCall : Opcode.call, [], [this.indexOf(routine)]);
+    const slot = this.slots.get(routine) ?? this.linked.push(routine) - 1;
+    this.slots.set(routine, slot);
+    const opcode = isTail ? Opcode.returnCallIndirect : Opcode.callIndirect;
+    return new Operation('i32', opcode, [i32(slot)], this.indirectCall(routine, 'links'));
   }
 
   /** The immediates of a call through a table: the module's own, or else the VM's, which it then imports. */
@@ -132,11 +138,8 @@ export class ModuleBuilder {
   build(): Uint8Array<ArrayBuffer> {
     const definitions: Definition[] = [];
     // Writing a body can add routines to the list.
-    for (const routine of this.defined) {
-      const builder = new FunctionBuilder(this, routine);
-      routine.body?.(builder, ...builder.params);
-      definitions.push({ routine, ...builder.finish() });
-    }
+    for (const routine of this.defined)
+      definitions.push({ routine, ...(routine.encode?.(this) ?? this.encode(routine)) });
     for (const routine of this.indices.keys()) this.typeIndex(routine);
 
     const module = new ByteWriter(4096);
@@ -154,8 +157,15 @@ export class ModuleBuilder {
     section(Section.custom, (out) => this.writeHints(out, definitions));
     section(Section.code, (out) => out.vector(definitions, ({ body }) => out.sized(body)));
     if (this.data.length > 0) section(Section.data, (out) => this.writeData(out));
+    if (this.isLinked) section(Section.custom, (out) => this.writeCalls(out, definitions));
     section(Section.custom, (out) => this.writeNames(out));
     return module.view().slice();
+  }
+
+  private encode(routine: Routine): EncodedFunction {
+    const builder = new FunctionBuilder(this, routine);
+    routine.body?.(builder, ...builder.params);
+    return builder.finish();
   }
 
   private typeIndex(signature: Signature): number {
@@ -223,7 +233,7 @@ export class ModuleBuilder {
   }
 
   private writeHints(out: ByteWriter, definitions: readonly Definition[]): void {
-    out.name('metadata.code.branch_hint');
+    out.name(CustomSection.hints);
     out.vector(definitions, ({ routine, hints }) => {
       out.unsigned(this.indexOf(routine));
       out.vector(hints, ({ offset, likely }) => {
@@ -234,6 +244,12 @@ export class ModuleBuilder {
     });
   }
 
+  /** V8 ignores this section; see relinking.ts. */
+  private writeCalls(out: ByteWriter, definitions: readonly Definition[]): void {
+    out.name(CustomSection.calls);
+    out.vector(definitions, ({ calls }) => out.vector(calls, (offset) => out.unsigned(offset)));
+  }
+
   /** Profilers and debuggers show these names. */
   private writeNames(out: ByteWriter): void {
     const names = new ByteWriter(1024);
@@ -241,7 +257,7 @@ export class ModuleBuilder {
       names.unsigned(this.indexOf(routine));
       names.name(routine.name);
     });
-    out.name('name');
+    out.name(CustomSection.names);
     out.byte(FUNCTION_NAMES);
     out.sized(names.view());
   }

@@ -178,7 +178,7 @@ export class SavedCode {
     restoreSites(vm, code, saved.sites);
     memory.setWord(code.record + CodeRecord.isRetired, 0);
     cache.byId.set(code.id, code);
-    cache.install(code, instance.exports[saved.exportName], 'from an earlier run');
+    cache.install(code, { module: instance, name: saved.exportName }, 'from an earlier run');
     module.installed.set(saved.id, code);
     return true;
   }
