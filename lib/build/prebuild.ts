@@ -11,6 +11,7 @@ import { promisify } from 'node:util';
 import { artifactPath } from '../host/artifacts.ts';
 import { stampOf, VM_BUNDLE } from '../host/bundles.ts';
 import { checksum, HAS_CHECKSUMS, prebuiltFolderPath } from '../host/cache-folder.ts';
+import { IS_WINDOWS } from '../host/system.ts';
 import type { ClassLibrary } from '../image/library.ts';
 import { findLibrary, localLibraries, openImage } from '../launcher/class-library.ts';
 import { libraryTime, prebuiltFolderName } from '../snapshot/keys.ts';
@@ -102,7 +103,8 @@ function isUpToDate(folder: string, subject: string): boolean {
 }
 
 await runScript(async () => {
-  if (!HAS_CHECKSUMS) return 0;
+  // Windows' library cannot be run on another system, and no other library's snapshots are packed with it.
+  if (!HAS_CHECKSUMS || (process.env.TSJAVA_PACK_WINDOWS && !IS_WINDOWS)) return 0;
   const folder = prebuiltFolderPath(process.env);
   const stamp = stampOf(readFileSync(artifactPath(VM_BUNDLE.source), 'latin1'));
   const build = stamp + checksum(SOURCES.map((file) => readFileSync(file)).join());

@@ -94,6 +94,7 @@ export async function testWindows(t) {
     node: [...start, nodeExe],
     reference: [...start, join(javaHome, 'bin/java.exe')],
     javaHome,
+    slowdown: 5,
   };
   await t.test('cases', { timeout: 0 }, async (t) => {
     testCases(t, loadCases(CASES), { include: (_, release) => release === 17, systems: [system], runs: 2 });

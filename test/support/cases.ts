@@ -105,7 +105,7 @@ async function compare(t, testCase, jdk, { flags, runs, systems }) {
   const { header } = testCase;
   const command = await commandOf(testCase, jdk, work);
   const reference = systems[0].reference ?? [join(jdk.home, 'bin/java')];
-  const wanted = await observe(testCase, jdk, join(work, 'a'), reference, command);
+  const wanted = await observe(testCase, jdk, join(work, 'a'), reference, command, systems[0].slowdown);
   t.equal(wanted.status, Number(header('exit')[0] ?? 0), 'java ends as the case says');
   t.not(wanted.stdout, '', 'java prints something');
   for (const [index, { name, node, isPortable, slowdown, javaHome }] of systems.entries()) {

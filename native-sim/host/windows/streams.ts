@@ -6,6 +6,7 @@ import { inInputCodePage, isConsole } from '../../win32/console.ts';
 import { descriptorFor, duplicate, FileType, handleOf, typeOf } from '../../win32/handles.ts';
 import { type Descriptor, Poll, readFrom, writeTo } from '../descriptor.ts';
 import type { Direction, Host } from '../host.ts';
+import { HostError } from '../host-error.ts';
 import { FileTraffic, SharedFile } from '../open-file.ts';
 import type { Emulation } from '../portable/emulated-descriptor.ts';
 import { NodeStream } from '../portable/node-stream.ts';
@@ -26,6 +27,15 @@ abstract class WindowsStream extends NodeStream {
     if (this.fd === STDOUT || this.fd === STDERR) return writeTo(this.fd, source);
     this.openStream('write');
     return super.write(source);
+  }
+
+  /** Windows gives any handle a position, and `FileInputStream.readAllBytes` asks for it. */
+  override get position(): number {
+    return 0;
+  }
+
+  override set position(_offset: number) {
+    throw new HostError('ESPIPE');
   }
 
   protected override keepReading(): void {
