@@ -1,7 +1,8 @@
-import { checked, dword, ErrorNumber, fail, kernel32, lastError, valueFrom } from '../../win32/api.ts';
+import { checked, dword, ErrorNumber, fail, kernel32, lastError, valueFrom, Win32Error } from '../../win32/api.ts';
 import { setEcho } from '../../win32/console.ts';
 import { handleOf } from '../../win32/handles.ts';
 import type { Files, LockType } from '../host.ts';
+import { codeOf } from '../host-error.ts';
 import { OpenFile } from '../open-file.ts';
 import { PORTABLE_FILES } from '../portable/files.ts';
 
@@ -39,12 +40,25 @@ export const WINDOWS_FILES: Files = {
   setEcho,
 };
 
+/** Node says that a descriptor is bad when it is only open for the other direction. */
+function withExactFailure(transfer: () => number): number {
+  try {
+    return transfer();
+  } catch (error) {
+    throw codeOf(error) === 'EBADF' ? new Win32Error(ErrorNumber.accessDenied) : error;
+  }
+}
+
 /** On Windows, appending belongs to a write and not to the open file. */
 export class WindowsFile extends OpenFile {
   appends = false;
 
+  override read(target: Buffer): number {
+    return withExactFailure(() => super.read(target));
+  }
+
   override write(source: Buffer): number {
-    if (!this.appends) return super.write(source);
+    if (!this.appends) return withExactFailure(() => super.write(source));
     const count = dword();
     checked(writeFile(handleOf(this.fd), source, source.length, count, overlappedAt(END_OF_FILE)));
     return count.readInt32LE();
