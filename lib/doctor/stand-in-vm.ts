@@ -40,6 +40,13 @@ export class StandInVm {
     return yield promise;
   }
 
+  *awaitEvent(start: (done: () => void) => void): Generator<Promise<void>, void, void> {
+    yield new Promise<void>(start);
+  }
+
+  /** Node's event loop brings the same events, a little later. */
+  addEventPoller(): void {}
+
   /** Drives a native's result to its end. */
   async finish<T>(result: T | Task<T>): Promise<T> {
     if (!isTask(result)) return result;

@@ -66,6 +66,9 @@ async function testTarball(t, { start, nodeExe, javaHome }) {
   const hello = { status: 0, stdout: /^Hello, world\r\n$/ };
 
   t.match(await npm(...install, onDriveZ(tarball)), { status: 0 }, "Windows' npm installs it");
+  // npm's batch file for a command jumps to a label that is not there, and goes on. Wine's cmd stops at that.
+  const shim = join(work, 'node_modules/.bin/tsjava.cmd');
+  writeFileSync(shim, readFileSync(shim, 'utf8').replace(/^endLocal & goto .*? & /m, ''));
   t.match(await npm('run', '--silent', 'app'), hello, 'an npm script runs a jar');
   t.match(await batch('node_modules\\tsjava\\runtime\\bin\\java.cmd -jar app.jar'), hello, 'so does the bundled home');
 
