@@ -31,6 +31,7 @@ import {
   VERSION_BUNDLE,
   WINDOWS_VM_BUNDLE,
 } from '../host/bundles.ts';
+import { PRODUCT_VERSION } from '../product.ts';
 import { desktopFiles } from './desktop-files.ts';
 import { updateManual } from './manual.ts';
 import { WINDOWS_TWINS } from './windows-twins.ts';
@@ -52,6 +53,16 @@ function publish(file: string, content: Uint8Array): void {
   renameSync(staging, file);
 }
 
+/** Packing edits the manifest, which must not make it another build and so outdate the prebuilt cache. */
+const ONLY_VERSION: Plugin = {
+  name: 'take only the version from the manifest',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /package\.json$/ }, ({ path }) => {
+      if (path !== join(root, 'package.json')) return undefined;
+      return { contents: JSON.stringify({ version: PRODUCT_VERSION }), loader: 'json' };
+    }),
+};
+
 async function bundled(entry: string, options: BuildOptions = { packages: 'external' }): Promise<string> {
   const { outputFiles } = await build({
     entryPoints: [entry],
@@ -63,6 +74,7 @@ async function bundled(entry: string, options: BuildOptions = { packages: 'exter
     define: { 'import.meta.filename': '__filename', 'import.meta.dirname': '__dirname' },
     logLevel: 'silent',
     ...options,
+    plugins: [ONLY_VERSION, ...(options.plugins ?? [])],
     write: false,
   });
   return outputFiles[0].text;

@@ -2,6 +2,8 @@
  * `npm run build:cache`: makes the snapshots that let a first launch start hot, for each JDK on this machine, by
  * running the built tsjava. They go to dist/prebuilt, and are made again only when tsjava or a JDK has changed.
  * docs/cache.md describes them. They are never needed, so a failure is only reported.
+ *
+ * `TSJAVA_PREBUILD` tells each launch which kind of file it is to write.
  */
 import { execFile } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';

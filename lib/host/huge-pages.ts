@@ -30,7 +30,7 @@ export function askForHugePages(memory: Uint8Array): void {
   advise?.(memory, memory.length, MADV_HUGEPAGE);
 }
 
-/** An uninitialized buffer that is about to be filled. A large one is in huge pages, if those have been asked for before. */
+/** An uninitialized buffer that is about to be filled. A large one is in huge pages, if those are in use. */
 export function allocateToFill(bytes: number): Buffer {
   if (!advise || bytes < HUGE_PAGE_BYTES / 2) return Buffer.allocUnsafeSlow(bytes);
   const wholePages = Math.ceil(bytes / HUGE_PAGE_BYTES) * HUGE_PAGE_BYTES;

@@ -1,9 +1,10 @@
-/** Turns a method's bytecode into cells. What needs the constant pool is left for the runtime to resolve. */
+/** Turns a method's bytecode into cells. Constants other than numbers are left for the runtime to resolve. */
 
 import { Instruction } from '../bytecode/instruction.ts';
 import { isNarrow, NARROW_KINDS } from '../bytecode/narrowing.ts';
 import type { StackKind } from '../bytecode/table.ts';
 import type { Code } from '../classfile/attributes.ts';
+import { type ConstantPool, Tag } from '../classfile/constant-pool.ts';
 import { type ReturnKind, slotsOf } from '../classfile/descriptors.ts';
 import type { Address } from '../memory/address-map.ts';
 import { Control, HandlerRecord, Slot, WORD_BYTES } from '../memory/layout.ts';
@@ -54,10 +55,12 @@ export function writeNativeCells(memory: Memory, at: Address, exit: number): voi
 }
 
 /** `cells` must be zeroed, with a cell for each byte of the code. `exit` is the `returnCell`. */
-export function translate(memory: Memory, cells: Address, code: Code, exit: number): void {
+export function translate(memory: Memory, cells: Address, code: Code, pool: ConstantPool, exit: number): void {
   for (let bci = 0; bci < code.bytes.length; ) {
     const instruction = new Instruction(code.bytes, bci);
-    memory.setWord(cells + bci * CELL_BYTES, translateInstruction(memory, cells, instruction, exit));
+    const at = cells + bci * CELL_BYTES;
+    const number = instruction.row.form === 'loadConstant' ? translateNumber(memory, at, instruction, pool) : undefined;
+    memory.setWord(at, number ?? translateInstruction(memory, cells, instruction, exit));
     bci += instruction.length;
   }
 }
@@ -127,6 +130,24 @@ function translateInstruction(memory: Memory, cells: Address, instruction: Instr
     default:
       return ROW_OPS[instruction.opcode] ?? PLAIN_OPS[row.form] ?? packCell(Op.Resolve, 0, length * CELL_BYTES);
   }
+}
+
+/** Tables of numbers are much of the code that runs only once, so these are not left to a trap each. */
+function translateNumber(
+  memory: Memory,
+  at: Address,
+  { index, length }: Instruction,
+  pool: ConstantPool,
+): number | undefined {
+  const tag = pool.tag(index);
+  if (tag === Tag.Integer || tag === Tag.Float) {
+    memory.setWord(at + Cell.first, pool.numberWord(index, 0));
+    return packCell(length === 2 ? Op.Word : Op.WordWide, 0, length * CELL_BYTES);
+  }
+  if (tag !== Tag.Long && tag !== Tag.Double) return undefined;
+  memory.setWord(at + Cell.first, pool.numberWord(index, 1));
+  memory.setWord(at + Cell.second, pool.numberWord(index, 0));
+  return packCell(Op.TwoWords, 0, length * CELL_BYTES);
 }
 
 function constantCell(kind: StackKind, value: number, length: number): number {

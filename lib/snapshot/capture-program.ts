@@ -1,7 +1,7 @@
 /**
  * Makes a program's snapshot, or the library's, from a VM that has ended. The heap, if any, is taken unchanged from the
- * snapshot that the run started from. The class space is copied from this run, and then static fields, initialization and resolution are reset in the copy. What
- * remains is the VM's own work on the classes: layouts, translated code and profiles.
+ * snapshot that the run started from. The class space is copied from this run, and then static fields, initialization and
+ * resolution are reset in the copy. What remains is the VM's own work on the classes: layouts, translated code and profiles.
  */
 
 import { joined } from '../host/huge-pages.ts';

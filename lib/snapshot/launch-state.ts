@@ -31,7 +31,7 @@ export function isLaunchProperty(name: string): boolean {
   return !LIBRARY_PROPERTY.test(name) || LAUNCH_PROPERTIES.some((pattern) => pattern.test(name));
 }
 
-/** What the library boots with if the boot is to be saved. The snapshot then holds nothing of the user's, even as garbage. */
+/** What the library boots with if the boot is to be saved. So even its garbage holds nothing of the user's. */
 export function neutralProperties(properties: ReadonlyMap<string, string>): Map<string, string> {
   const kept = [...properties].filter(([name]) => !isLaunchProperty(name) || name === 'java.home');
   return new Map([...kept, ['user.dir', '/'], ['user.home', '/'], ['user.name', '?']]);

@@ -129,11 +129,10 @@ function guardFor(archive: Archive, user: JavaClass, { row, index }: Instruction
   return dependsOnNestHost(user, member) ? NEVER : classGuard(archive, user, named);
 }
 
-function constantGuard(archive: Archive, user: JavaClass, index: number, { op, first = 0 }: QuickForm): Guard {
+function constantGuard(archive: Archive, user: JavaClass, index: number, { first = 0 }: QuickForm): Guard {
   const tag = user.pool.tag(index);
   if (tag === Tag.String) return [first, ANY_BIT];
-  if (tag !== Tag.Class)
-    return tag === Tag.Dynamic || op === Op.Constant || op === Op.ConstantWide ? NEVER : loadedBy(user, user);
+  if (tag !== Tag.Class) return NEVER;
   // A mirror shows that its class has been loaded, but only by the loader that defined it.
   const type = known(user.version, index) as JavaClass;
   return type.loader === user.loader && classGuard(archive, user, type) !== NEVER ? [first, ANY_BIT] : NEVER;

@@ -1,3 +1,8 @@
+/**
+ * A program may set a system property in `main`, before its first use of the class that reads it, and one snapshot serves
+ * every user, locale and heap. The warm-up would get there first. So it records each class that reads a property or
+ * something that follows from one, and the snapshot holds those as not yet initialized.
+ */
 import { Access } from '../classfile/access-flags.ts';
 import { ClassRecord, MethodRecord } from '../memory/layout.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
@@ -11,8 +16,14 @@ import type { Vm } from '../runtime/vm.ts';
 const LOOKUPS = ['getProperty(Ljava/lang/String;)Ljava/lang/String;', 'get(Ljava/lang/Object;)Ljava/lang/Object;'];
 
 /** These read a property on behalf of their caller. */
-const GO_BETWEEN =
-  /^(java\/util\/(Properties|Locale)|java\/nio\/charset\/Charset|jdk\/internal\/(util\/StaticProperty|misc\/VM)|java\/lang\/(System|Boolean|Integer|Long)|java\/security\/AccessController|sun\/security\/action\/.*)$/;
+const GO_BETWEENS = [
+  /^java\/lang\/(System|Boolean|Integer|Long)$/,
+  /^java\/(util\/Properties|util\/Locale|nio\/charset\/Charset|security\/AccessController)$/,
+  /^jdk\/internal\/(util\/StaticProperty|misc\/VM)$/,
+  /^sun\/security\/action\//,
+  // An anonymous class, such as a privileged action.
+  /\$\d+$/,
+];
 
 /** Runs the work, and then undoes the initialization of each class that read a system property meanwhile. */
 export function* forgettingProperties(vm: Vm, work: Task<void>): Task<void> {
@@ -24,20 +35,21 @@ export function* forgettingProperties(vm: Vm, work: Task<void>): Task<void> {
     if (properties.is(stack.read(stack.locals, 'L') as JavaObject)) readers.add(readerOnStack(vm));
   };
   for (const method of lookups) watch(vm, method, onCall);
-  const accessors = vm
-    .bootClass('jdk/internal/util/StaticProperty')
-    .declaredMethods.filter((each) => each.has(Access.PUBLIC));
-  const maxDirectMemory = vm.methodNamed(vm.bootClass('jdk/internal/misc/VM'), 'maxDirectMemory()J');
-  const defaults = [
-    vm.methodNamed(vm.bootClass('java/nio/charset/Charset'), 'defaultCharset()Ljava/nio/charset/Charset;'),
-    ...vm.bootClass('java/util/Locale').declaredMethods.filter(({ name }) => name === 'getDefault'),
-  ];
-  for (const method of [...accessors, maxDirectMemory, ...defaults])
-    watch(vm, method, () => readers.add(readerOnStack(vm)));
+  for (const method of accessorsOfDerivedValues(vm)) watch(vm, method, () => readers.add(readerOnStack(vm)));
   yield* work;
   for (const { record } of vm.engine.watched.keys()) vm.memory.setWord(record + MethodRecord.countdown, TICK_INTERVAL);
   vm.engine.watched.clear();
   for (const type of readers) forgetInitialization(vm, type);
+}
+
+function accessorsOfDerivedValues(vm: Vm): JavaMethod[] {
+  const methodsOf = (name: string): JavaMethod[] => vm.bootClass(name).declaredMethods;
+  return [
+    ...methodsOf('jdk/internal/util/StaticProperty').filter((method) => method.has(Access.PUBLIC)),
+    ...methodsOf('jdk/internal/misc/VM').filter(({ name }) => name === 'maxDirectMemory'),
+    ...methodsOf('java/nio/charset/Charset').filter(({ name }) => name === 'defaultCharset'),
+    ...methodsOf('java/util/Locale').filter(({ name }) => name === 'getDefault'),
+  ];
 }
 
 function watch(vm: Vm, method: JavaMethod, onCall: () => void): void {
@@ -46,10 +58,9 @@ function watch(vm: Vm, method: JavaMethod, onCall: () => void): void {
   vm.engine.watched.set(method, onCall);
 }
 
-/** An anonymous class, such as a privileged action, counts as a go-between too. */
 function readerOnStack({ stack }: Vm): JavaClass {
   const holders = stack.frames().map(({ method }) => method.holder);
-  return holders.find(({ name, isHidden }) => !GO_BETWEEN.test(name) && !/\$\d+$/.test(name) && !isHidden) as JavaClass;
+  return holders.find(({ name, isHidden }) => !isHidden && !GO_BETWEENS.some((each) => each.test(name))) as JavaClass;
 }
 
 export function forgetInitialization({ heap, memory }: Vm, type: JavaClass): void {

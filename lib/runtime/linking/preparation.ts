@@ -34,7 +34,7 @@ export function prepare(vm: Vm, method: JavaMethod): void {
   if (isSynchronized) writeLockCells(memory, start, method.isStatic ? holder.mirrorSlot : 0);
 
   if (code) {
-    translate(memory, cells, code, exit);
+    translate(memory, cells, code, method.version.pool, exit);
     if (extra) addLockingChecks(memory, cells, code, exit);
     if (code.handlers.length > 0) {
       set(MethodRecord.handlers, holder.owner.allocate(handlerTableBytes(code)));

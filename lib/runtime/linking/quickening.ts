@@ -99,10 +99,6 @@ function constantForm(vm: Vm, user: ClassVersion, { index, length }: Instruction
   const { pool } = user;
   const wordOp = length === 2 ? Op.Word : Op.WordWide;
   const tag = pool.tag(index);
-  if (tag === Tag.Integer || tag === Tag.Float) return { op: wordOp, first: pool.numberWord(index, 0) };
-  if (tag === Tag.Long || tag === Tag.Double) {
-    return { op: Op.TwoWords, first: pool.numberWord(index, 1), second: pool.numberWord(index, 0) };
-  }
   const slot = constantAtHand(vm, user, index);
   if (slot === undefined) return resolveConstant(vm, user, index);
   const kind = tag === Tag.Dynamic ? pool.dynamic(index).descriptor : 'L';

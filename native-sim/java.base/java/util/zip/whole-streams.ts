@@ -25,7 +25,7 @@ export class WholeStreams {
   private readonly engine = zlib().createInflateRaw() as Engine;
   private readonly room = Buffer.allocUnsafeSlow(MAX_OUTPUT_BYTES);
 
-  /** Undefined unless the stream is sound, ends within the input and is not too long. `output` is good until the next call. */
+  /** Undefined unless the stream is sound, whole and not too long. `output` is good until the next call. */
   inflate(input: Uint8Array): { consumed: number; output: Buffer } | undefined {
     const { _handle: handle, _writeState: left } = this.engine;
     if (!handle?.writeSync || !left) return undefined;
