@@ -1,8 +1,8 @@
 /**
- * Time and peak memory of the programs in bench/programs, beside `java` and `java -Xint` on the same class library.
+ * Time and peak memory of the programs in bench/programs, or with `--costs` in bench/costs, beside `java` and `java -Xint` on the same class library.
  * docs/performance.md has the figures.
  *
- *     npm run bench [-- [--runs N] [--skip-interpreter] NAME...]
+ *     npm run bench [-- [--release 25] [--costs] [--runs N] [--skip-interpreter] NAME...]
  */
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
@@ -21,11 +21,16 @@ interface Run {
 
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
-  options: { runs: { type: 'string', default: '1' }, 'skip-interpreter': { type: 'boolean' } },
+  options: {
+    release: { type: 'string', default: '17' },
+    costs: { type: 'boolean' },
+    runs: { type: 'string', default: '1' },
+    'skip-interpreter': { type: 'boolean' },
+  },
 });
-const [jdk] = jdks;
+const jdk = jdks.find(({ feature }) => feature === Number(options.release)) ?? jdks[0];
 const java = join(jdk.home, 'bin/java');
-const programs = join(import.meta.dirname, 'programs');
+const programs = join(import.meta.dirname, options.costs ? 'costs' : 'programs');
 const work = mkdtempSync(join(tmpdir(), 'tsjava-bench-'));
 
 /** `Measured` runs a program and then reports the process's peak resident size. */
@@ -34,6 +39,7 @@ function runOnce([command, ...flags]: string[], name: string): Run {
   const started = performance.now();
   const { status, stdout, stderr } = spawnSync(command, [...flags, '-cp', work, 'Measured', name], {
     env,
+    cwd: mkdtempSync(join(work, 'run-')),
     encoding: 'utf8',
   });
   if (status !== 0) throw new Error(`${name} failed on ${command}:\n${stderr}`);

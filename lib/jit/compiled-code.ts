@@ -4,6 +4,7 @@ import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Owner } from '../runtime/classes/owner.ts';
 import type { Registry } from '../runtime/classes/registry.ts';
+import type { CompiledCaller } from '../runtime/compiler-interface.ts';
 import type { UnwindSite } from '../runtime/threads/unwinding.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { SITE_CATCHES } from '../stubs/calling-convention.ts';
@@ -13,6 +14,8 @@ import type { KnownObject } from './ir/graph.ts';
 export interface Site extends UnwindSite {
   readonly code: CompiledCode;
   readonly isSurprise: boolean;
+  /** Worked out when a walk of the stack first comes by. */
+  caller?: CompiledCaller;
 }
 
 /** Every instance of `bound` runs `target` for a call of `resolved`. */

@@ -12,8 +12,9 @@ import type { WordWriter } from '../runtime/archive-interface.ts';
 import type { JavaClass } from '../runtime/classes/java-class.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Owner } from '../runtime/classes/owner.ts';
-import type { Compiler } from '../runtime/compiler-interface.ts';
+import type { CompiledCaller, Compiler } from '../runtime/compiler-interface.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
+import { frameAt } from '../runtime/threads/thread-stack.ts';
 import { TICK_INTERVAL } from '../runtime/traps.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { PollReason } from '../stubs/calling-convention.ts';
@@ -112,8 +113,13 @@ export class Jit implements Compiler {
     return this.cache.sites.get(siteIdOf(site));
   }
 
-  frameCostAt(site: number): number {
-    return this.siteNumbered(site).code.frameCost;
+  callerAt(number: number): CompiledCaller {
+    const site = this.siteNumbered(number);
+    site.caller ??= {
+      frames: site.frames.map(({ method, pc }) => frameAt(method, pc)).reverse(),
+      cost: site.code.frameCost,
+    };
+    return site.caller;
   }
 
   leftAt({ code, isSurprise, frames }: Site): void {

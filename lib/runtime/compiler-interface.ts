@@ -5,7 +5,15 @@ import type { JavaClass } from './classes/java-class.ts';
 import type { JavaMethod } from './classes/java-method.ts';
 import type { Owner } from './classes/owner.ts';
 import type { JavaObject } from './java-object.ts';
+import type { StackFrame } from './threads/thread-stack.ts';
 import type { UnwindSite } from './threads/unwinding.ts';
+
+export interface CompiledCaller {
+  /** One for each inlined method, innermost first. */
+  readonly frames: readonly StackFrame[];
+  /** What the activation takes of the stack budget. */
+  readonly cost: number;
+}
 
 /** What the runtime knows of the JIT. With `-Xint` there is none. */
 export interface Compiler {
@@ -20,8 +28,8 @@ export interface Compiler {
   /** No compiled code is running. */
   atSafepoint(): void;
   siteNumbered(site: number): UnwindSite;
-  /** What a frame that is at this site takes of the stack budget. */
-  frameCostAt(site: number): number;
+  /** For a site at which compiled code is making a call. */
+  callerAt(site: number): CompiledCaller;
   /** Compiled code handed its frames to the interpreter at this site. */
   leftAt(site: UnwindSite): void;
   /** These four may break what compiled code assumed. Any that is running is then made to unwind. */

@@ -9,8 +9,10 @@
  * - Errors, socket options and signals go by name. Flags for `open` are those of `fs.constants`.
  * - A failure is a `HostError`, or an error of Node's that has a code. What a host cannot do fails through `lacks`.
  */
+
 import type { AccountKind } from './accounts.ts';
 import type { Descriptor } from './descriptor.ts';
+import type { ErrorCode } from './error-codes.ts';
 import type { FileTimes } from './file-times.ts';
 import type { Network } from './network.ts';
 import type { OpenFile } from './open-file.ts';
@@ -123,6 +125,8 @@ export type LockType = 'shared' | 'exclusive' | 'none';
 export interface Files {
   /** Moves the offset that the system keeps, and gives the new one. Undefined if this host cannot. */
   seek(fd: number, offset: number, from: 'start' | 'current' | 'end'): number | undefined;
+  /** The outcome of `access`, from a host that has a quicker way to it than Node's. */
+  accessFailure?(path: Buffer, mode: number): ErrorCode | undefined;
   /** Sets times to the nanosecond. False if this host cannot. */
   setExactTimes(file: FilePath | number, times: FileTimes, followLinks: boolean): boolean;
   /** Sets or clears a record lock. False if another process is in the way. A length of 0 reaches beyond the end. */

@@ -4,10 +4,15 @@
  */
 
 import { accessSync, type BigIntStats, constants, existsSync, lstatSync, statSync } from 'node:fs';
+import type { NativeInterface } from '../../lib/runtime/native-interface.ts';
+import { hostOf } from './chosen-host.ts';
 import type { ErrorCode } from './error-codes.ts';
+import type { Files } from './host.ts';
 import { codeOf, failureOf } from './host-error.ts';
 
 const SLASH = '/'.charCodeAt(0);
+/** The host may have a call that fails quietly and says why, but loading it takes as long as this many misses. */
+const MISSES_BEFORE_DIRECT_CALLS = 1000;
 const QUIETLY = { throwIfNoEntry: false } as const;
 const QUIETLY_WITH_NANOS = { ...QUIETLY, bigint: true } as const;
 
@@ -32,17 +37,32 @@ export function whyMissing(path: Buffer): ErrorCode | undefined {
   }
 }
 
-export function accessFailure(path: Buffer, mode: number): ErrorCode | undefined {
-  if (!existsSync(path)) return whyMissing(path);
-  return mode === constants.F_OK ? undefined : failureOf(() => accessSync(path, mode));
-}
+export class FileProbes {
+  private misses = 0;
 
-export function statOrFailure(path: Buffer, followsLinks: boolean): BigIntStats | ErrorCode {
-  try {
-    const stats = lstatSync(path, QUIETLY_WITH_NANOS);
-    if (!stats) return isPlainlyMissing(path) ? 'ENOENT' : lstatSync(path, { bigint: true });
-    return followsLinks && stats.isSymbolicLink() ? statSync(path, { bigint: true }) : stats;
-  } catch (error) {
-    return codeOf(error);
+  constructor(private readonly vm: NativeInterface) {}
+
+  accessFailure(path: Buffer, mode: number): ErrorCode | undefined {
+    const direct = this.directAccess;
+    if (direct) return direct(path, mode);
+    if (existsSync(path)) return mode === constants.F_OK ? undefined : failureOf(() => accessSync(path, mode));
+    this.misses++;
+    return whyMissing(path);
+  }
+
+  statOrFailure(path: Buffer, followsLinks: boolean): BigIntStats | ErrorCode {
+    if (followsLinks && this.directAccess?.(path, constants.F_OK) === 'ENOENT') return 'ENOENT';
+    try {
+      const stats = lstatSync(path, QUIETLY_WITH_NANOS);
+      if (stats) return followsLinks && stats.isSymbolicLink() ? statSync(path, { bigint: true }) : stats;
+      this.misses++;
+      return isPlainlyMissing(path) ? 'ENOENT' : lstatSync(path, { bigint: true });
+    } catch (error) {
+      return codeOf(error);
+    }
+  }
+
+  private get directAccess(): Files['accessFailure'] {
+    return this.misses > MISSES_BEFORE_DIRECT_CALLS ? hostOf(this.vm).files.accessFailure : undefined;
   }
 }

@@ -36,6 +36,7 @@ export class JavaMethod {
   version: ClassVersion;
   /** If it has been redefined, the id that it had at first. */
   firstId: number | undefined;
+  private hidden: boolean | undefined;
   private parsedCode: Code | undefined;
   private annotationTypes: readonly string[] | undefined;
 
@@ -123,9 +124,9 @@ export class JavaMethod {
 
   /** Left out of stack traces. */
   get isHidden(): boolean {
-    return (
-      this.holder.isHidden || this.synthetic !== undefined || this.hasAnnotation('Ljdk/internal/vm/annotation/Hidden;')
-    );
+    this.hidden ??=
+      this.holder.isHidden || this.synthetic !== undefined || this.hasAnnotation('Ljdk/internal/vm/annotation/Hidden;');
+    return this.hidden;
   }
 
   lineAt(bci: number): number {

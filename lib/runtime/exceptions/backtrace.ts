@@ -2,7 +2,9 @@
  * A throwable's record of the stack, from which `StackTraceElement`s are made only if it is ever printed. It is an
  * `Object[]`: an `int[]` of method ids and bytecode indices, followed by the mirrors that keep those methods loaded.
  */
+
 import { readText } from '../../classfile/attributes.ts';
+import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaObject } from '../java-object.ts';
 import type { StackFrame, ThreadStack } from '../threads/thread-stack.ts';
 import type { Vm } from '../vm.ts';
@@ -54,14 +56,17 @@ export function recordBacktrace(
   { frames, isTopHidden }: Trace,
   ready?: JavaObject,
 ): void {
-  const unloadable = new Set(frames.map(({ method }) => method.holder).filter(({ owner }) => !owner.isPermanent));
+  const unloadable = new Set<JavaClass>();
+  for (const { method } of frames) if (!method.holder.owner.isPermanent) unloadable.add(method.holder);
   const backtrace = ready ?? newBacktrace(vm, frames.length, unloadable.size);
   for (const [index, type] of [...unloadable].entries()) backtrace.setElement(index + 1, vm.mirrorOf(type));
   const words = (backtrace.element(0) as JavaObject).ints();
-  frames.forEach(({ method, bci }, index) => {
-    words[index * WORDS_PER_FRAME] = method.id;
-    words[index * WORDS_PER_FRAME + 1] = index === 0 && isTopHidden ? bci | BELOW_HIDDEN_FRAME : bci;
-  });
+  let at = 0;
+  for (const { method, bci } of frames) {
+    words[at++] = method.id;
+    words[at++] = bci;
+  }
+  if (isTopHidden && frames.length > 0) words[1] |= BELOW_HIDDEN_FRAME;
   throwable.set('backtrace', backtrace);
   throwable.set('depth', frames.length);
 }

@@ -55,7 +55,7 @@ export interface Activation {
   thrown?: JavaException;
 }
 
-function frameAt(method: JavaMethod, pc: Address): StackFrame {
+export function frameAt(method: JavaMethod, pc: Address): StackFrame {
   return { method, bci: method.cells === 0 ? 0 : Math.max(0, (pc - method.cells) / CELL_BYTES) };
 }
 
@@ -160,11 +160,9 @@ export class ThreadStack {
     for (let budget = firstBudget | 0; ; ) {
       const site = this.memory.word(CALL_SITES + budget);
       if (site === INTERPRETER_MARK) return true;
-      const { frames } = compiler.siteNumbered(site);
-      for (let index = frames.length - 1; index >= 0; index--) {
-        if (!visit(frameAt(frames[index].method, frames[index].pc), 0)) return false;
-      }
-      budget += compiler.frameCostAt(site);
+      const { frames, cost } = compiler.callerAt(site);
+      for (const frame of frames) if (!visit(frame, 0)) return false;
+      budget += cost;
     }
   }
 

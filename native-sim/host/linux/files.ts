@@ -3,7 +3,7 @@ import type { Files } from '../host.ts';
 import { setRecordLock } from '../record-locks.ts';
 import { STDIN } from '../terminal.ts';
 import { At, Seek, Termios } from './abi.ts';
-import { nulTerminated, systemCall } from './libc.ts';
+import { lastError, libc, nulTerminated, systemCall } from './libc.ts';
 
 function pointerTo(buffer: Buffer): Buffer | null {
   return buffer.length === 0 ? null : buffer;
@@ -11,6 +11,8 @@ function pointerTo(buffer: Buffer): Buffer | null {
 
 export const LINUX_FILES: Files = {
   seek: (fd, offset, from) => systemCall('lseek', fd, offset, Seek[from]),
+
+  accessFailure: (path, mode) => (libc('access', nulTerminated(path), mode) === 0 ? undefined : lastError()),
 
   setExactTimes(file, { accessed, modified }, followLinks) {
     const times = BigInt64Array.of(...splitTime(accessed), ...splitTime(modified));

@@ -53,6 +53,7 @@ const PROTOTYPES = {
   fsetxattr: 'int fsetxattr(int, void *, void *, size_t, int)',
   fremovexattr: 'int fremovexattr(int, void *)',
   flistxattr: 'intptr_t flistxattr(int, void *, size_t)',
+  access: 'int access(void *, int)',
   lseek: 'int64_t lseek(int, int64_t, int)',
   mknod: 'int mknod(void *, int, uint64_t)',
   utimensat: 'int utimensat(int, void *, void *, int)',

@@ -22,6 +22,13 @@ public class MissingFiles {
     Files.createSymbolicLink(Path.of("dangling"), Path.of("nowhere"));
     Files.createSymbolicLink(Path.of("through"), Path.of("file/x"));
     Files.createSymbolicLink(Path.of("circle"), Path.of("circle"));
+    probe();
+    // A program that probes much gets another way of doing it.
+    for (int i = 0; i < 1100; i++) Files.exists(Path.of("none"));
+    probe();
+  }
+
+  static void probe() throws Exception {
     String here = new File("").getCanonicalPath();
     for (String start : new String[] {"none", "folder", "file", "dangling", "through", "circle", "x".repeat(300)}) {
       for (String name : new String[] {start, start + "/a", start + "/a/b", start + "/../file"}) {

@@ -38,7 +38,7 @@ import { type ErrorCode, errorNumber, errorText, errorWithNumber } from '../../.
 import { setTimes, splitTime } from '../../../../host/file-times.ts';
 import { HandleTable } from '../../../../host/handle-table.ts';
 import { HostError, unlessRefused } from '../../../../host/host-error.ts';
-import { accessFailure, statOrFailure, whyMissing } from '../../../../host/missing-files.ts';
+import { FileProbes, whyMissing } from '../../../../host/missing-files.ts';
 import { reporting } from '../../../../host/reporting.ts';
 import { andThen, chained } from '../../../../host/results.ts';
 import { hostFlags } from './open-flags.ts';
@@ -91,7 +91,7 @@ function setTime(attributes: JavaObject, secondsField: string, nanosField: strin
 
 /** Fills in the attributes, or gives the error. */
 function stat(vm: NativeInterface, path: Buffer, followLinks: boolean, attributes: JavaObject): ErrorCode | undefined {
-  const stats = statOrFailure(path, followLinks);
+  const stats = vm.state(FileProbes).statOrFailure(path, followLinks);
   if (typeof stats === 'string') return stats;
   fillAttributes(vm, attributes, stats);
   return undefined;
@@ -210,8 +210,10 @@ export const UNIX_NATIVE_DISPATCHER_NATIVES: NativeTable = {
     'stat1(J)I': (vm, path: bigint) =>
       unlessRefused(() => statSync(pathAt(vm, path), { throwIfNoEntry: false }))?.mode ?? 0,
     'exists0(J)Z': (vm, path: bigint) => existsSync(pathAt(vm, path)),
-    'access0(JI)V': (vm, path: bigint, mode: number) => check(accessFailure(pathAt(vm, path), mode)),
-    'access0(JI)I': (vm, path: bigint, mode: number) => numberOf(accessFailure(pathAt(vm, path), mode)),
+    'access0(JI)V': (vm, path: bigint, mode: number) =>
+      check(vm.state(FileProbes).accessFailure(pathAt(vm, path), mode)),
+    'access0(JI)I': (vm, path: bigint, mode: number) =>
+      numberOf(vm.state(FileProbes).accessFailure(pathAt(vm, path), mode)),
     'statvfs0(JLsun/nio/fs/UnixFileStoreAttributes;)V': (vm, path: bigint, attributes: JavaObject) => {
       const store = statfsSync(pathAt(vm, path), { bigint: true });
       attributes.set('f_frsize', store.bsize);
