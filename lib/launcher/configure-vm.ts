@@ -22,6 +22,8 @@ import { VmSettings } from './vm-settings.ts';
 /** HotSpot's least size, so that the same -Xss values are accepted. */
 const SMALLEST_STACK_KB = 136;
 
+const TRACKING_LEVELS = ['off', 'summary', 'detail'];
+
 /** Flags that ask for a file or a report that their user would wait for in vain. Those that only tune are ignored silently. */
 const UNDELIVERED: Readonly<Record<string, string | undefined>> = {
   StartFlightRecording: 'make flight recordings',
@@ -86,6 +88,10 @@ function settleFlags({ flags, release }: VmSettings): void {
       '',
       `The Java thread stack size specified is too small. Specify at least ${SMALLEST_STACK_KB}k`,
     );
+  }
+  if (!TRACKING_LEVELS.includes(String(flags.ignoredValue('NativeMemoryTracking') ?? 'off'))) {
+    const syntax = `-XX:NativeMemoryTracking=[${TRACKING_LEVELS.join('|')}]`;
+    throw LaunchError.badOption(`Syntax error, expecting ${syntax}`);
   }
   if (flags.values.BytecodeVerificationLocal) flags.derive('BytecodeVerificationRemote', true);
   settleHeapSizes(flags, machineMemory());

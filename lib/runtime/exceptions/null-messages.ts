@@ -9,6 +9,8 @@ import type { StackFrame } from '../threads/thread-stack.ts';
 
 /** How far back through fields and elements an expression is spelled out. */
 const MAX_DETAIL = 5;
+/** HotSpot takes any later variable to have been assigned, and so never calls it a parameter. */
+const TRACKED_SLOTS = 64;
 const UNKNOWN = -1;
 
 /** Before an instruction: which instruction pushed each operand slot, and which locals may have been assigned. */
@@ -154,7 +156,7 @@ class Describer {
     const { isStatic, type } = this.method;
     const declared = localVariableName(this.code, slot, bci);
     if (declared) return declared;
-    if (!this.states.get(user)?.assigned.has(slot)) {
+    if (slot < TRACKED_SLOTS && !this.states.get(user)?.assigned.has(slot)) {
       if (slot === 0 && !isStatic) return 'this';
       let end = isStatic ? 0 : 1;
       for (const [position, kind] of type.parameterKinds.entries()) {

@@ -185,6 +185,11 @@ public class LinkageErrors {
         System.out.println(List.of(errors));
     }
 
+    static void wide(long aa, long ab, long ac, long ad, long ae, long af, long ag, long ah, long ai, long aj, long ak, long al, long am, long an, long ao, long ap,
+            long ba, long bb, long bc, long bd, long be, long bf, long bg, long bh, long bi, long bj, long bk, long bl, long bm, long bn, long bo, long bp, Object last) {
+        last.hashCode();
+    }
+
     public static void main(String[] args) throws Exception {
         loaderConstraints();
         nests();
@@ -196,5 +201,6 @@ public class LinkageErrors {
         circleInParallel();
         int[][][][][][] deep = new int[1][1][1][1][1][];
         check("deep null", () -> deep[0][0][0][0][0][0]++);
+        check("late parameter", () -> wide(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, null));
     }
 }
