@@ -1,5 +1,5 @@
 /** Windows, under Wine: cases compared with `java.exe`, and the tarball as Windows' npm installs it. */
-import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { loadCases, testCases, WINDOWS_CASES } from '../support/cases.ts';
 import { jdks, jdkTool } from '../support/jdks.ts';
@@ -28,7 +28,8 @@ async function pack(t, javaHome, work) {
   for (const name of readdirSync(PROJECT).filter((each) => !NOT_COPIED.test(each))) {
     cpSync(join(PROJECT, name), join(copy, name), { recursive: true });
   }
-  symlinkSync(join(PROJECT, 'node_modules'), join(copy, 'node_modules'));
+  // npm would bundle no package through a link.
+  await execute('cp', ['-a', `${PROJECT}/node_modules/.`, join(copy, 'node_modules')]);
   const packed = await execute('npm', ['run', '-s', 'pack:windows', '--', javaHome, work], {
     cwd: copy,
     seconds: STEP_SECONDS,
