@@ -3,7 +3,7 @@
 // exit: 130
 // javac: --add-exports=java.base/jdk.internal.misc=ALL-UNNAMED
 // flags: --add-exports=java.base/jdk.internal.misc=ALL-UNNAMED
-import java.io.*;
+import java.io.File;
 import java.nio.file.Files;
 import java.security.SecureRandom;
 import java.util.*;
@@ -42,7 +42,7 @@ public class Machine {
         + " native.encoding sun.jnu.encoding sun.stdout.encoding java.io.tmpdir sun.boot.library.path sun.os.patch.level";
     for (String name : names.split(" ")) System.out.println(name + "=" + System.getProperty(name));
     System.out.println(TimeZone.getDefault().getID() + " " + Locale.getDefault() + " " + System.console() + " \u00e9\u20ac");
-    System.out.println(System.mapLibraryName("zip") + " " + new SecureRandom().generateSeed(8).length + " " + new FileInputStream(FileDescriptor.in).readAllBytes().length);
+    System.out.println(System.mapLibraryName("zip") + " " + new SecureRandom().generateSeed(8).length + " " + System.in.read());
 
     Preferences node = Preferences.userRoot().node("tsjava-case/" + UUID.randomUUID());
     node.put("Key", "Gr\u00fc\u00dfe");
