@@ -49,7 +49,7 @@ class Port {
 }
 
 /** A channel's tie to its port. */
-export class Association {
+class Association {
   /** For each operation that waits, what ends it with an error. */
   private readonly aborts = new Set<() => void>();
 
