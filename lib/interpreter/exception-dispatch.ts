@@ -21,7 +21,7 @@ const VALUES_TOP = ThreadRecord.values + SlotStack.top;
 
 /**
  * Pops frames until one has a handler for the pending exception, and gives true. Gives false, with the exception still
- * pending, at an entry frame. It may also stop, with true, to have a catch type resolved.
+ * pending, at an entry frame, but not at a relay frame. It may also stop, with true, to have a catch type resolved.
  */
 export const findHandler = routine('findHandler', [], 'i32', (f) => {
   const thread = f.let(currentThread);

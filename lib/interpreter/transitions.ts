@@ -145,8 +145,9 @@ export const SPILL: readonly Routine[] = [0, 1, 2, 3, 4, 5].map((count) =>
 
 /**
  * `(site, budget, fromLoop) → result`: ends a compiled activation whose values have been spilled, given its caller's
- * budget. An unwind leaves them in the buffer, and an exception that these frames do not care for drops them. Otherwise the interpreter finishes the frames.
- * Code that was entered at a loop just returns, since the interpreter that entered it takes the frames back.
+ * budget. An unwind leaves them in the buffer, and an exception that these frames do not care for drops them. Otherwise the
+ * interpreter finishes the frames. Code that was entered at a loop just returns, since the interpreter that entered it takes
+ * the frames back.
  */
 export const leaveCompiled = routine('leaveCompiled', ['i32', 'i32', 'i32'], 'i64', (f, site, budget, fromLoop) => {
   const pending = f.let(word(Control.pending));

@@ -125,7 +125,7 @@ export class Batch implements Linker {
 }
 
 /** Whatever stops a compilation, V8's refusal or a fault of the JIT itself, the interpreter can still run the method. */
-function reasonFor(error: unknown): string {
+export function reasonFor(error: unknown): string {
   return error instanceof Bailout
     ? error.reason
     : `the compiler failed: ${error instanceof Error ? error.stack : error}`;

@@ -19,7 +19,7 @@ import { TICK_INTERVAL } from '../runtime/traps.ts';
 import type { Vm } from '../runtime/vm.ts';
 import { PollReason } from '../stubs/calling-convention.ts';
 import { POLL_INTERVAL } from './backend/function-emitter.ts';
-import { Batch, isCompilable } from './batch.ts';
+import { Batch, isCompilable, reasonFor } from './batch.ts';
 import { CodeCache } from './code-cache.ts';
 import { type CompiledCode, type Site, siteIdOf } from './compiled-code.ts';
 import { MethodStates } from './method-state.ts';
@@ -191,8 +191,14 @@ export class Jit implements Compiler {
     this.nextRegrouping =
       members.length > 0 ? this.reports * REGROUPING.growth : this.reports + REGROUPING.leastReports;
     if (members.length === 0) return;
-    new Regrouping(this.vm, this.states, this.cache).run(members);
-    for (const code of members) this.announce(code, 'regrouped');
+    let outcome = 'regrouped';
+    try {
+      new Regrouping(this.vm, this.states, this.cache).run(members);
+    } catch (error) {
+      // The originals are as good as before.
+      outcome = `not regrouped: ${reasonFor(error)}`;
+    }
+    for (const code of members) this.announce(code, outcome);
     this.millis += uptimeMillis() - started;
   }
 

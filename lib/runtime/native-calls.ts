@@ -31,8 +31,8 @@ export class LinkedNative {
   report({ scheduler }: Vm): void {
     if (--this.callsToReport > 0) return;
     const now = uptimeMillis();
-    const isQuick = now - this.lastReport < REPORTS.intervalMillis;
-    this.stride = isQuick ? Math.min(2 * this.stride, REPORTS.longestStride) : Math.ceil(this.stride / 2);
+    const fitting = Math.floor((this.stride * REPORTS.intervalMillis) / (now - this.lastReport));
+    this.stride = Math.max(1, Math.min(fitting, 2 * this.stride, REPORTS.longestStride));
     this.callsToReport = this.stride;
     this.lastReport = now;
     scheduler.poll(now);

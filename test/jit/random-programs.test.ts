@@ -41,5 +41,5 @@ t.test('the methods are compiled, and V8 refuses none', async (t) => {
   t.match(stdout, /Program1::method13 .* bytes of WebAssembly/);
   t.match(stdout, /made not entrant: it exits too often/);
   t.match(stdout, /vector loop/);
-  t.notMatch(stdout, /not compiled/);
+  t.notMatch(stdout, /not compiled|not regrouped/);
 });
