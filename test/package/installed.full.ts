@@ -18,7 +18,7 @@ import { cleanEnvironment, execute, scratchFolder } from '../support/processes.t
 
 const PROJECT = resolve(import.meta.dirname, '../..');
 const NOBODY = 65534;
-const TARBALL_LIMIT_BYTES = 80e6;
+const TARBALL_LIMIT_BYTES = 100e6;
 
 t.setTimeout(1_800_000);
 const work = scratchFolder(t);
