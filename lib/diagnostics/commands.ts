@@ -1,6 +1,7 @@
 /** The diagnostic commands, which `jcmd` and the DiagnosticCommand bean run. */
+
+import { FlagError } from '../flags/flag-error.ts';
 import { changedFlagsLine, flagTable } from '../flags/flag-listing.ts';
-import { FlagError } from '../flags/flag-settings.ts';
 import { uptimeMillis } from '../host/clock.ts';
 import { KB } from '../memory/address-map.ts';
 import type { JavaObject } from '../runtime/java-object.ts';

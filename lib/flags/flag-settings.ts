@@ -1,18 +1,10 @@
 import { type Flag, type FlagOrigin, type FlagType, type FlagValue, initialValues } from './flag.ts';
+import { FlagError, UnknownFlagError } from './flag-error.ts';
 import { type FlagRule, type HotSpotFlag, HotSpotFlags } from './hotspot-flags.ts';
+import { managedValue } from './managed-values.ts';
 import { boundsOf, parseDouble, parseInteger } from './numbers.ts';
 import { closestName } from './spelling.ts';
 import type { FlagDraft, FlagName, VmFlags } from './vm-flags.ts';
-
-/** A -XX option that cannot be accepted. The message is HotSpot's. */
-export class FlagError extends Error {
-  constructor(lines: readonly string[]) {
-    super(lines.join('\n'));
-  }
-}
-
-/** The only fault that `IgnoreUnrecognizedVMOptions` forgives. */
-export class UnknownFlagError extends FlagError {}
 
 export interface FlagState extends FlagRule {
   readonly name: string;
@@ -21,8 +13,6 @@ export interface FlagState extends FlagRule {
 }
 
 type VmFlagTable = { readonly [Name in FlagName]: Flag<VmFlags[Name]> };
-
-const SIGNS: Readonly<Record<string, string | undefined>> = { true: '+', 1: '+', false: '-', 0: '-' };
 
 /** HotSpot's flags from which libraries work out the sizes of objects. They show how objects are laid out here. */
 const LAYOUT_FACTS: Readonly<Record<string, FlagValue | undefined>> = {
@@ -111,9 +101,9 @@ export class FlagSettings implements FlagDraft {
     if (!rule) throw new FlagError([`flag ${name} does not exist`]);
     if (rule.kind !== 'manageable') throw new FlagError([`only 'writeable' flags can be set`]);
     if (value === undefined) throw new FlagError(['flag value is missing']);
-    const sign = SIGNS[value.toLowerCase()];
-    if (rule.type === 'bool' && !sign) throw new FlagError(['flag value must be a boolean (1/0 or true/false)']);
-    this.parse(rule.type === 'bool' ? sign + name : `${name}=${value}`, 'management');
+    const numberOf = (other: string): number =>
+      Number(this.current(other) ?? this.hotSpotFlags.find(other)?.initialText);
+    this.set(name, managedValue(name, rule, value, numberOf), 'management');
   }
 
   /** Sets a flag, with no checks, for an option that stands for it, such as -Xmx. */

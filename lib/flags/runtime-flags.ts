@@ -63,6 +63,7 @@ export const RUNTIME_FLAGS = {
   IgnoreUnrecognizedVMOptions: booleanFlag(false, 'Pass over -X and -XX options that are not known.'),
   PrintFlagsFinal: booleanFlag(false, 'Print every flag with its value and origin.'),
   PrintFlagsInitial: booleanFlag(false, 'Print every flag with its default, and exit.'),
+  PrintFlagsRanges: booleanFlag(false, 'Print every numeric flag with the values that it accepts.'),
   PrintCommandLineFlags: booleanFlag(false, 'Print the flags that differ from their defaults, on one line.'),
   PrintVMOptions: booleanFlag(false, 'Print each -XX option as it is read.'),
   PrintGC: booleanFlag(false, 'An old form of -Xlog:gc.'),

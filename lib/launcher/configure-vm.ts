@@ -1,7 +1,7 @@
 /** Turns the options that the launcher has passed on into all that a VM is made from. */
 
 import { LaunchError } from '../errors/launch-error.ts';
-import { changedFlagsLine, flagTable } from '../flags/flag-listing.ts';
+import { changedFlagsLine, flagTable, rangeTable } from '../flags/flag-listing.ts';
 import { FlagSettings } from '../flags/flag-settings.ts';
 import { machineMemory, settleHeapSizes } from '../flags/heap-sizing.ts';
 import { RUNTIME_FLAGS } from '../flags/runtime-flags.ts';
@@ -112,6 +112,7 @@ function applyOldGcLogging(settings: VmSettings): void {
 function reportFlags({ flags, log, inputArguments, ignoredOptions }: VmSettings): void {
   if (flags.values.PrintCommandLineFlags) writeFully(STDOUT, changedFlagsLine(flags.list()));
   if (flags.values.PrintFlagsFinal) writeFully(STDOUT, flagTable(flags.list()));
+  else if (flags.values.PrintFlagsRanges) writeFully(STDOUT, rangeTable(flags.list()));
 
   const channel = log.channel('arguments');
   if (!channel.isEnabled()) return;

@@ -2,7 +2,8 @@
 
 import { LaunchError } from '../errors/launch-error.ts';
 import type { FlagOrigin, FlagValue } from '../flags/flag.ts';
-import { FlagError, FlagSettings, UnknownFlagError } from '../flags/flag-settings.ts';
+import { FlagError, UnknownFlagError } from '../flags/flag-error.ts';
+import { FlagSettings } from '../flags/flag-settings.ts';
 import { STDERR, STDOUT, writeFully } from '../host/write-fully.ts';
 import { Log } from '../logging/log.ts';
 import { configureLog, LogOptionError } from '../logging/log-option.ts';

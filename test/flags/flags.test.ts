@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import t from 'tap';
-import { FlagError, FlagSettings } from '../../lib/flags/flag-settings.ts';
+import { FlagError } from '../../lib/flags/flag-error.ts';
+import { FlagSettings } from '../../lib/flags/flag-settings.ts';
 import { settleHeapSizes } from '../../lib/flags/heap-sizing.ts';
 import { parseInteger, parseSize } from '../../lib/flags/numbers.ts';
 import { VM_FLAGS } from '../../lib/launcher/flag-table.ts';

@@ -12,7 +12,8 @@ import { parameterSlotsOf, parseMethodType, sourceSignature } from '../../lib/cl
 import { FormatContext } from '../../lib/classfile/format-context.ts';
 import { JavaException } from '../../lib/errors/java-exception.ts';
 import { LaunchError } from '../../lib/errors/launch-error.ts';
-import { FlagError, FlagSettings } from '../../lib/flags/flag-settings.ts';
+import { FlagError } from '../../lib/flags/flag-error.ts';
+import { FlagSettings } from '../../lib/flags/flag-settings.ts';
 import { DamagedImageError, JImage } from '../../lib/image/jimage.ts';
 import { parseManifest, readManifest } from '../../lib/image/manifest.ts';
 import { DamagedArchiveError } from '../../lib/image/zip-archive.ts';

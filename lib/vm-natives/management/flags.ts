@@ -1,6 +1,7 @@
 /** The diagnostic bean's view of flags. It is the one that `PrintFlagsFinal` lists. */
 import type { FlagOrigin } from '../../flags/flag.ts';
-import { FlagError, type FlagState } from '../../flags/flag-settings.ts';
+import { FlagError } from '../../flags/flag-error.ts';
+import type { FlagState } from '../../flags/flag-settings.ts';
 import type { JavaObject } from '../../runtime/java-object.ts';
 import { illegalArgument, type Nullable, nonNull, type VmNatives } from '../../runtime/native-arguments.ts';
 import type { Argument } from '../../runtime/native-interface.ts';

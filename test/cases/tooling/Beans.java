@@ -47,7 +47,9 @@ public class Beans {
         bean.setVMOption("HeapDumpPath", "elsewhere");
         bean.setVMOption("HeapDumpOnOutOfMemoryError", "true");
         System.out.println(bean.getVMOption("HeapDumpPath") + "\n" + bean.getVMOption("HeapDumpOnOutOfMemoryError"));
-        try { bean.setVMOption("MaxHeapSize", "1"); } catch (IllegalArgumentException e) { System.out.println(e.getMessage()); }
+        for (String[] refused : new String[][] {{"MaxHeapSize", "1"}, {"HeapDumpGzipLevel", "10"}, {"MinHeapFreeRatio", "-1"}, {"MinHeapFreeRatio", "99"}}) {
+            try { bean.setVMOption(refused[0], refused[1]); } catch (IllegalArgumentException e) { System.out.println(e.getMessage()); }
+        }
     }
 
     static String command(String name, String... words) throws Exception {
