@@ -28,7 +28,8 @@ import { configureVm } from './configure-vm.ts';
 import { extraHelp, standardHelp } from './help.ts';
 import { createJavaHome, isCreatedHome } from './java-home.ts';
 import { entryPointOf, javaMain } from './java-main.ts';
-import { readLibraryBuild } from './library-build.ts';
+import { launchTrace, TRACE_VARIABLE } from './launch-trace.ts';
+import { type LibraryBuild, readLibraryBuild } from './library-build.ts';
 import { OwnError, printOwnError } from './own-error.ts';
 import { asksOnlyForVersion } from './version-request.ts';
 import { fullVersionText, versionText } from './version-text.ts';
@@ -63,7 +64,8 @@ function print(stream: number, text: string, status = 0): number {
 }
 
 function carryOut(args: readonly string[], env: NodeJS.ProcessEnv, runVm: RunVm): number | Promise<number> {
-  const line = new CommandLine(expandArguments(args, env), env);
+  const words = expandArguments(args, env);
+  const line = new CommandLine(words, env);
   const { action, program } = line;
   if (action?.kind === 'help') return print(action.stream, standardHelp());
   if (action?.kind === 'extra help') return print(action.stream, extraHelp());
@@ -75,12 +77,12 @@ function carryOut(args: readonly string[], env: NodeJS.ProcessEnv, runVm: RunVm)
   }
 
   const library = findLibrary(line.javaHome, env);
+  if (env[TRACE_VARIABLE] !== undefined) {
+    writeFully(STDOUT, launchTrace(ownCommand(words, library), line, buildOf(library)));
+  }
   if (program?.kind === 'jar' && (library.feature === 17 || !line.mixesJarAndSource)) checkJar(program.name);
   if (line.mixesJarAndSource) throw notWithSource('-jar');
-  if (action?.kind === 'full version') {
-    const build = readLibraryBuild(library, new ImageClassPath(openImage(library)));
-    return print(action.stream, fullVersionText(build, action.stream));
-  }
+  if (action?.kind === 'full version') return print(action.stream, fullVersionText(buildOf(library), action.stream));
   if (action?.kind === 'create java home') return print(STDOUT, `${createJavaHome(action.folder, library)}\n`);
 
   const entryPoint = program && entryPointOf(program, library.feature);
@@ -94,6 +96,10 @@ function carryOut(args: readonly string[], env: NodeJS.ProcessEnv, runVm: RunVm)
     return print(action.stream, versionText(options, action.stream));
   }
   return runVm({ ...options, ownCommand: ownCommand(args, library) }, (vm) => javaMain(vm, line));
+}
+
+function buildOf(library: ClassLibrary): LibraryBuild {
+  return readLibraryBuild(library, new ImageClassPath(openImage(library)));
 }
 
 /** The class library reads the manifest again, and tells of any fault but these two. */
