@@ -222,12 +222,21 @@ export const ELEMENTARY_ROUTINES: Readonly<Record<string, Routine>> = {
 
 export const power = calledStatic('reads', ({ f, finishIf, declineIf }, x, y) => {
   finishIf(y.eq(2), x.mul(x));
-  declineIf(isPositiveNormal(x).isZero());
-  const [log, logTail] = emitLogarithm(f, x);
+  // A negative base takes the same path as its magnitude, since the specification ties the two results together.
+  const magnitude = f.let(x.apply('abs'));
+  const hasFraction = (value: Expr): Expr => value.apply('floor').ne(value);
+  declineIf(
+    isPositiveNormal(magnitude)
+      .isZero()
+      .or(x.lt(0).and(hasFraction(y))),
+  );
+  const [log, logTail] = emitLogarithm(f, magnitude);
   const [[logHead, logRest], [yHead, yRest]] = [split(f, log), split(f, y)];
   const head = f.let(yHead.mul(logHead));
   declineIf(head.apply('abs').lt(LARGEST_EXPONENT).isZero());
-  return emitExponential(f, [head, yRest.mul(logHead).add(y.mul(logRest.add(logTail)))]);
+  const result = f.let(emitExponential(f, [head, yRest.mul(logHead).add(y.mul(logRest.add(logTail)))]));
+  finishIf(x.lt(0).and(hasFraction(y.mul(0.5))), result.apply('neg'));
+  return result;
 });
 
 export function elementaryTables(): [address: number, bytes: Uint8Array][] {

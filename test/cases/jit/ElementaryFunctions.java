@@ -34,6 +34,13 @@ public class ElementaryFunctions {
     check("log", (x, y) -> Math.log(x), (x, y) -> StrictMath.log(x), positive, signed);
     check("pow", Math::pow, StrictMath::pow, positive, signed);
 
+    int unlike = 0;
+    for (int i = 0; i < 50_000; i++) {
+      double base = positive.getAsDouble(), exponent = random.nextInt(41) - 20;
+      if (Math.pow(-base, exponent) != (exponent % 2 == 0 ? 1 : -1) * Math.pow(base, exponent)) unlike++;
+    }
+    System.out.println("pow of a negative base " + unlike + " " + Math.pow(-8, 1 / 3.0));
+
     int inexact = 0;
     for (long base = 2; base < 3000; base++)
       for (long power = 1, exponent = 0; power < 1L << 51; power *= base, exponent++) if (Math.pow(base, exponent) != power) inexact++;
