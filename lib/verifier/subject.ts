@@ -23,6 +23,7 @@ import {
 export interface KnownClass {
   readonly name: string;
   readonly isInterface: boolean;
+  readonly isHidden?: boolean;
   readonly superclass: KnownClass | undefined;
   /** Those of its superclass first. */
   readonly allInterfaces: readonly KnownClass[];
@@ -46,7 +47,6 @@ export interface Member {
 }
 
 export class Subject {
-  readonly file: ClassFile;
   readonly pool: ConstantPool;
   readonly thisType: Type;
   /** `TOP` for `Object`. */
@@ -57,16 +57,17 @@ export class Subject {
   /** By index, what the class and member constants have been read as. */
   private readonly constants: (Type | Member | undefined)[];
 
-  /** `loaded` holds the classes that the subject's loader has been asked for. */
+  /** `loaded` holds the classes that the subject's loader has been asked for. `file` may be one that is to replace its own. */
   constructor(
     readonly self: KnownClass,
     readonly types: TypeTable,
     private readonly loaded: { get(name: string): KnownClass | undefined },
     readonly release: number,
+    readonly file = self.file as ClassFile,
   ) {
-    this.file = self.file as ClassFile;
-    this.pool = this.file.pool;
-    this.thisType = types.named(this.file.name);
+    this.pool = file.pool;
+    // A descriptor cannot name a hidden class: there the same name means whatever the loader gives for it.
+    this.thisType = types.named(self.isHidden ? `${file.name}.hidden` : file.name);
     for (let each = self.superclass; each; each = each.superclass) this.superTypes.push(types.named(each.name));
     this.superType = this.superTypes[0] ?? TOP;
     this.constants = new Array(this.pool.size);
@@ -74,13 +75,17 @@ export class Subject {
 
   /** This and `memberAt` must be given a constant of their kind. */
   classAt(index: number): Type {
-    this.constants[index] ??= this.types.named(this.pool.classNameAt(index));
+    this.constants[index] ??= this.classConstant(this.pool.classNameAt(index));
     return this.constants[index] as Type;
   }
 
   memberAt(index: number): Member {
     this.constants[index] ??= this.readMember(index);
     return this.constants[index] as Member;
+  }
+
+  private classConstant(name: string): Type {
+    return name === this.file.name ? this.thisType : this.types.named(name);
   }
 
   private readMember(index: number): Member {
@@ -150,7 +155,7 @@ export class Subject {
     if (other.isInterface) return b;
     let ancestor = this.classOf(a);
     while (ancestor.superclass && !descendsFrom(other, ancestor)) ancestor = ancestor.superclass;
-    return types.named(ancestor.name);
+    return ancestor === this.self ? this.thisType : types.named(ancestor.name);
   }
 
   /** JVMS 4.10.1.8: a superclass's protected member in another package may be used only on the subject's own kind. */

@@ -56,10 +56,7 @@ function* checked(vm: Vm, { type, bytes }: Redefinition): Task<ClassFile> {
     if (file.name !== type.name) throw new JavaException('java/lang/NoClassDefFoundError');
     yield* link(vm, type);
     checkSameShape(type.file as ClassFile, file);
-    const { name, isInterface, superclass, allInterfaces, loader, packageName } = type;
-    if (vm.options.flags.BytecodeVerificationRemote) {
-      yield* runVerifier(vm, loader, { name, isInterface, superclass, allInterfaces, loader, packageName, file });
-    }
+    if (vm.options.flags.BytecodeVerificationRemote) yield* runVerifier(vm, type, file);
     return file;
   } catch (error) {
     if (!(error instanceof JavaException) || error.className === 'java/lang/UnsupportedOperationException') throw error;

@@ -16,7 +16,10 @@ function fixedAttributes(file: ClassFile): unknown {
     host && file.pool.classNameAt(host.u2()),
     classesIn(file, 'NestMembers'),
     classesIn(file, 'PermittedSubclasses'),
-    readRecordComponents(file.attributes)?.map(({ name, descriptor }) => [name, descriptor]),
+    readRecordComponents(file.attributes)?.map(({ name, descriptor, attributes }) => {
+      const signature = attributes.find('Signature');
+      return [name, descriptor, signature && file.pool.text(signature.u2())];
+    }),
   ];
 }
 

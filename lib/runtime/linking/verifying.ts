@@ -1,7 +1,7 @@
 /** Which classes are checked and verified, and the loading of classes on the verifier's behalf (JVMS 5.4.1). */
 
 import type { Strictness } from '../../classfile/format-context.ts';
-import { type KnownClass, Subject } from '../../verifier/subject.ts';
+import { Subject } from '../../verifier/subject.ts';
 import { TypeTable } from '../../verifier/types.ts';
 import { Verification } from '../../verifier/verification.ts';
 import type { ConsultedClasses } from '../archive-interface.ts';
@@ -33,11 +33,12 @@ export function needsVerifying(vm: Vm, type: JavaClass): boolean {
 }
 
 export function* verify(vm: Vm, type: JavaClass): Task<void> {
-  if (!(yield* passedBefore(vm, type))) vm.archive.verified(type, yield* runVerifier(vm, type.loader, type));
+  if (!(yield* passedBefore(vm, type))) vm.archive.verified(type, yield* runVerifier(vm, type));
 }
 
-/** Throws `VerifyError` and the like. */
-export function* runVerifier(vm: Vm, loader: Loader, subject: KnownClass): Task<ConsultedClasses> {
+/** Throws `VerifyError` and the like. A redefinition gives the class's next file. */
+export function* runVerifier(vm: Vm, type: JavaClass, file = type.file): Task<ConsultedClasses> {
+  const { loader } = type;
   const shared = vm.state(SharedTypes);
   if (shared.table.size > MAX_TYPE_TABLE_ENTRIES) shared.table = new TypeTable();
   const consulted = new Map<string, number>();
@@ -48,7 +49,7 @@ export function* runVerifier(vm: Vm, loader: Loader, subject: KnownClass): Task<
       return found;
     },
   };
-  const verification = new Verification(new Subject(subject, shared.table, loaded, vm.release));
+  const verification = new Verification(new Subject(type, shared.table, loaded, vm.release, file));
   for (let name = verification.proceed(); name !== undefined; name = verification.proceed()) {
     yield* loadClass(vm, loader, name);
   }

@@ -156,6 +156,17 @@ public class LinkageErrors {
         });
     }
 
+    public static class Twin { static void meet(Twin other) { } void greet() { meet(this); } }
+
+    /** In a descriptor, the name of a hidden class means the ordinary class of that name. */
+    static void hiddenTwin() throws Exception {
+        try {
+            java.lang.invoke.MethodHandles.lookup().defineHiddenClass(read(Twin.class.getName()).getBytes(StandardCharsets.ISO_8859_1), true);
+        } catch (VerifyError e) {
+            System.out.println(e.getMessage().lines().findFirst().get());
+        }
+    }
+
     public static class Hen extends Nil { }
     public static class Nil { }
     public static class Egg extends Hen { }
@@ -197,6 +208,7 @@ public class LinkageErrors {
         handleConstants();
         superclasses();
         attributes();
+        hiddenTwin();
         check("circle", () -> new Copier(edit("Hen", "$Nil", "$Egg"), "Hen", "Egg").load("Hen"));
         circleInParallel();
         int[][][][][][] deep = new int[1][1][1][1][1][];

@@ -99,10 +99,22 @@ public class Redefining {
         System.out.println(new java.util.concurrent.Phaser().toString().replaceAll(".*\\[", ""));
     }
 
+    static class Parent { static Parent make() { return new Child(); } }
+    static class Child extends Parent { }
+    record Pair(List<Byte> first) { }
+
+    static void otherClasses() throws Exception {
+        // The new version of a class is still the superclass of its subclasses.
+        attempt("parent", () -> TOOL.retransformClasses(Parent.class, java.nio.CharBuffer.class));
+        byte[] pair = Files.readAllBytes(Path.of("Redefining$Pair.class"));
+        attempt("record", () -> TOOL.redefineClasses(new ClassDefinition(Pair.class, replace(pair, "lang/Byte", "lang/Long"))));
+    }
+
     public static void main(String[] args) throws Throwable {
         System.out.println(TOOL.isRedefineClassesSupported() + " " + TOOL.isRetransformClassesSupported() + " " + TOOL.isNativeMethodPrefixSupported());
         runningCode();
         refusals();
+        otherClasses();
         retransformation();
     }
 }
