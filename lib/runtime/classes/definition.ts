@@ -17,6 +17,7 @@ import type { ClassDefinition, JavaClass } from './java-class.ts';
 import type { Loader } from './loader.ts';
 import { findBootClass, loadClass, noClassDefFound } from './loading.ts';
 import { adoptMirror, newMirror, protectionDomainField } from './mirrors.ts';
+import { PackageAccess } from './package-access.ts';
 import { checkSupertypes } from './supertype-checks.ts';
 
 export interface DefineRequest {
@@ -97,7 +98,7 @@ export function* defineClass(vm: Vm, request: DefineRequest): Task<JavaClass> {
   checkPackage(loader, name);
 
   // Load the supertypes, and check that the class may extend them.
-  const supertypes = yield* loadSupertypes(vm, loader, name, file);
+  const supertypes = yield* loadSupertypes(vm, request, name, file);
   const nestHost = hidden?.nestmateOf && (yield* nestHostOf(vm, hidden.nestmateOf));
   const isPrivileged = loader.isPlatformOrBoot || hidden?.isPrivileged;
   const parts = {
@@ -140,11 +141,15 @@ function checkPackage(loader: Loader, name: string): void {
   throw new JavaException('java/lang/SecurityException', `Prohibited package name: ${dotted(packageOf(name))}`);
 }
 
-function* loadSupertypes(vm: Vm, loader: Loader, name: string, file: ClassFile): Task<Supertypes> {
+function* loadSupertypes(vm: Vm, request: DefineRequest, name: string, file: ClassFile): Task<Supertypes> {
+  const { loader, protectionDomain } = request;
+  const packages = vm.state(PackageAccess);
   const derivation = new Derivation(vm, loader, name);
   const load = (supertype: string): Task<JavaClass> => {
     derivation.needs(supertype);
-    return loadClass(vm, loader, supertype);
+    return packages.isRestricted
+      ? packages.load(loader, protectionDomain, supertype)
+      : loadClass(vm, loader, supertype);
   };
   try {
     const interfaces: JavaClass[] = [];

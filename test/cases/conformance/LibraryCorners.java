@@ -19,15 +19,32 @@ public class LibraryCorners {
         System.out.println("cleared: " + (toKept.get() == null) + " " + (toDropped.get() == null));
     }
 
+    public static class Intruder implements Runnable {
+        public void run() {
+            try {
+                System.out.println(sun.misc.Unsafe.class);
+            } catch (SecurityException e) {
+                System.out.println(e);
+            }
+        }
+    }
+
     @SuppressWarnings("removal")
-    static void networkUnderSecurityManager() {
+    static void underSecurityManager() throws Exception {
         if (Runtime.version().feature() > 17) return;
+        Class.forName("sun.misc.Signal");
+        // This loader does not ask the manager, so it is the VM that has to.
+        ClassLoader loader = new java.net.URLClassLoader(new java.net.URL[] {LibraryCorners.class.getProtectionDomain().getCodeSource().getLocation()}, null);
+        Runnable intruder = (Runnable) loader.loadClass("LibraryCorners$Intruder").getConstructor().newInstance();
         System.setSecurityManager(new SecurityManager());
         System.out.println(InetAddress.getLoopbackAddress());
+        System.out.println("in use before the manager: " + sun.misc.Signal.class);
+        intruder.run();
+        intruder.run();
     }
 
     public static void main(String[] args) throws Exception {
         staleVariables();
-        networkUnderSecurityManager();
+        underSecurityManager();
     }
 }
