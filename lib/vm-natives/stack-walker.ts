@@ -90,9 +90,17 @@ function fillInfo(vm: Vm, mode: number, buffer: JavaObject, index: number, { met
   info.set('classOrMemberName', resolved);
 }
 
+/** Later releases make this check in Java. */
+function refuseCallerSensitive(method: JavaMethod | undefined): void {
+  if (!method?.isCallerSensitive) return;
+  const message = `StackWalker::getCallerClass called from @CallerSensitive '${method}' method`;
+  throw new JavaException('java/lang/UnsupportedOperationException', message);
+}
+
 function fillBatch(vm: Vm, walker: JavaObject, mode: number, passed: number, ...range: BatchRange): Batch {
   const [count, start, buffer] = range;
   const batch = nextFrames(vm, walker, mode, passed, Math.min(count, buffer.length - start));
+  if (vm.release === 17 && mode & Mode.CALLER_CLASS) refuseCallerSensitive(batch.frames[0]?.method);
   for (const [offset, frame] of batch.frames.entries()) fillInfo(vm, mode, buffer, start + offset, frame);
   return batch;
 }
