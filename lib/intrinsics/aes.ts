@@ -1,7 +1,7 @@
 /** AES encryption (FIPS 197), its counter mode, and GCM's hash (NIST SP 800-38D). TLS needs no AES decryption. */
 
 import { SCRATCH } from '../memory/address-map.ts';
-import { ArrayHeader, Control, WORD_BYTES, WORD_SHIFT } from '../memory/layout.ts';
+import { ArrayHeader, Control, LONG_BYTES, WORD_BYTES, WORD_SHIFT } from '../memory/layout.ts';
 import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { swapBytes } from '../stubs/bytes.ts';
 import { emitLoadField, lengthOf } from '../stubs/objects.ts';
@@ -13,7 +13,6 @@ import { Table } from './constant-tables.ts';
 import { calledInstance, calledStatic, type IntrinsicContext, type IntrinsicTable } from './intrinsic.ts';
 
 const BLOCK_BYTES = 16;
-const LONG_BYTES = 8;
 const COLUMNS = [0, 1, 2, 3];
 /** Words in the round keys of a key of 128 bits, which has the fewest. */
 const LEAST_KEY_WORDS = 44;

@@ -6,7 +6,15 @@
 
 import { loadWeak } from '../gc/barriers.ts';
 import { NAME_CACHE, NAME_CACHE_BYTES } from '../memory/address-map.ts';
-import { ClassRecord, Control, INITIALIZED, INJECTED_FIELD, NAMES_CLASS, NameEntry } from '../memory/layout.ts';
+import {
+  ClassRecord,
+  Control,
+  INITIALIZED,
+  INJECTED_FIELD,
+  LONG_BYTES,
+  NAMES_CLASS,
+  NameEntry,
+} from '../memory/layout.ts';
 import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { findMismatch } from '../stubs/bytes.ts';
 import { emitLoadField, emitLoadMirror, lengthOf } from '../stubs/objects.ts';
@@ -18,7 +26,6 @@ import { calledInstance, calledStatic, type IntrinsicContext } from './intrinsic
 
 /** A name can be in any of the entries of one bucket, the newest first. */
 const BUCKET_BYTES = 8 * NameEntry.SIZE;
-const LONG_BYTES = 8;
 const GOLDEN_RATIO = BigInt.asIntN(64, 0x9e37_79b9_7f4a_7c15n);
 
 const bytesOf = (f: FunctionBuilder, string: Expr): Expr => emitLoadField(f, string, Control.stringValueOffset);

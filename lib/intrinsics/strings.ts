@@ -4,7 +4,7 @@ import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { findMismatch, firstSet, VECTOR_BYTES } from '../stubs/bytes.ts';
 import { lengthOf } from '../stubs/objects.ts';
 import { type Expr, i32, lanewise, load, select, vector } from '../wasm/expression.ts';
-import { elementAddress, isOutOfRange } from './arrays.ts';
+import { bytesAt, elementAddress, isOutOfRange } from './arrays.ts';
 import {
   calledStatic,
   type Intrinsic,
@@ -25,10 +25,12 @@ const smaller = (a: Expr, b: Expr): Expr => select(a.lt(b), a, b);
 type Encoding = 'latin1' | 'utf16' | 'chars';
 
 /** The address of a run of characters, which must be within the array. */
-function runOf({ f, declineIf }: IntrinsicContext, encoding: Encoding, array: Expr, start: Expr, count: Expr): Expr {
+function runOf(context: IntrinsicContext, encoding: Encoding, array: Expr, start: Expr, count: Expr): Expr {
+  if (encoding === 'latin1') return bytesAt(context, array, start, count);
+  const { f, declineIf } = context;
   declineIf(array.isZero());
   declineIf(isOutOfRange(start, count, lengthOf(array).shrU(encoding === 'utf16' ? CHAR_SHIFT : 0)));
-  return f.let(elementAddress(array, start, encoding === 'latin1' ? 0 : CHAR_SHIFT));
+  return f.let(elementAddress(array, start, CHAR_SHIFT));
 }
 
 /** The offset of the first byte whose lane `test` sets the top bit of, or `count`. */
@@ -46,7 +48,7 @@ function scan({ f }: IntrinsicContext, start: Expr, count: Expr, test: (bytes: E
 }
 
 function countPositives(context: IntrinsicContext, bytes: Expr, start: Expr, count: Expr): Expr {
-  return scan(context, runOf(context, 'latin1', bytes, start, count), count, (lanes) => lanes);
+  return scan(context, bytesAt(context, bytes, start, count), count, (lanes) => lanes);
 }
 
 function indexOfByte(context: IntrinsicContext, bytes: Expr, character: Expr, start: Expr, end: Expr): Expr {
@@ -54,7 +56,7 @@ function indexOfByte(context: IntrinsicContext, bytes: Expr, character: Expr, st
   finishIf(character.gtU(0xff).or(start.ge(end)), -1);
   const count = f.let(end.sub(start));
   const wanted = f.let(lanewise('splat', 'i8', character));
-  const offset = scan(context, runOf(context, 'latin1', bytes, start, count), count, (lanes) =>
+  const offset = scan(context, bytesAt(context, bytes, start, count), count, (lanes) =>
     vector('i8x16.eq', lanes, wanted),
   );
   return select(offset.eq(count), -1, start.add(offset));
@@ -63,7 +65,7 @@ function indexOfByte(context: IntrinsicContext, bytes: Expr, character: Expr, st
 function inflater(encoding: Encoding): Intrinsic {
   return calledStatic('writes', (context, source, sourceStart, target, targetStart, count) => {
     const { f } = context;
-    const from = runOf(context, 'latin1', source, sourceStart, count);
+    const from = bytesAt(context, source, sourceStart, count);
     const to = runOf(context, encoding, target, targetStart, count);
     emitBulkWork(f, count);
     const whole = f.let(count.and(-CHARS_PER_VECTOR));
@@ -79,7 +81,7 @@ function narrow(context: IntrinsicContext, encoding: Encoding, highest: number, 
   const { f } = context;
   const [source, sourceStart, target, targetStart, count] = args;
   const from = runOf(context, encoding, source, sourceStart, count);
-  const to = runOf(context, 'latin1', target, targetStart, count);
+  const to = bytesAt(context, target, targetStart, count);
   const at = f.let(0);
   const character = (access: 'v128' | 'u16', offset = 0): Expr => load(access, from.add(at.shl(CHAR_SHIFT)), offset);
   f.while(at.add(VECTOR_BYTES).le(count), (done) => {

@@ -69,8 +69,7 @@ export class CodeCache {
     for (const { bound } of code.hierarchyAssumptions)
       this.byBound.set(bound, (this.byBound.get(bound) ?? new Set()).add(code));
     for (const hash of code.callSites) this.byCallSite.set(hash, (this.byCallSite.get(hash) ?? new Set()).add(code));
-    for (const link of code.links) this.states.of(link.callee).links.add(link);
-    if (code.loopBci === undefined) for (const { table, slot } of state.links) table.set(slot, entry);
+    this.connect(code, entry);
     this.installed.add(code);
     this.installedBytes += code.bytes;
     this.announce(code, event);
@@ -86,9 +85,13 @@ export class CodeCache {
     code.isRegrouped = true;
     this.vm.core.table.set(code.tableIndex, entry);
     code.links.push(...links);
+    this.connect(code, entry);
+  }
+
+  /** Registers the slots through which the code calls, and points those of its callers at its entry. */
+  private connect({ links, loopBci, method }: CompiledCode, entry: WebAssembly.ExportValue): void {
     for (const link of links) this.states.of(link.callee).links.add(link);
-    if (code.loopBci === undefined)
-      for (const { table, slot } of this.states.of(code.method).links) table.set(slot, entry);
+    if (loopBci === undefined) for (const { table, slot } of this.states.of(method).links) table.set(slot, entry);
   }
 
   /** What the code assumes stays registered, since activations of it may go on. */

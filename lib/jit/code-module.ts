@@ -1,8 +1,7 @@
 import { compileWasm } from '../host/v8-settings.ts';
-import { CALL_METHOD } from '../interpreter/transitions.ts';
 import type { JavaMethod } from '../runtime/classes/java-method.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { IMPORT_NAMESPACE, type Routine } from '../wasm/module-builder.ts';
+import { IMPORT_NAMESPACE } from '../wasm/module-builder.ts';
 import type { CallSlot } from './compiled-code.ts';
 import type { MethodStates } from './method-state.ts';
 
@@ -46,12 +45,4 @@ export class CodeModule {
     if (entry) this.table.set(slot, entry);
     return { callee, table: this.table, slot };
   }
-}
-
-/** `ModuleParts.slots` for linked routines, some of which stand for methods. */
-export function slotNames(linked: readonly Routine[], methods: ReadonlyMap<Routine, JavaMethod>): string[] {
-  return linked.map((routine) => {
-    const callee = methods.get(routine);
-    return callee ? (callee.intrinsic ?? CALL_METHOD[callee.argumentKinds.length]).name : routine.name;
-  });
 }

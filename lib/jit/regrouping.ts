@@ -10,8 +10,9 @@ import type { Vm } from '../runtime/vm.ts';
 import { imported, ModuleBuilder, type Routine, type Signature } from '../wasm/module-builder.ts';
 import { type CallTargets, type FinishedFunction, FinishedModule } from '../wasm/relinking.ts';
 import type { CodeCache } from './code-cache.ts';
-import { CodeModule, type Origin, slotNames } from './code-module.ts';
+import { CodeModule, type Origin } from './code-module.ts';
 import type { CompiledCode } from './compiled-code.ts';
+import { LinkedMethods } from './linked-methods.ts';
 import type { MethodStates } from './method-state.ts';
 
 export class Regrouping {
@@ -19,12 +20,11 @@ export class Regrouping {
   private readonly copies = new Map<CompiledCode, Routine>();
   /** Routines of the core module and thunks, by name. The trampolines get copies too. */
   private readonly shared = new Map<string, Routine>(CALL_METHOD.map((routine) => [routine.name, routine]));
-  /** The methods that are called but not copied, both ways round. */
-  private readonly routines = new Map<JavaMethod, Routine>();
-  private readonly linkedMethods = new Map<Routine, JavaMethod>();
+  /** The methods that are called but not copied. */
+  private readonly linked = new LinkedMethods();
   /** Functions that are called directly but not copied. Their callers name no method, so no stand-in would do. */
   private readonly leftBehind = new Map<Routine, WebAssembly.ExportValue>();
-  private readonly callees = new Map<CompiledCode, Set<Routine>>();
+  private readonly callees = new Map<CompiledCode, Set<JavaMethod>>();
 
   constructor(
     private readonly vm: Vm,
@@ -37,12 +37,11 @@ export class Regrouping {
     for (const code of members) this.copies.set(code, this.copy(code));
     for (const copy of this.copies.values()) builder.export(copy);
     const bytes = builder.build();
-    const slots = slotNames(builder.linked, this.linkedMethods);
+    const slots = this.linked.slotNames(builder.linked);
     const module = new CodeModule(this.vm, { bytes, slots, dispatchesDirectly: true }, this.leftBehindIn(builder));
-    const slotOf = new Map(builder.linked.map((routine, slot) => [routine, slot]));
     for (const [code, { name }] of this.copies) {
-      const links = [...(this.callees.get(code) ?? [])].map((routine) =>
-        module.link(slotOf.get(routine) as number, this.linkedMethods.get(routine) as JavaMethod, this.states),
+      const links = [...(this.callees.get(code) ?? [])].map((callee) =>
+        module.link(this.linked.slotOf(callee, builder.linked), callee, this.states),
       );
       this.cache.move(code, module.exports[name], links);
     }
@@ -86,11 +85,8 @@ export class Regrouping {
     if (!method) return this.once(parts.slots[slot], () => imported(parts.slots[slot], params, result));
     const copy = this.copyFor(method);
     if (copy) return copy;
-    const routine = this.routines.get(method) ?? imported(method.name, params, result);
-    this.routines.set(method, routine);
-    this.linkedMethods.set(routine, method);
-    this.callees.get(code)?.add(routine);
-    return routine;
+    this.callees.get(code)?.add(method);
+    return this.linked.routineFor(method);
   }
 
   private once(name: string, make: () => Routine): Routine {

@@ -5,6 +5,7 @@
 import { CONTROL_BLOCK } from './address-map.ts';
 
 export const WORD_BYTES = 4;
+export const LONG_BYTES = 8;
 export const WORD_SHIFT = 2;
 
 /** Hands out consecutive offsets: `next()` takes a word, `next(n)` takes n, and `next(0)` gives the size so far. */
