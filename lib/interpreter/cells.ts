@@ -106,8 +106,6 @@ export const Op = {
   NewMultiArray: op(),
   CheckCast: op(),
   InstanceOf: op(),
-  /** A `new` that the runtime carries out each time. */
-  NewFinalizable: op(),
   ArrayLength: op(),
   Throw: op(),
   MonitorEnter: op(),
@@ -117,6 +115,7 @@ export const Op = {
   /** Cells that stand for no bytecode. */
   Prepare: op(),
   LockMethod: op(),
+  RegisterFinalizer: op(),
   ReturnLocked: op(),
   CallNative: op(),
   CallFromRuntime: op(),

@@ -12,7 +12,7 @@ import {
   ThreadSlot,
 } from '../memory/layout.ts';
 import { emitCount, emitProfileReceiver, emitSelect } from '../stubs/dispatch.ts';
-import { currentThread, unlockNewest } from '../stubs/locks.ts';
+import { currentThread, threadSlots, unlockNewest } from '../stubs/locks.ts';
 import { typeOf } from '../stubs/objects.ts';
 import { Trap } from '../stubs/runtime-calls.ts';
 import { type Expr, select, word } from '../wasm/expression.ts';
@@ -30,8 +30,7 @@ export function defineControlHandlers(define: Define): void {
   defineMethodHandleCalls(define);
   defineReturns(define);
   define(Op.Throw, (m, f) => {
-    const handles = word(currentThread, ThreadRecord.handles + SlotStack.base);
-    f.setWord(handles, ThreadSlot.exception, nonNull(m, m.peek('L', 1)));
+    f.setWord(threadSlots, ThreadSlot.exception, nonNull(m, m.peek('L', 1)));
     f.setWord(Control.pending, 0, Pending.EXCEPTION);
     saveRegisters(m);
     f.br(m.exits.reload);

@@ -9,6 +9,7 @@ import {
   allocateMultiArray,
   emitAllocate,
   emitSubtypeCheck,
+  hasFinalizer,
   lengthOf,
   typeOf,
 } from '../stubs/objects.ts';
@@ -135,7 +136,10 @@ function defineAllocation(define: Define): void {
     m.push('L', object);
     m.next(LENGTH);
   });
-  define(Op.NewFinalizable, (m) => m.trapTo(Trap.Allocate));
+  define(Op.RegisterFinalizer, (m) => {
+    m.trapIf(hasFinalizer(typeOf(word(m.locals, Slot.reference))), Trap.RegisterFinalizer);
+    m.next(1);
+  });
   for (const [op, length] of [
     [Op.NewArray, 2],
     [Op.NewReferenceArray, LENGTH],

@@ -49,6 +49,10 @@ export function writeLockCells(memory: Memory, at: Address, mirrorSlot: Address)
   memory.setWord(at + Cell.first, mirrorSlot);
 }
 
+export function writeFinalizerCell(memory: Memory, at: Address): void {
+  memory.setWord(at, Op.RegisterFinalizer);
+}
+
 export function writeNativeCells(memory: Memory, at: Address, exit: number): void {
   memory.setWord(at, packCell(Op.CallNative, 0, CELL_BYTES));
   memory.setWord(at + CELL_BYTES, exit);

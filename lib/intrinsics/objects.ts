@@ -1,20 +1,10 @@
 /** Objects, classes, references and threads. */
 
 import { afterClone, clearWeak, loadWeak, weakRefersTo } from '../gc/barriers.ts';
-import {
-  ClassFlag,
-  ClassRecord,
-  Control,
-  INJECTED_FIELD,
-  Mark,
-  ObjectHeader,
-  SlotStack,
-  ThreadRecord,
-  ThreadSlot,
-} from '../memory/layout.ts';
+import { ClassFlag, ClassRecord, Control, INJECTED_FIELD, Mark, ObjectHeader, ThreadSlot } from '../memory/layout.ts';
 import { emitBulkWork } from '../stubs/bulk-work.ts';
 import { copyBytes } from '../stubs/bytes.ts';
-import { currentThread, holdsLock } from '../stubs/locks.ts';
+import { holdsLock, threadSlots } from '../stubs/locks.ts';
 import {
   arrayBytes,
   emitAllocate,
@@ -41,7 +31,7 @@ export const recordOf = (mirror: Expr): Expr => word(mirror, INJECTED_FIELD);
 
 export const hasFlag = (type: Expr, flag: number): Expr => word(type, ClassRecord.flags).and(flag).ne(0);
 
-const threadSlot = (slot: number): Expr => word(word(currentThread, ThreadRecord.handles + SlotStack.base), slot);
+const threadSlot = (slot: number): Expr => word(threadSlots, slot);
 
 const referentSlot = (reference: Expr): Expr => reference.add(word(Control.referentOffset));
 

@@ -19,7 +19,7 @@ import {
   type IntrinsicTable,
   inlineInstance,
 } from './intrinsic.ts';
-import { recordOf } from './objects.ts';
+import { hasFlag, recordOf } from './objects.ts';
 
 export const UNSAFE_TYPES: Readonly<Record<string, Kind>> = { ...PRIMITIVE_TYPES, Reference: 'L' };
 
@@ -115,10 +115,7 @@ export const UNSAFE_INTRINSICS: IntrinsicTable = {
     [`allocateInstance(Ljava/lang/Class;)${OBJECT}`]: calledInstance('reads', ({ f, declineIf }, _, mirror) => {
       declineIf(mirror.isZero());
       const type = f.let(recordOf(mirror));
-      const isPlain = word(type, ClassRecord.flags)
-        .and(ClassFlag.ABSTRACT | ClassFlag.HAS_FINALIZER)
-        .isZero();
-      declineIf(isPlain.and(word(type, ClassRecord.initializer).eq(INITIALIZED)).isZero());
+      declineIf(hasFlag(type, ClassFlag.ABSTRACT).or(word(type, ClassRecord.initializer).ne(INITIALIZED)));
       const object = f.local('i32');
       emitAllocate(f, object, type, f.let(word(type, ClassRecord.size)), () => declineIf(i32(1)));
       return object;

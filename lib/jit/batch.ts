@@ -8,14 +8,15 @@ import type { Vm } from '../runtime/vm.ts';
 import { compiledSignature, MAX_COMPILED_ARITY } from '../stubs/calling-convention.ts';
 import { findMethod } from '../stubs/dispatch.ts';
 import { pollRuntime, tryAllocate } from '../stubs/runtime-calls.ts';
-import { imported, ModuleBuilder, type Routine, routine } from '../wasm/module-builder.ts';
+import { ModuleBuilder, type Routine, routine } from '../wasm/module-builder.ts';
 import { FunctionEmitter, type Linker } from './backend/function-emitter.ts';
 import { Bailout } from './bailout.ts';
 import type { CodeCache } from './code-cache.ts';
-import { CodeModule, slotNames } from './code-module.ts';
+import { CodeModule } from './code-module.ts';
 import { Compilation } from './compilation.ts';
 import type { CompiledCode } from './compiled-code.ts';
 import type { Graph } from './ir/graph.ts';
+import { LinkedMethods } from './linked-methods.ts';
 import type { MethodStates } from './method-state.ts';
 import { LARGEST_COMPILED_METHOD, MAX_BATCH } from './policy.ts';
 import type { SavedCode } from './reuse/saved-code.ts';
@@ -30,9 +31,9 @@ interface Member {
 export class Batch implements Linker {
   standIns: readonly number[] | undefined;
   private readonly members: Member[] = [];
-  /** What a call of each method goes to: a member of the batch, or a slot of the module's table. */
-  private readonly routines = new Map<JavaMethod, Routine>();
-  private readonly linkedMethods = new Map<Routine, JavaMethod>();
+  /** A call of a member goes straight to its function, and any other through the module's table. */
+  private readonly definitions = new Map<JavaMethod, Routine>();
+  private readonly linked = new LinkedMethods();
 
   constructor(
     private readonly vm: Vm,
@@ -85,12 +86,12 @@ export class Batch implements Linker {
     const definitions = this.members.map((member) => this.define(member));
     for (const definition of definitions) builder.export(definition);
     const bytes = builder.build();
-    const slots = slotNames(builder.linked, this.linkedMethods);
+    const slots = this.linked.slotNames(builder.linked);
     const parts = { bytes, slots, dispatchesDirectly: this.standIns !== undefined };
     const module = new CodeModule(this.vm, parts);
     const functions = this.members.map(({ compilation: { code, callees, observations } }, index) => {
       for (const callee of callees.keys()) {
-        const slot = builder.linked.indexOf(this.routines.get(callee) as Routine);
+        const slot = this.linked.slotOf(callee, builder.linked);
         if (slot >= 0 && !callee.intrinsic) code.links.push(module.link(slot, callee, this.states));
       }
       const exportName = definitions[index].name;
@@ -108,18 +109,12 @@ export class Batch implements Linker {
       new FunctionEmitter(f, graph, code, this).emit();
       code.bytes = f.size;
     });
-    if (loopBci === undefined) this.routines.set(method, definition);
+    if (loopBci === undefined) this.definitions.set(method, definition);
     return definition;
   }
 
   linkTo(callee: JavaMethod): ReturnType<Linker['linkTo']> {
-    let target = this.routines.get(callee);
-    if (!target) {
-      const { params, result } = compiledSignature(callee.argumentKinds.length);
-      target = imported(callee.name, params, result);
-      this.routines.set(callee, target);
-      this.linkedMethods.set(target, callee);
-    }
+    const target = this.definitions.get(callee) ?? this.linked.routineFor(callee);
     return { routine: target, isCompiled: target.body !== undefined || callee.intrinsic !== undefined };
   }
 }
@@ -137,6 +132,7 @@ export function isCompilable(method: JavaMethod): boolean {
     method.cells !== 0 &&
     method.code !== undefined &&
     !method.intrinsic &&
+    !method.registersFinalizer &&
     method.argumentKinds.length <= MAX_COMPILED_ARITY
   );
 }

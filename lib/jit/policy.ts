@@ -106,7 +106,7 @@ export function shouldInline(
   count: number,
 ): boolean {
   const size = callee.code?.bytes.length;
-  if (size === undefined || callee.cells === 0 || callee.intrinsic) return false;
+  if (size === undefined || callee.cells === 0 || callee.intrinsic || callee.registersFinalizer) return false;
   // Such a method has cells from an earlier run, but no mirror to lock yet.
   if (callee.isStatic && callee.isSynchronized && !callee.holder.isInitialized) return false;
   if (callee.hasAnnotation('Ljdk/internal/vm/annotation/DontInline;')) return false;

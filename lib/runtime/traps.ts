@@ -41,6 +41,8 @@ export function handleTrap(vm: Vm, trap: Trap, operand: number): Task<void> | un
       return initialize(vm, classInCell(vm, Cell.second));
     case Trap.Allocate:
       return allocate(vm);
+    case Trap.RegisterFinalizer:
+      return registerFinalizer(vm);
     case Trap.MonitorEnter:
       return enterMonitor(vm);
     case Trap.MonitorExit:
@@ -103,10 +105,16 @@ function* allocate(vm: Vm): Task<void> {
   const { stack, heap } = vm;
   const type = classInCell(vm, Cell.first);
   const { row, value } = currentInstruction(vm);
-  if (row.form === 'new') return finishInstruction(vm, 0, yield* vm.instantiate(type));
+  if (row.form === 'new') return finishInstruction(vm, 0, heap.allocate(type));
   const dimensions = row.form === 'newMultiArray' ? value : 1;
   const lengths = Array.from({ length: dimensions }, (_, index) => stack.peek('I', dimensions - index) as number);
   finishInstruction(vm, dimensions, heap.allocateMultiArray(type, lengths));
+}
+
+function* registerFinalizer(vm: Vm): Task<void> {
+  const { stack } = vm;
+  yield* vm.registerFinalizer(stack.read(stack.locals, 'L') as JavaObject);
+  stack.pc += CELL_BYTES;
 }
 
 function* enterMonitor(vm: Vm): Task<void> {

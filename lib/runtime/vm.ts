@@ -165,11 +165,8 @@ export class Vm implements NativeInterface {
     return this.heap.allocate(type);
   }
 
-  /** Allocates an instance and, if its class has a finalizer, registers it. */
-  *instantiate(type: JavaClass): Task<JavaObject> {
-    const object = this.heap.allocate(type);
-    if (type.hasFinalizer) yield* this.callStatic('java/lang/ref/Finalizer', 'register(Ljava/lang/Object;)V', object);
-    return object;
+  *registerFinalizer(object: JavaObject): Task<void> {
+    yield* this.callStatic('java/lang/ref/Finalizer', 'register(Ljava/lang/Object;)V', object);
   }
 
   methodNamed(type: JavaClass, method: string): JavaMethod {
@@ -184,7 +181,7 @@ export class Vm implements NativeInterface {
 
   *construct(type: JavaClass | string, descriptor: string, ...args: Argument[]): Task<JavaObject> {
     const named = yield* this.initialize(type);
-    const object = yield* this.instantiate(named);
+    const object = this.allocate(named);
     yield* this.call(this.methodNamed(named, `<init>${descriptor}`), object, ...args);
     return object;
   }

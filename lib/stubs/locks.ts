@@ -9,6 +9,9 @@ import { monitorReleased } from './runtime-calls.ts';
 
 export const currentThread: Expr = word(Control.thread);
 
+/** Where the running thread's `ThreadSlot`s are. */
+export const threadSlots: Expr = word(currentThread, ThreadRecord.handles + SlotStack.base);
+
 const LOCKS_TOP = ThreadRecord.locks + SlotStack.top;
 
 /** `(object) → boolean`: whether the running thread holds the monitor. */

@@ -4,6 +4,7 @@ import { emitLoadReference, emitStoreReference } from '../gc/barriers.ts';
 import { type Address, MAX_HEAP_BYTES } from '../memory/address-map.ts';
 import {
   ArrayHeader,
+  ClassFlag,
   ClassRecord,
   Control,
   Mark,
@@ -142,3 +143,7 @@ export const identityHash = routine('identityHash', ['i32'], 'i32', (f, object) 
   });
   f.return(mark.shrU(Mark.HASH_SHIFT));
 });
+
+export function hasFinalizer(type: Expr): Expr {
+  return word(type, ClassRecord.flags).and(ClassFlag.HAS_FINALIZER);
+}

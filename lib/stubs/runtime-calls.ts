@@ -13,6 +13,7 @@ export enum Trap {
   Tick,
   /** The runtime is to carry out an allocating instruction. */
   Allocate,
+  RegisterFinalizer,
   MonitorEnter,
   MonitorExit,
   CheckLocking,

@@ -75,7 +75,7 @@ function* invoke(vm: Vm, reflected: JavaObject, receiver: Nullable, array: Nulla
 
 export function* instantiateChecked(vm: Vm, type: JavaClass): Task<JavaObject> {
   if (type.isAbstract) throw new JavaException('java/lang/InstantiationException', type.binaryName);
-  return yield* vm.instantiate(yield* vm.initialize(type));
+  return vm.allocate(yield* vm.initialize(type));
 }
 
 function* newInstance(vm: Vm, reflected: JavaObject, array: Nullable): Task<JavaObject> {

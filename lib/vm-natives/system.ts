@@ -27,9 +27,10 @@ function* clone(vm: Vm, self: JavaObject): Task<JavaObject> {
   if (!type.isSubtypeOf(vm.bootClass('java/lang/Cloneable'))) {
     throw new JavaException('java/lang/CloneNotSupportedException', type.binaryName);
   }
-  const copy = type.component ? vm.heap.allocateArray(type, self.length) : yield* vm.instantiate(type);
+  const copy = type.component ? vm.heap.allocateArray(type, self.length) : vm.allocate(type);
   vm.memory.copy(copy.ref + ObjectHeader.SIZE, self.ref + ObjectHeader.SIZE, vm.heap.sizeOf(self) - ObjectHeader.SIZE);
   vm.core.exports.afterClone(copy.ref);
+  if (type.hasFinalizer) yield* vm.registerFinalizer(copy);
   return copy;
 }
 

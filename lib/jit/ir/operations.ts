@@ -17,7 +17,7 @@ import {
 import { type Kind, LOG2_BYTES } from '../../classfile/descriptors.ts';
 import { emitLoadReference, emitStoreReference, type StoreFact } from '../../gc/barriers.ts';
 import { readSlots } from '../../interpreter/machine.ts';
-import { elementAddress } from '../../intrinsics/arrays.ts';
+import { elementAddress, isOutOfRange } from '../../intrinsics/arrays.ts';
 import type { BoundIntrinsic } from '../../intrinsics/index.ts';
 import { emitIntrinsic } from '../../intrinsics/intrinsic.ts';
 import { type Address, alignUp, SCRATCH } from '../../memory/address-map.ts';
@@ -29,8 +29,6 @@ import {
   OBJECT_ALIGNMENT,
   Pending,
   Slot,
-  SlotStack,
-  ThreadRecord,
   ThreadSlot,
 } from '../../memory/layout.ts';
 import { dispatchHashOf, displayOffset, isInDisplay } from '../../runtime/classes/class-layout.ts';
@@ -39,12 +37,13 @@ import type { JavaMethod } from '../../runtime/classes/java-method.ts';
 import { emitCopyBytes } from '../../stubs/bytes.ts';
 import { fromTransit } from '../../stubs/calling-convention.ts';
 import { emitSelect } from '../../stubs/dispatch.ts';
-import { currentThread, newestLock, tryLock, unlockNewest } from '../../stubs/locks.ts';
+import { currentThread, newestLock, threadSlots, tryLock, unlockNewest } from '../../stubs/locks.ts';
 import {
   allocateMultiArray,
   arrayBytes,
   emitAllocate,
   emitSubtypeCheck,
+  hasFinalizer,
   isSubtype,
   lengthOf,
   MAX_INLINE_ARRAY_LENGTH,
@@ -140,6 +139,12 @@ export const initializationCheck = (type: JavaClass): Operation => ({
     exitIf(initializer.ne(INITIALIZED).and(initializer.ne(currentThread)));
   },
 });
+
+export const EXPECT_NO_FINALIZER: Operation = {
+  name: 'expect no finalizer',
+  effect: 'check',
+  emit: ({ exitIf }, type) => exitIf(hasFinalizer(type)),
+};
 
 function emitLoad(f: FunctionBuilder, kind: Kind, base: Expr, offset: number): Expr {
   if (kind !== 'L') return load(MEMORY_ACCESS[kind], base, offset);
@@ -249,8 +254,6 @@ export const UNLOCK: Operation = {
 export const ENTER: Operation = { name: 'enter', effect: 'reads', emit: ({ enter }) => enter() };
 export const POLL: Operation = { name: 'poll', effect: 'reads', emit: ({ poll }) => poll() };
 
-const threadSlots = word(currentThread, ThreadRecord.handles + SlotStack.base);
-
 /** Makes an exception the pending one. The exit or the return that follows passes it on. */
 export const RAISE: Operation = {
   name: 'raise',
@@ -313,9 +316,7 @@ export const copyElements = (type: JavaClass): Operation => ({
   name: `copy ${type.name}`,
   effect: 'writes',
   emit: ({ f, exitIf, heedBulkWork }, source, sourceIndex, target, targetIndex, count) => {
-    const overruns = (array: Expr, index: Expr): Expr => lengthOf(array).sub(index.add(count));
-    const signs = [sourceIndex, targetIndex, count, sourceIndex.add(count), targetIndex.add(count)];
-    exitIf([...signs, overruns(source, sourceIndex), overruns(target, targetIndex)].reduce((a, b) => a.or(b)).lt(0));
+    exitIf(isOutOfRange(sourceIndex, count, lengthOf(source)).or(isOutOfRange(targetIndex, count, lengthOf(target))));
     const shift = Math.log2(type.elementBytes);
     const [to, from] = [elementAddress(target, targetIndex, shift), elementAddress(source, sourceIndex, shift)];
     emitCopyBytes(f, f.let(to), f.let(from), f.let(count.shl(shift)), heedBulkWork);

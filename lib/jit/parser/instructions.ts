@@ -5,7 +5,7 @@ import { type Bytecode, computationNamed, stackKindOf } from '../../bytecode/tab
 import { Tag } from '../../classfile/constant-pool.ts';
 import { classNameIn, type Kind, kindOf, slotsOf } from '../../classfile/descriptors.ts';
 import type { StoreFact } from '../../gc/barriers.ts';
-import { Cell, Op } from '../../interpreter/cells.ts';
+import { Cell } from '../../interpreter/cells.ts';
 import type { Address } from '../../memory/address-map.ts';
 import { ClassRecord } from '../../memory/layout.ts';
 import type { JavaClass } from '../../runtime/classes/java-class.ts';
@@ -185,7 +185,7 @@ function parseLinked(parser: MethodParser, instruction: Instruction): void {
   const { row } = instruction;
   const address = parser.profile.cellOf(instruction);
   const cell = resolvedCell(builder.vm, address);
-  if (!cell || cell.op === Op.NewFinalizable) {
+  if (!cell) {
     parseUnresolved(parser, row);
     return;
   }

@@ -38,6 +38,14 @@ function ofKnownClass(body: (builder: GraphBuilder, type: JavaClass, other: Node
 
 const nothing: Substitution = (builder) => builder.null;
 
+/** The constructor of `Object` has work to do only for an object with a finalizer. */
+const objectConstructor: Substitution = (builder, [self]) => {
+  const { type, isExact } = builder.infoOf(self);
+  if (isExact) return type?.hasFinalizer ? undefined : self;
+  if (!builder.compilation.inlinesIntrinsics) return undefined;
+  return builder.add(ops.EXPECT_NO_FINALIZER, undefined, [builder.typeOf(self)], builder.anchor());
+};
+
 /** Most copies are of a few bytes of a string, and cost less than finding out what the arrays are. */
 const arraycopy: Substitution = (builder, args, parser) => {
   const [source, , target] = args;
@@ -59,7 +67,7 @@ function newArrayOf(builder: GraphBuilder, component: JavaClass, length: Node): 
 
 const SUBSTITUTIONS: Readonly<Record<string, Readonly<Record<string, Substitution>>>> = {
   'java/lang/Object': {
-    '<init>': nothing,
+    '<init>': objectConstructor,
     getClass: (builder, [self]) => {
       const { type, isExact } = builder.infoOf(self);
       return isExact ? mirrorOf(builder, type) : undefined;
@@ -86,7 +94,7 @@ const SUBSTITUTIONS: Readonly<Record<string, Readonly<Record<string, Substitutio
   'jdk/internal/misc/Unsafe': {
     allocateInstance: (builder, [, mirror]) => {
       const type = classOf(builder, mirror);
-      if (!type || type.isAbstract || type.hasFinalizer || !builder.observations.isInitialized(type)) return undefined;
+      if (!type || type.isAbstract || !builder.observations.isInitialized(type)) return undefined;
       return allocate(builder, type, []);
     },
     allocateUninitializedArray: (builder, [, mirror, length]) => {

@@ -88,6 +88,14 @@ export class JavaMethod {
     return this.name === '<init>';
   }
 
+  /**
+   * An object becomes finalizable in the constructor of `Object` (JLS 12.6.1), so that a constructor that throws before it
+   * gets there leaves nothing for a finalizer to revive. That constructor does more than its bytecode says.
+   */
+  get registersFinalizer(): boolean {
+    return this.isConstructor && this.holder.superclass === undefined;
+  }
+
   /** Whether no subclass can override it. */
   get isBound(): boolean {
     return this.has(Access.PRIVATE | Access.FINAL) || this.isConstructor || this.holder.has(Access.FINAL);

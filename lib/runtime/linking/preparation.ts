@@ -7,6 +7,7 @@ import {
   NATIVE_CELLS_BYTES,
   returnCell,
   translate,
+  writeFinalizerCell,
   writeHandlerTable,
   writeLockCells,
   writeNativeCells,
@@ -22,16 +23,17 @@ import type { Vm } from '../vm.ts';
 export function prepare(vm: Vm, method: JavaMethod): void {
   if (method.cells !== 0) return;
   const { memory } = vm;
-  const { code, holder, record, isSynchronized, argumentSlots } = method;
+  const { code, holder, record, isSynchronized, registersFinalizer, argumentSlots } = method;
   const set = (field: number, value: number): void => memory.setWord(record + field, value);
-  const lockBytes = isSynchronized ? LOCK_CELLS_BYTES : 0;
+  const prologueBytes = isSynchronized ? LOCK_CELLS_BYTES : Number(registersFinalizer) * CELL_BYTES;
   const extra = Number(code !== undefined && !holder.isTrusted && hasUnbalancedMonitors(code));
   const start = holder.owner.allocate(
-    lockBytes + (code ? (code.bytes.length + extra) * CELL_BYTES : NATIVE_CELLS_BYTES),
+    prologueBytes + (code ? (code.bytes.length + extra) * CELL_BYTES : NATIVE_CELLS_BYTES),
   );
-  const cells = start + lockBytes;
+  const cells = start + prologueBytes;
   const exit = returnCell(method.type.resultKind, isSynchronized);
   if (isSynchronized) writeLockCells(memory, start, method.isStatic ? holder.mirrorSlot : 0);
+  if (registersFinalizer) writeFinalizerCell(memory, start);
 
   if (code) {
     translate(memory, cells, code, method.version.pool, exit);

@@ -85,7 +85,7 @@ function attempt(vm: Vm, method: JavaMethod, instruction: Instruction): Attempt 
       return invokeForm(vm, method, instruction, operand as JavaMethod, row.kind);
     case 'new':
       if (type.isAbstract) throw new JavaException('java/lang/InstantiationError', type.binaryName);
-      return { op: type.hasFinalizer ? Op.NewFinalizable : Op.New, first: type.record, needs: type };
+      return { op: Op.New, first: type.record, needs: type };
     case 'newReferenceArray':
       return { op: Op.NewReferenceArray, first: vm.classes.arrayOf(type).record };
     case 'newMultiArray':
