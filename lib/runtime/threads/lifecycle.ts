@@ -86,6 +86,11 @@ export function startThread(vm: Vm, object: JavaObject): void {
 
 /** Gives the running thread a `Thread`, for one that Java code did not start. */
 function* attach(vm: Vm, name: string | undefined, group: JavaObject, isDaemon: boolean): Task<void> {
+  const object = yield* createThreadObject(vm, name, group, isDaemon);
+  if (vm.release === 17) yield* vm.callVirtual(group, 'add(Ljava/lang/Thread;)V', object);
+}
+
+function* createThreadObject(vm: Vm, name: string | undefined, group: JavaObject, isDaemon: boolean): Task<JavaObject> {
   const type = yield* vm.initialize('java/lang/Thread');
   const object = vm.allocate(type);
   bind(vm, vm.thread, object);
@@ -98,8 +103,8 @@ function* attach(vm: Vm, name: string | undefined, group: JavaObject, isDaemon: 
   yield* vm.call(constructorMethod, object, group, name ?? null);
   vm.thread.isDaemon = isDaemon;
   fieldHolder(vm, object).set('daemon', isDaemon);
-  if (vm.release === 17) yield* vm.callVirtual(group, 'add(Ljava/lang/Thread;)V', object);
   fieldHolder(vm, object).set('threadStatus', ThreadStatus.Runnable);
+  return object;
 }
 
 /** Gives a `Thread` to the green thread of a thread that C started. By default it is in the main thread's group. */
@@ -134,7 +139,8 @@ export function* attachMainThread(vm: Vm): Task<void> {
   const main = yield* vm.release > 17
     ? vm.construct('java/lang/ThreadGroup', '(Ljava/lang/ThreadGroup;Ljava/lang/String;)V', system, 'main')
     : vm.construct('java/lang/ThreadGroup', descriptor, null, system, 'main');
-  yield* attach(vm, 'main', main, false);
+  // On 17 the library itself adds this thread to its group.
+  yield* createThreadObject(vm, 'main', main, false);
 }
 
 /** Root slots: of the system thread group, and of each `Thread`, the main one first. */

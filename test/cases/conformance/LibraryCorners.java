@@ -44,6 +44,7 @@ public class LibraryCorners {
     }
 
     public static void main(String[] args) throws Exception {
+        System.out.println("threads in the main group: " + Thread.activeCount());
         staleVariables();
         underSecurityManager();
     }
