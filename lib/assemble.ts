@@ -7,6 +7,7 @@ import { DIAGNOSTIC_NATIVES, startDiagnostics } from './diagnostics/index.ts';
 import { startManagementAgent } from './diagnostics/management-agent.ts';
 import { Downcalls } from './foreign/downcalls.ts';
 import { linkToNative } from './foreign/linker.ts';
+import { MappingFaults } from './foreign/mapping-faults.ts';
 import type { Bundle } from './host/bundles.ts';
 import { tuneForStartUp, tuneIfRunLasts } from './host/v8-settings.ts';
 import { DamagedImageError } from './image/jimage.ts';
@@ -37,6 +38,8 @@ const FOREIGN_CALLS: ForeignCalls = {
   callJni: (vm, method, args) => vm.state(Bindings).call(method, args),
   linkToNative,
   tryDowncall: (vm, entryPoint) => vm.state(Downcalls).tryCall(entryPoint),
+  catchMappingFaults: (vm, repair) => vm.state(MappingFaults).startCatching(repair),
+  takeMappingFault: (vm) => vm.state(MappingFaults).take(),
 };
 
 function createVm(options: VmOptions, memory: Memory): Vm {

@@ -2,8 +2,9 @@ import { stackKindOf, WASM_TYPES } from '../bytecode/table.ts';
 import { type Kind, parseMethodType } from '../classfile/descriptors.ts';
 import { callInterpreted, emitOutgoingArguments } from '../interpreter/transitions.ts';
 import { INTRINSIC_METHODS } from '../memory/address-map.ts';
-import { WORD_BYTES } from '../memory/layout.ts';
+import { ThreadRecord, WORD_BYTES } from '../memory/layout.ts';
 import { compiledSignature, fromTransit, toTransit } from '../stubs/calling-convention.ts';
+import { currentThread } from '../stubs/locks.ts';
 import { word } from '../wasm/expression.ts';
 import { type Routine, routine } from '../wasm/module-builder.ts';
 import { AES_INTRINSICS } from './aes.ts';
@@ -63,10 +64,12 @@ function asRoutine(intrinsic: BoundIntrinsic, descriptor: string): Routine {
   return routine(intrinsic.name, compiledSignature(kinds.length).params, 'i64', (f, ...params) => {
     const args = kinds.map((kind, index) => f.let(fromTransit(stackKindOf(kind), params[index])));
     const resultType = resultKind === 'V' ? undefined : WASM_TYPES[stackKindOf(resultKind)];
-    const result = emitIntrinsic(f, intrinsic, resultType, args, () => {
+    const decline = (): void => {
       emitOutgoingArguments(f, params.slice(0, kinds.length));
       f.tailCall(callInterpreted, word(INTRINSIC_METHODS + intrinsic.index * WORD_BYTES), params[kinds.length]);
-    });
+    };
+    const result = emitIntrinsic(f, intrinsic, resultType, args, decline);
+    if (intrinsic.canFault) f.rarely(word(currentThread, ThreadRecord.hasFaulted), decline);
     f.return(result ? toTransit(result) : 0);
   });
 }

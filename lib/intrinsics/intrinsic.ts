@@ -24,6 +24,8 @@ export interface Intrinsic {
   readonly isInline: boolean;
   /** It is inline, and yet counts its work with `emitBulkWork`, as those that are called may. */
   readonly isBulk?: boolean;
+  /** It may touch a mapped file. When it is called and not inline, it declines after a fault, so that the native throws. */
+  readonly canFault?: boolean;
   /** `none`: the result depends on the arguments alone. `reads`: it changes no field or element that already exists. */
   readonly effect: 'none' | 'reads' | 'writes';
 }

@@ -92,26 +92,33 @@ function accessors(): Record<string, Intrinsic> {
   return methods;
 }
 
+const BULK_ACCESSORS: Record<string, Intrinsic> = {
+  [`copyMemory0(${OBJECT}J${OBJECT}JJ)V`]: calledInstance(
+    'writes',
+    (context, _, source, sourceOffset, target, targetOffset, bytes) => {
+      const from = unsafeAddress(context, source, sourceOffset);
+      context.f.run(copyBytes, unsafeAddress(context, target, targetOffset), from, bytes.to('i32'));
+      emitBulkWork(context.f, bytes.to('i32'));
+    },
+  ),
+  [`setMemory0(${OBJECT}JJB)V`]: calledInstance('writes', (context, _, base, offset, bytes, value) => {
+    context.f.fill(unsafeAddress(context, base, offset), value, bytes.to('i32'));
+    emitBulkWork(context.f, bytes.to('i32'));
+  }),
+};
+
+function canFault(methods: Record<string, Intrinsic>): Record<string, Intrinsic> {
+  return Object.fromEntries(Object.entries(methods).map(([key, each]) => [key, { ...each, canFault: true }]));
+}
+
 const fence = inlineInstance('writes', () => {});
 
 export const UNSAFE_INTRINSICS: IntrinsicTable = {
   'jdk/internal/misc/Unsafe': {
-    ...accessors(),
+    ...canFault({ ...accessors(), ...BULK_ACCESSORS }),
     'fullFence()V': fence,
     'loadFence()V': fence,
     'storeFence()V': fence,
-    [`copyMemory0(${OBJECT}J${OBJECT}JJ)V`]: calledInstance(
-      'writes',
-      (context, _, source, sourceOffset, target, targetOffset, bytes) => {
-        const from = unsafeAddress(context, source, sourceOffset);
-        context.f.run(copyBytes, unsafeAddress(context, target, targetOffset), from, bytes.to('i32'));
-        emitBulkWork(context.f, bytes.to('i32'));
-      },
-    ),
-    [`setMemory0(${OBJECT}JJB)V`]: calledInstance('writes', (context, _, base, offset, bytes, value) => {
-      context.f.fill(unsafeAddress(context, base, offset), value, bytes.to('i32'));
-      emitBulkWork(context.f, bytes.to('i32'));
-    }),
     [`allocateInstance(Ljava/lang/Class;)${OBJECT}`]: calledInstance('reads', ({ f, declineIf }, _, mirror) => {
       declineIf(mirror.isZero());
       const type = f.let(recordOf(mirror));

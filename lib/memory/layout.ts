@@ -238,6 +238,8 @@ export const ThreadRecord = {
   handles: thread(SlotStack.SIZE / WORD_BYTES),
   /** The newest frame record. */
   frame: thread(),
+  /** Set by a signal handler, when the thread has touched a mapped file beyond its end. */
+  hasFaulted: thread(),
   /** Words that the collector lays out for itself. */
   collector: thread(4),
   SIZE: thread(0),

@@ -1,3 +1,4 @@
+import type { JavaException } from '../errors/java-exception.ts';
 import type { Ref } from '../memory/address-map.ts';
 import type { JavaMethod } from './classes/java-method.ts';
 import type { NativeResult, Value } from './native-interface.ts';
@@ -12,4 +13,8 @@ export interface ForeignCalls {
   linkToNative(vm: Vm, method: JavaMethod, args: Value[]): NativeResult | Task<NativeResult>;
   /** Makes a downcall for compiled code. False if it has to go through `linkToNative` instead. */
   tryDowncall(vm: Vm, entryPoint: Ref): boolean;
+  /** See `NativeInterface.catchMappingFaults`. */
+  catchMappingFaults(vm: Vm, repair: () => void): void;
+  /** The error for a thread that has `ThreadRecord.hasFaulted` set, which this clears. */
+  takeMappingFault(vm: Vm): JavaException;
 }

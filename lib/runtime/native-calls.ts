@@ -4,7 +4,7 @@ import { type ReturnKind, slotsOf } from '../classfile/descriptors.ts';
 import { JavaException } from '../errors/java-exception.ts';
 import { uptimeMillis } from '../host/clock.ts';
 import { CELL_BYTES } from '../interpreter/cells.ts';
-import { Slot } from '../memory/layout.ts';
+import { Slot, ThreadRecord } from '../memory/layout.ts';
 import { Agents } from './agents/agents.ts';
 import type { JavaMethod } from './classes/java-method.ts';
 import type { Argument, Native, NativeResult, NativeTable, Value } from './native-interface.ts';
@@ -79,6 +79,8 @@ export class NativeLinker {
 /** Calls the native of the top frame. */
 export function callNative(vm: Vm, method: JavaMethod): Task<void> | undefined {
   const { stack } = vm;
+  if (vm.memory.word(stack.record + ThreadRecord.hasFaulted) !== 0)
+    return throwLater(vm, vm.foreign.takeMappingFault(vm));
   const native = vm.natives.link(method);
   const args: Value[] = [];
   let slot = stack.locals;

@@ -111,6 +111,11 @@ export interface NativeInterface {
   releaseHandle(retained: JavaObject): void;
   /** Runs a task on a new daemon thread of the system thread group. It may be called from any Node callback. */
   startSystemThread(name: string, body: () => Task<void>): void;
+  /**
+   * Turns an access beyond the end of a mapped file into an `InternalError`. Such a page is replaced by a blank one, so
+   * `repair` is called to map the files again. Only for Linux with koffi.
+   */
+  catchMappingFaults(repair: () => void): void;
   /** Registers work for the moment that the VM ends, such as flushing output. */
   atExit(action: () => void | Promise<void>): void;
   /** Ends the VM with the status. The calling thread never runs again. */

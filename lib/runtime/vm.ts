@@ -230,6 +230,10 @@ export class Vm implements NativeInterface {
     startSystemThread(this, name, body);
   }
 
+  catchMappingFaults(repair: () => void): void {
+    this.foreign.catchMappingFaults(this, repair);
+  }
+
   atExit(action: () => void | Promise<void>): void {
     this.exitActions.push(action);
   }

@@ -156,6 +156,8 @@ export interface Mapping {
   force(range: Buffer): Eventual<void>;
   advise(range: Buffer, isNeeded: boolean): void;
   isResident(range: Buffer): boolean;
+  /** Where an access beyond the file's end is a fault, this maps the file again over the pages that replaced its own. */
+  repair?(): void;
   /** Leaves the pages as ordinary memory. */
   unmap(): void;
 }

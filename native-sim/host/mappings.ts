@@ -26,12 +26,18 @@ export class Mappings {
     const address = ((block + page - 1n) / page) * page;
     const pages = nativeMemory.view(address, bytes);
     try {
-      this.mappings.set(address, { block, pages, mapping: mapper.map(pages, file, mode, position, length) });
+      const mapping = mapper.map(pages, file, mode, position, length);
+      this.mappings.set(address, { block, pages, mapping });
+      if (mapping.repair) this.vm.catchMappingFaults(() => this.repair());
     } catch (error) {
       nativeMemory.free(block);
       throw error;
     }
     return address;
+  }
+
+  private repair(): void {
+    for (const { mapping } of this.mappings.values()) mapping.repair?.();
   }
 
   unmap(address: bigint): void {

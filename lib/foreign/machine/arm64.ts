@@ -10,6 +10,7 @@ const Temporary = { ADDRESS: 15, OLD_VALUE: 14, FAILED: 13 };
 const Opcode = {
   ADD: 0x8b20_6000,
   SUB: 0xcb20_6000,
+  AND: 0x8a00_0000,
   ADD_IMMEDIATE: 0x9100_0000,
   SUB_IMMEDIATE: 0xd100_0000,
   CMP_IMMEDIATE: 0xf100_001f,
@@ -93,6 +94,7 @@ export const ARM64: Processor = {
   offset,
   add: (target, other) => encode(Opcode.ADD, target, target, other << Shift.SECOND_SOURCE),
   subtract: (target, other) => encode(Opcode.SUB, target, target, other << Shift.SECOND_SOURCE),
+  and: (target, other) => encode(Opcode.AND, target, target, other << Shift.SECOND_SOURCE),
   load: (...operands) => access(IS_LOAD, ...operands),
   store: (...operands) => access(0, ...operands),
   exchange,

@@ -34,6 +34,7 @@ export interface Processor {
   offset(target: Register, base: Register, offset: number): Code;
   add(target: Register, other: Register): Code;
   subtract(target: Register, other: Register): Code;
+  and(target: Register, other: Register): Code;
   load(width: Width, target: Register, base: Register, offset: number): Code;
   store(width: Width, source: Register, base: Register, offset: number): Code;
   /** Swaps the register with an `int` in memory, atomically and in order with all other accesses. */

@@ -23,6 +23,7 @@ const LEA = { isWide: true, bytes: [0x8d] };
 const XCHG = { bytes: [0x87] };
 const ADD = { isWide: true, bytes: [0x01] };
 const SUB = { isWide: true, bytes: [0x29] };
+const AND = { isWide: true, bytes: [0x21] };
 /** These two take their operation from the field that otherwise names a register. */
 const CMP = { isWide: true, bytes: [0x81], operation: 7 };
 const CALL = { bytes: [0xff], operation: 2 };
@@ -70,6 +71,7 @@ export const X64: Processor = {
   offset: (target, base, offset) => withAddress(LEA, target, base, offset),
   add: (target, other) => encode(ADD, Mode.REGISTER, other, target),
   subtract: (target, other) => encode(SUB, Mode.REGISTER, other, target),
+  and: (target, other) => encode(AND, Mode.REGISTER, other, target),
   load: (width, target, base, offset) => withAddress(LOAD[width], target, base, offset),
   store: (width, source, base, offset) => withAddress(STORE[width], source, base, offset),
   exchange: (register, base, offset) => withAddress(XCHG, register, base, offset),

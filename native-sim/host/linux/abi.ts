@@ -25,6 +25,7 @@ export const EpollEvent =
 
 export const Protection = { read: 1, write: 2 } as const;
 export const MapFlag = { shared: 1, private: 2, fixed: 0x10, anonymous: 0x20, noReserve: 0x4000 } as const;
+export const RemapFlag = { mayMove: 1, fixed: 2 } as const;
 export const Advice = { willNeed: 3, dontNeed: 4 } as const;
 export const MS_SYNC = 4;
 

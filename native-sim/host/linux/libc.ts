@@ -43,6 +43,8 @@ const PROTOTYPES = {
   waitid: 'int waitid(int, int, void *, int)',
   fcntl: 'int fcntl(int, int, intptr_t)',
   mmap: 'intptr_t mmap(void *, size_t, int, int, int, int64_t)',
+  mremap: 'intptr_t mremap(intptr_t, size_t, size_t, int, void *)',
+  munmap: 'int munmap(intptr_t, size_t)',
   msync: 'int msync(void *, size_t, int)',
   madvise: 'int madvise(void *, size_t, int)',
   mincore: 'int mincore(void *, size_t, void *)',

@@ -2,9 +2,10 @@
 import type { Descriptor } from '../descriptor.ts';
 import type { MapMode, Mapper, Mapping } from '../host.ts';
 import { preparePool } from '../thread-pool.ts';
-import { Advice, MapFlag, MS_SYNC, Protection } from './abi.ts';
+import { Advice, MapFlag, MS_SYNC, Protection, RemapFlag } from './abi.ts';
 import { callInPool, libc, systemCall } from './libc.ts';
 
+const FAILED = -1;
 const READ_WRITE = Protection.read | Protection.write;
 const MODES = {
   // A private mapping sees later changes to the file until it is written to. It is writable so that a stray
@@ -32,7 +33,15 @@ export class LinuxMapper implements Mapper {
       makeBlank(pages);
       throw error;
     }
+    // The descriptor may be closed long before a repair, but one shared page is enough to map the file again from.
+    // A private mapping is not repaired, since that would undo the changes to its other pages.
+    const protection = mode === 'read-write' ? READ_WRITE : Protection.read;
+    const anchor =
+      mode === 'private' ? FAILED : libc('mmap', null, this.pageBytes, protection, MapFlag.shared, file.fd, position);
     return {
+      repair: () => {
+        if (anchor !== FAILED) libc('mremap', anchor, 0, pages.length, RemapFlag.mayMove | RemapFlag.fixed, pages);
+      },
       force: (range) => {
         preparePool();
         return callInPool('msync', range, range.length, MS_SYNC);
@@ -44,7 +53,10 @@ export class LinuxMapper implements Mapper {
         systemCall('mincore', range, range.length, states);
         return states.every((state) => state & 1);
       },
-      unmap: () => makeBlank(pages),
+      unmap: () => {
+        makeBlank(pages);
+        if (anchor !== FAILED) libc('munmap', anchor, this.pageBytes);
+      },
     };
   }
 }
