@@ -4,13 +4,17 @@ import type { JavaObject } from '../runtime/java-object.ts';
 import { type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Task } from '../runtime/task.ts';
 import type { Vm } from '../runtime/vm.ts';
-import type { Command } from './command-line.ts';
+import { type Command, toManage } from './command-line.ts';
 import { COMMANDS, collect, execute } from './commands.ts';
 import { dumpHeap } from './heap-dump.ts';
 
 const PACKAGE = 'com/sun/management/internal';
 const STRING = 'Ljava/lang/String;';
 const NO_POSITION = -1;
+
+function offeredCommands(): string[] {
+  return Object.keys(COMMANDS).filter((name) => !COMMANDS[name].isOnlyForTools);
+}
 
 function* describeParameters(vm: Vm, { parameters = [] }: Command): Task<JavaObject> {
   const positional = parameters.filter(({ isArgument }) => isArgument);
@@ -31,8 +35,7 @@ function* describeCommands(vm: Vm, _: JavaObject, names: Nullable): Task<JavaObj
     .elements()
     .map((each) => nonNull(each).text)) {
     const command = COMMANDS[name];
-    // On 17 a command also names the permission that a security manager asks for.
-    const permission = vm.release === 17 ? ['java.lang.management.ManagementPermission', 'control', null] : [];
+    const permission = vm.release === 17 ? (command.permission ?? toManage('monitor')) : [];
     const texts = [name, command.help, command.impact, ...permission];
     const descriptor = `(${STRING.repeat(texts.length)}ZLjava/util/List;)V`;
     const parameters = yield* describeParameters(vm, command);
@@ -52,7 +55,7 @@ export const DIAGNOSTIC_BEAN_NATIVES: VmNatives = {
   [`${PACKAGE}/DiagnosticCommandImpl`]: {
     // The notification says that the set of commands has changed, which it never does.
     'setNotificationEnabled(Z)V': () => {},
-    [`getDiagnosticCommands()[${STRING}`]: (vm: Vm) => vm.newArray('java/lang/String', Object.keys(COMMANDS)),
+    [`getDiagnosticCommands()[${STRING}`]: (vm: Vm) => vm.newArray('java/lang/String', offeredCommands()),
     [`getDiagnosticCommandInfo([${STRING})[L${PACKAGE}/DiagnosticCommandInfo;`]: describeCommands,
     [`executeDiagnosticCommand(${STRING})${STRING}`]: (vm: Vm, _: JavaObject, line: Nullable) =>
       execute(vm, nonNull(line).text.replaceAll('\n', ' ')),

@@ -14,10 +14,26 @@ export interface Parameter {
 
 export type Values = ReadonlyMap<string, string>;
 
+export type Permission = readonly [className: string | null, name: string | null, action: string | null];
+
+export const NO_PERMISSION: Permission = [null, null, null];
+
+export function toManage(name: 'monitor' | 'control'): Permission {
+  return ['java.lang.management.ManagementPermission', name, null];
+}
+
+export function toReadProperty(name: string): Permission {
+  return ['java.util.PropertyPermission', name, 'read'];
+}
+
 export interface Command {
   readonly help: string;
   readonly impact: string;
   readonly parameters?: readonly Parameter[];
+  /** What a security manager on 17 asks of a caller of the bean. By default that is the permission to monitor. */
+  readonly permission?: Permission;
+  /** The bean does not offer it. */
+  readonly isOnlyForTools?: boolean;
   /** Gives the text to print. */
   run(vm: Vm, values: Values): string | Task<string>;
 }

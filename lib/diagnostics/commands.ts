@@ -9,7 +9,18 @@ import { illegalArgument } from '../runtime/native-arguments.ts';
 import { isTask, type Task, UNWIND } from '../runtime/task.ts';
 import { threadDump } from '../runtime/threads/thread-dump.ts';
 import type { Vm } from '../runtime/vm.ts';
-import { type Command, helpText, isOn, type Parameter, parseValues, type Values, wordsOf } from './command-line.ts';
+import {
+  type Command,
+  helpText,
+  isOn,
+  NO_PERMISSION,
+  type Parameter,
+  parseValues,
+  toManage,
+  toReadProperty,
+  type Values,
+  wordsOf,
+} from './command-line.ts';
 import { dumpHeapAndReport } from './heap-dump.ts';
 import { classHistogram } from './histogram.ts';
 import { callManagementAgent } from './management-agent.ts';
@@ -107,20 +118,32 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
       option('-overwrite', 'Replace the file if it exists.'),
       PARALLEL,
     ],
+    isOnlyForTools: true,
     run: heapDump,
   },
   'GC.heap_info': { help: 'Show how much of the heap is in use.', impact: 'Medium', run: heapInfo },
   'GC.run': {
     help: 'Collect garbage, as System.gc() does.',
     impact: 'Medium: Depends on the size and content of the heap.',
+    permission: NO_PERMISSION,
     *run(vm) {
       yield* collect(vm);
+      return '';
+    },
+  },
+  'GC.run_finalization': {
+    help: 'Run the finalizers that are due, as System.runFinalization() does.',
+    impact: 'Medium: Depends on the finalizers.',
+    permission: NO_PERMISSION,
+    *run(vm) {
+      yield* vm.callStatic('java/lang/System', 'runFinalization()V');
       return '';
     },
   },
   'ManagementAgent.start_local': {
     help: 'Start the JMX agent for clients on this machine.',
     impact: 'Low',
+    isOnlyForTools: true,
     *run(vm) {
       yield* callManagementAgent(vm, 'startLocalManagementAgent()V');
       return '';
@@ -146,23 +169,27 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     help: 'Change a manageable flag.',
     impact: 'Low',
     parameters: [argument('flag name', 'The flag to change.'), argument('string value', 'Its new value.', false)],
+    permission: toManage('control'),
     run: (vm, values) => setFlag(vm, values.get('flag name') as string, values.get('string value')),
   },
   'VM.system_properties': {
     help: 'Show the system properties.',
     impact: 'Low',
+    permission: toReadProperty('*'),
     run: (vm) => serializedProperties(vm, 'Properties'),
   },
   'VM.uptime': {
     help: 'Show for how long this VM has run.',
     impact: 'Low',
     parameters: [option('-date', 'Put the date first.')],
+    permission: NO_PERMISSION,
     run: (_, values) =>
       `${isOn(values, '-date') ? `${new Date().toISOString()}: ` : ''}${(uptimeMillis() / 1000).toFixed(3)} s\n`,
   },
   'VM.version': {
     help: 'Show the versions of the VM and the class library.',
     impact: 'Low',
+    permission: toReadProperty('java.vm.version'),
     run: ({ options: { properties, library } }) =>
       `${properties.get('java.vm.name')} version ${properties.get('java.vm.version')}\nJDK ${library.version}\n`,
   },
@@ -170,6 +197,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     help: 'List the commands, or explain one.',
     impact: 'Low',
     parameters: [argument('command name', 'The command to explain.', false)],
+    permission: NO_PERMISSION,
     run: help,
   },
 };

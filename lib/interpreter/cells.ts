@@ -19,6 +19,8 @@ export const Cell = {
   small: 2,
   first: 4,
   second: 8,
+  /** Only `invokeinterface` has room for this. */
+  third: 12,
 } as const;
 
 /** A conditional branch counts the times that it was taken and not taken; `goto` counts the former. */
@@ -92,6 +94,9 @@ export const Op = {
   InvokeDirect: op(),
   /** `first` is the resolved method and `second` the receiver profile. */
   InvokeVirtual: op(),
+  /** These two first check that the receiver implements an interface, which is in `second` and `third` respectively. */
+  InvokeDirectChecked: op(),
+  InvokeVirtualChecked: op(),
   /** A call site or method-handle invoker: passes the reference in the root slot `second`, if any, as an extra argument. */
   InvokeLinked: op(),
   InvokeBasic: op(),

@@ -13,11 +13,11 @@ import {
 } from '../memory/layout.ts';
 import { emitCount, emitProfileReceiver, emitSelect } from '../stubs/dispatch.ts';
 import { currentThread, threadSlots, unlockNewest } from '../stubs/locks.ts';
-import { typeOf } from '../stubs/objects.ts';
+import { emitSubtypeCheck, typeOf } from '../stubs/objects.ts';
 import { Trap } from '../stubs/runtime-calls.ts';
 import { type Expr, select, word } from '../wasm/expression.ts';
 import type { FunctionBuilder } from '../wasm/function-builder.ts';
-import { BranchCell, CaseCell, CELL_BYTES, Op, ROW_OPS, SwitchCell } from './cells.ts';
+import { BranchCell, CaseCell, CELL_BYTES, Cell, Op, ROW_OPS, SwitchCell } from './cells.ts';
 import { type Define, type Machine, readSlots, writeSlots } from './machine.ts';
 import { nonNull, readMemory } from './object-handlers.ts';
 
@@ -112,17 +112,34 @@ function invokeVirtual(m: Machine, type: Expr, resolved: Expr): void {
   m.f.br(m.exits.invoke);
 }
 
+function invokeProfiled(m: Machine, type: Expr): void {
+  emitProfileReceiver(m.f, m.f.let(m.second), type);
+  invokeVirtual(m, type, m.first);
+}
+
+function receiverType(m: Machine): Expr {
+  return m.f.let(typeOf(nonNull(m, m.receiver(m.small))));
+}
+
+/** `part` is the part of the instruction that holds the interface. */
+function checkedReceiverType(m: Machine, part: number): Expr {
+  const type = receiverType(m);
+  emitSubtypeCheck(m.f, type, m.f.let(word(m.pc, part)), () => m.trapTo(Trap.WrongReceiver));
+  return type;
+}
+
 function defineCalls(define: Define): void {
   define(Op.InvokeStatic, (m) => m.invoke(m.first));
   define(Op.InvokeDirect, (m) => {
     nonNull(m, m.receiver(m.small));
     m.invoke(m.first);
   });
-  define(Op.InvokeVirtual, (m, f) => {
-    const type = f.let(typeOf(nonNull(m, m.receiver(m.small))));
-    emitProfileReceiver(f, f.let(m.second), type);
-    invokeVirtual(m, type, m.first);
+  define(Op.InvokeVirtual, (m) => invokeProfiled(m, receiverType(m)));
+  define(Op.InvokeDirectChecked, (m) => {
+    checkedReceiverType(m, Cell.second);
+    m.invoke(m.first);
   });
+  define(Op.InvokeVirtualChecked, (m) => invokeProfiled(m, checkedReceiverType(m, Cell.third)));
   define(Op.Prepare, (m) => m.trapTo(Trap.Enter));
   define(Op.CallNative, (m) => m.trapTo(Trap.CallNative));
   define(Op.CallFromRuntime, (m) => m.invoke(word(Control.callee)));

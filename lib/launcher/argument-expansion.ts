@@ -16,17 +16,33 @@ class Expansion {
 
   /** Adds a word, or those that it stands for, and returns what was added. */
   expand(word: string): string[] {
+    // The kernel hands over all the options of a #! line as one word.
+    const isShebang = !this.hasReachedProgram && this.readsFiles && word.startsWith('--source') && word.includes(' ');
+    const options = isShebang && splitWords(word);
+    if (options) return this.expandOptions(options, 'this context');
     const replacement = this.replacementOf(word);
     for (const each of replacement) this.add(each);
     return replacement;
+  }
+
+  /** The same for words that may tune a launch, but not choose what it does. `origin` names their place in errors. */
+  expandOptions(words: readonly string[], origin: string): string[] {
+    return words.flatMap((word) => {
+      const added = this.expand(word);
+      const forbidden = added.find((each) => findOption(each)?.option.choosesAction);
+      if (forbidden) {
+        const place = forbidden === word ? '' : ` in ${word}`;
+        throw LaunchError.of(`Error: Option ${forbidden}${place} is not allowed in ${origin}`);
+      }
+      if (this.hasReachedProgram) throw LaunchError.of(`Error: Cannot specify main class in ${origin}`);
+      return added;
+    });
   }
 
   private replacementOf(word: string): string[] {
     if (this.hasReachedProgram || !this.readsFiles) return [word];
     if (word.startsWith('@@')) return [word.slice(1)];
     if (word.startsWith('@') && word !== '@') return readArgumentFile(word.slice(1));
-    // The kernel hands over all the options of a #! line as one word.
-    if (word.startsWith('--source') && word.includes(' ')) return splitWords(word) ?? [word];
     return [word];
   }
 
@@ -46,21 +62,11 @@ class Expansion {
   }
 }
 
-/** The environment may tune a launch, but not choose what it does. */
 function expandVariable(expansion: Expansion, text: string): void {
   writeFully(STDERR, `NOTE: Picked up ${VARIABLE}: ${text}\n`);
   const words = splitWords(text);
   if (!words) throw LaunchError.of(`Error: Unmatched quote in environment variable ${VARIABLE}`);
-  for (const word of words) {
-    const forbidden = expansion.expand(word).find((each) => findOption(each)?.option.choosesAction);
-    if (forbidden) {
-      const place = forbidden === word ? '' : ` in ${word}`;
-      throw LaunchError.of(`Error: Option ${forbidden}${place} is not allowed in environment variable ${VARIABLE}`);
-    }
-    if (expansion.hasReachedProgram) {
-      throw LaunchError.of(`Error: Cannot specify main class in environment variable ${VARIABLE}`);
-    }
-  }
+  expansion.expandOptions(words, `environment variable ${VARIABLE}`);
 }
 
 export function expandArguments(args: readonly string[], env: NodeJS.ProcessEnv): string[] {

@@ -12,10 +12,12 @@ import { Trap } from '../stubs/runtime-calls.ts';
 import { whereAre } from './classes/describe.ts';
 import type { JavaClass } from './classes/java-class.ts';
 import type { JavaObject } from './java-object.ts';
+import { illegalAccess } from './linking/access.ts';
 import { initialize } from './linking/initialization.ts';
 import { prepare } from './linking/preparation.ts';
 import { quicken } from './linking/quickening.ts';
 import { resolveClass } from './linking/resolution.ts';
+import { notImplemented } from './linking/selection.ts';
 import { callNative } from './native-calls.ts';
 import type { Task } from './task.ts';
 import { checkLocking } from './threads/structured-locking.ts';
@@ -166,7 +168,23 @@ function implicitException(vm: Vm, trap: Trap): JavaException {
       const message = `class ${from.binaryName} cannot be cast to class ${to.binaryName} (${whereAre(from, to)})`;
       return new JavaException('java/lang/ClassCastException', message);
     }
+    case Trap.WrongReceiver:
+      return wrongReceiver(vm);
     default:
       return new JavaException('java/lang/NullPointerException');
   }
+}
+
+function wrongReceiver(vm: Vm): JavaException {
+  const { stack, memory, classes } = vm;
+  const { type } = stack.peek('L', classes.methodAt(memory.word(stack.pc + Cell.first)).argumentSlots) as JavaObject;
+  const wanted = classInCell(
+    vm,
+    memory.bytes[stack.pc + Cell.op] === Op.InvokeDirectChecked ? Cell.second : Cell.third,
+  );
+  const { row } = currentInstruction(vm);
+  if (row.form === 'invoke' && row.kind === 'interface') return notImplemented(type, wanted);
+  return illegalAccess(
+    `Receiver class ${type.binaryName} must be the current class or a subtype of interface ${wanted.binaryName}`,
+  );
 }

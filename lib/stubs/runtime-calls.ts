@@ -24,6 +24,7 @@ export enum Trap {
   ArrayIndex,
   ArrayStore,
   ClassCast,
+  WrongReceiver,
 }
 
 /** `(trap, operand)`. The runtime may change the top frame, and may set `Control.pending`. */

@@ -8,6 +8,7 @@ import type { JavaObject } from '../runtime/java-object.ts';
 import { type Nullable, nonNull, type VmNatives } from '../runtime/native-arguments.ts';
 import type { Native } from '../runtime/native-interface.ts';
 import type { Task } from '../runtime/task.ts';
+import { dispatchUncaught } from '../runtime/threads/lifecycle.ts';
 import type { Vm } from '../runtime/vm.ts';
 
 const agentOf = (vm: Vm, id: bigint): Agent => vm.state(Agents).all[Number(id)];
@@ -40,6 +41,16 @@ function* redefineClasses(vm: Vm, _: JavaObject, _agent: bigint, definitions: Ja
   yield* redefine(vm, requests);
 }
 
+/** The launcher says only that the agent failed, so the cause is printed here. */
+function* loadLauncherAgent(vm: Vm, jar: JavaObject): Task<void> {
+  try {
+    yield* vm.state(Agents).start(jar.text, undefined, 'launcher');
+  } catch (error) {
+    if (error instanceof JavaException) yield* dispatchUncaught(vm, vm.thread.object as JavaObject, error);
+    throw error;
+  }
+}
+
 function setHasTransformers(canRetransform: boolean): Native<Vm> {
   return (vm, _: JavaObject, agent: bigint, hasAny: boolean) => {
     agentOf(vm, agent).transformers(canRetransform).isEmpty = !hasAny;
@@ -63,7 +74,7 @@ function mirrors(vm: Vm, types: Iterable<JavaClass>): JavaObject {
 
 export const INSTRUMENTATION_NATIVES: VmNatives = {
   'sun/instrument/InstrumentationImpl': {
-    'loadAgent0(Ljava/lang/String;)V': (vm, jar: JavaObject) => vm.state(Agents).start(jar.text, undefined, 'launcher'),
+    'loadAgent0(Ljava/lang/String;)V': loadLauncherAgent,
     'jarFile(J)Ljava/lang/String;': (vm, _: JavaObject, agent: bigint) => agentOf(vm, agent).jar,
     'setHasTransformers(JZ)V': setHasTransformers(false),
     'setHasRetransformableTransformers(JZ)V': setHasTransformers(true),

@@ -20,7 +20,7 @@ import * as ops from '../ir/operations.ts';
 import type { MethodAnalysis } from '../method-state.ts';
 import { isWorthTestingFor, MAX_TESTED_IN_FULL, shouldInline } from '../policy.ts';
 import { catchAfterCall, expectsExceptions } from './exceptions.ts';
-import { declaredInfo, loadField, popAll } from './instructions.ts';
+import { checkCast, declaredInfo, loadField, popAll } from './instructions.ts';
 import { substitute } from './known-methods.ts';
 import { MethodParser } from './method-parser.ts';
 import type { Path } from './path.ts';
@@ -36,11 +36,17 @@ export function parseInvoke(parser: MethodParser, instruction: Instruction, cell
   if (args.length >= MAX_CALLABLE_ARITY) throw new Bailout('it makes a call with too many arguments');
   const call = new Call(parser, args, type);
   const target = (): JavaMethod => builder.vm.classes.methodAt(cell.first);
+  const named = (): JavaClass => {
+    const found = linkedClass(builder.vm, method.version, pool.operand(index, 0));
+    builder.observations.sawClass(found);
+    return found;
+  };
 
-  if (cell.op === Op.InvokeVirtual) {
-    const named = linkedClass(builder.vm, method.version, pool.operand(index, 0));
-    builder.observations.sawClass(named);
-    call.virtual(target(), named, parser.profile.receivers(cell.second));
+  if (cell.op === Op.InvokeDirectChecked || cell.op === Op.InvokeVirtualChecked) {
+    checkCast(builder, args[0], kind === 'special' ? method.holder : named());
+  }
+  if (cell.op === Op.InvokeVirtual || cell.op === Op.InvokeVirtualChecked) {
+    call.virtual(target(), named(), parser.profile.receivers(cell.second));
   } else {
     if (hasReceiver || cell.op === Op.LinkToSpecial || cell.op === Op.LinkToVirtual) builder.expectNonNull(args[0]);
     if (cell.op === Op.InvokeLinked && cell.second !== 0)

@@ -29,6 +29,7 @@ export interface QuickForm {
   readonly small?: number;
   readonly first?: number;
   readonly second?: number;
+  readonly third?: number;
   /** A class that the instruction needs initialized. Such a form uses neither `small` nor `second`. */
   readonly needs?: JavaClass;
 }
@@ -55,6 +56,7 @@ export function quicken(vm: Vm, method: JavaMethod, cell: Address): Task<void> |
   vm.archive.resolved(method.holder, instruction, cell, guarded, form);
   if (form.first !== undefined) memory.setWord(cell + Cell.first, form.first);
   if (second !== undefined) memory.setWord(cell + Cell.second, second);
+  if (form.third !== undefined) memory.setWord(cell + Cell.third, form.third);
   // While this thread runs the initializer, others must still be stopped here.
   memory.setWord(cell, needs?.isInitialized ? plain : guarded);
   return undefined;
@@ -154,17 +156,34 @@ function invokeForm(
   if (isSignaturePolymorphic(method)) return linkedSite(vm, caller, instruction, method);
   if (kind === 'static') return { op: Op.InvokeStatic, first: method.record, needs: method.holder };
   const small = method.argumentSlots * Slot.SIZE;
-  if (kind === 'special') {
-    const named = known(caller.version, caller.version.pool.operand(instruction.index, 0)) as JavaClass;
-    return { op: Op.InvokeDirect, small, first: selectSpecial(vm, user, named, method).record };
+  const named = known(caller.version, caller.version.pool.operand(instruction.index, 0)) as JavaClass;
+  const checked = interfaceToCheck(user, named, method, kind)?.record;
+  if (kind === 'special' || method.isBound) {
+    const first = (kind === 'special' ? selectSpecial(vm, user, named, method) : method).record;
+    return { op: checked ? Op.InvokeDirectChecked : Op.InvokeDirect, small, first, second: checked };
   }
-  if (method.isBound) return { op: Op.InvokeDirect, small, first: method.record };
   return {
-    op: Op.InvokeVirtual,
+    op: checked ? Op.InvokeVirtualChecked : Op.InvokeVirtual,
     small,
     first: method.record,
     second: user.owner.allocateVariable(ReceiverProfile.SIZE),
+    third: checked,
   };
+}
+
+/**
+ * The verifier lets any object pass for an interface, and dispatch tests only for an interface that declares the method.
+ * So the calls that are not dispatched through an interface have to test their receiver themselves.
+ */
+function interfaceToCheck(
+  user: JavaClass,
+  named: JavaClass,
+  method: JavaMethod,
+  kind: InvokeKind,
+): JavaClass | undefined {
+  if (user.isTrusted) return undefined;
+  if (kind === 'special') return user.isInterface && !method.isConstructor ? user : undefined;
+  return kind === 'interface' && (method.isBound || !method.holder.isInterface) ? named : undefined;
 }
 
 /** The method that `invokespecial` runs: a call to a superclass's method starts from the direct superclass. */

@@ -36,10 +36,7 @@ export function canOverride(method: JavaMethod, overridden: JavaMethod): boolean
 /** The method that a virtual or interface call runs, or what it throws. */
 export function trySelect(type: JavaClass, resolved: JavaMethod): JavaMethod | JavaException {
   const { name, descriptor, holder } = resolved;
-  if (holder.isInterface && !type.isSubtypeOf(holder)) {
-    const message = `Class ${type.binaryName} does not implement the requested interface ${holder.binaryName}`;
-    return new JavaException('java/lang/IncompatibleClassChangeError', message);
-  }
+  if (holder.isInterface && !type.isSubtypeOf(holder)) return notImplemented(type, holder);
   if (resolved.isPrivate) return resolved;
   for (let each: JavaClass | undefined = type; each; each = each.superclass) {
     const method = each.declaredMethod(name, descriptor);
@@ -49,6 +46,11 @@ export function trySelect(type: JavaClass, resolved: JavaMethod): JavaMethod | J
     return method.isAbstract ? missingImplementation(type, resolved, method) : method;
   }
   return selectDefault(type, resolved);
+}
+
+export function notImplemented(type: JavaClass, wanted: JavaClass): JavaException {
+  const message = `Class ${type.binaryName} does not implement the requested interface ${wanted.binaryName}`;
+  return new JavaException('java/lang/IncompatibleClassChangeError', message);
 }
 
 export function selectDefault(type: JavaClass, resolved: JavaMethod): JavaMethod | JavaException {

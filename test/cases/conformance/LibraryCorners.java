@@ -19,6 +19,26 @@ public class LibraryCorners {
         System.out.println("cleared: " + (toKept.get() == null) + " " + (toDropped.get() == null));
     }
 
+    /** The same goes for a thread that waits at the start of its loop's next turn. */
+    static void staleVariableOfAnotherThread() throws Exception {
+        var queue = new java.util.concurrent.LinkedBlockingQueue<Object>();
+        Thread consumer = new Thread(() -> {
+            try {
+                while (true) {
+                    Object taken = queue.take();
+                    taken.hashCode();
+                }
+            } catch (InterruptedException end) { }
+        });
+        queue.add(new Object());
+        WeakReference<Object> toTaken = new WeakReference<>(queue.peek());
+        consumer.start();
+        while (consumer.getState() != Thread.State.WAITING) Thread.sleep(1);
+        System.gc();
+        System.out.println("cleared in another thread: " + (toTaken.get() == null));
+        consumer.interrupt();
+    }
+
     public static class Intruder implements Runnable {
         public void run() {
             try {
@@ -46,6 +66,7 @@ public class LibraryCorners {
     public static void main(String[] args) throws Exception {
         System.out.println("threads in the main group: " + Thread.activeCount());
         staleVariables();
+        staleVariableOfAnotherThread();
         underSecurityManager();
     }
 }

@@ -51,9 +51,9 @@ public class LinkageErrors {
         return (name, text) -> name.equals(target) ? text.replace(from, to) : text;
     }
 
-    interface Check { void run() throws Exception; }
+    public interface Check { void run() throws Exception; }
 
-    static void check(String title, Check check) {
+    public static void check(String title, Check check) {
         try {
             check.run();
             System.out.println(title + ": passes");
@@ -156,6 +156,34 @@ public class LinkageErrors {
         });
     }
 
+    public interface Callee {
+        private void secret() { }
+        default void open() { }
+        static void callPrivate(Callee callee) { callee.secret(); }
+        // Only a later javac makes this an interface call.
+        static void callInherited(Callee callee) { callee.hashCode(); }
+    }
+    public interface Refined extends Callee { default void callSuper() { Callee.super.open(); } }
+    public static class Honest implements Refined { }
+    public static class Impost implements Callee { }
+    public static class Passes extends Task {
+        public void run() {
+            for (int i = 0; i < 100_000; i++) {
+                Honest honest = new Honest();
+                Callee.callPrivate(honest);
+                Callee.callInherited(honest);
+                honest.callSuper();
+            }
+            check("inherited method", () -> Callee.callInherited(new Impost()));
+            Callee.callPrivate(new Impost());
+        }
+    }
+
+    /** The verifier takes any object for an interface, so the call has to notice. */
+    static void receivers() {
+        check("private method", () -> new Copier(edit("Impost", "$Callee", "$Partly"), "Impost", "Passes").run("Passes"));
+    }
+
     public static class Twin { static void meet(Twin other) { } void greet() { meet(this); } }
 
     /** In a descriptor, the name of a hidden class means the ordinary class of that name. */
@@ -209,6 +237,7 @@ public class LinkageErrors {
         superclasses();
         attributes();
         hiddenTwin();
+        receivers();
         check("circle", () -> new Copier(edit("Hen", "$Nil", "$Egg"), "Hen", "Egg").load("Hen"));
         circleInParallel();
         int[][][][][][] deep = new int[1][1][1][1][1][];

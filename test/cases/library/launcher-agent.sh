@@ -23,3 +23,6 @@ JAVA
 printf 'Main-Class: App\nLauncher-Agent-Class: App\n' > manifest
 "$JDK/bin/jar" cfm app.jar manifest -C out .
 "$JAVA" -jar app.jar
+printf 'Main-Class: App\nLauncher-Agent-Class: Missing\n' > manifest
+"$JDK/bin/jar" cfm broken.jar manifest -C out .
+{ "$JAVA" -jar broken.jar || echo "status $?"; } 2>&1 | grep -v -e ASSERTION -e $'^\tat'

@@ -52,6 +52,16 @@ public class Beans {
         }
     }
 
+    static void offeredCommands() throws Exception {
+        ObjectName bean = new ObjectName("com.sun.management:type=DiagnosticCommand");
+        var permissions = new java.util.TreeMap<Object, Object>();
+        for (var operation : ManagementFactory.getPlatformMBeanServer().getMBeanInfo(bean).getOperations()) {
+            permissions.put(operation.getName(), operation.getDescriptor().getFieldValue("dcmd.permissionName"));
+        }
+        permissions.keySet().retainAll(java.util.Set.of("gcHeapDump", "gcRunFinalization", "threadPrint", "vmSetFlag", "vmVersion"));
+        System.out.println(permissions);
+    }
+
     static String command(String name, String... words) throws Exception {
         ObjectName bean = new ObjectName("com.sun.management:type=DiagnosticCommand");
         return (String) ManagementFactory.getPlatformMBeanServer().invoke(bean, name, new Object[] {words}, new String[] {String[].class.getName()});
@@ -63,6 +73,7 @@ public class Beans {
         thresholds();
         threads();
         flags();
+        offeredCommands();
         ReentrantLock held = new ReentrantLock();
         held.lock();
         System.out.println(command("threadPrint", "-l").contains("(a java.util.concurrent.locks.ReentrantLock$NonfairSync)"));

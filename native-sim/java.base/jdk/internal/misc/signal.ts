@@ -61,6 +61,8 @@ class SignalHandlers {
 
   private dispatch(number: number): void {
     const { vm } = this;
+    // Under -Xrs `java` has no thread to run handlers on, so a signal that has one is dropped.
+    if (vm.options.flags.ReduceSignalUsage) return;
     vm.startSystemThread('Signal Dispatcher', function* () {
       yield* vm.callStatic(SIGNAL, 'dispatch(I)V', number);
     });
