@@ -15,6 +15,8 @@ interface FlagDetails {
   readonly kind?: FlagKind;
   /** Inclusive. */
   readonly range?: readonly [min: number, max: number];
+  /** The version since which HotSpot warns of it. */
+  readonly deprecatedIn?: string;
 }
 
 export interface Flag<Value extends FlagValue = FlagValue> extends FlagDetails {

@@ -32,6 +32,11 @@ export const RUNTIME_FLAGS = {
   DisableAttachMechanism: booleanFlag(false, 'Let no tool, such as jcmd, attach to this VM.'),
   StartAttachListener: booleanFlag(false, 'Listen for tools from the start, and not only once one has sent QUIT.'),
   EnableDynamicAgentLoading: booleanFlag(true, 'Let an attached tool load an agent.'),
+  AllowRedefinitionToAddDeleteMethods: booleanFlag(
+    false,
+    'Let an agent add and delete private methods that are static or final.',
+    { deprecatedIn: '13.0' },
+  ),
   UsePerfData: booleanFlag(true, 'Leave a file in /tmp while running, by which jps finds this VM.'),
   PerfDisableSharedMem: booleanFlag(false, 'Leave no such file.'),
   ManagementServer: booleanFlag(false, 'Start the JMX agent. Any property under com.sun.management sets it.'),

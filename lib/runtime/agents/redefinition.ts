@@ -3,7 +3,6 @@
  * handle and `Method` reaches the new body. The old body moves to an *obsolete* method, on which running frames finish.
  */
 import { ClassFile } from '../../classfile/class-file.ts';
-import type { MemberInfo } from '../../classfile/members.ts';
 import { JavaException } from '../../errors/java-exception.ts';
 import type { Address } from '../../memory/address-map.ts';
 import { Control, FrameRecord, MethodRecord } from '../../memory/layout.ts';
@@ -55,7 +54,7 @@ function* checked(vm: Vm, { type, bytes }: Redefinition): Task<ClassFile> {
     const file = new ClassFile(bytes, { ...parseOptions(vm, type.name), strictness: 'anyNames' });
     if (file.name !== type.name) throw new JavaException('java/lang/NoClassDefFoundError');
     yield* link(vm, type);
-    checkSameShape(type.file as ClassFile, file);
+    checkSameShape(type.file as ClassFile, file, vm.options.flags.AllowRedefinitionToAddDeleteMethods);
     if (vm.options.flags.BytecodeVerificationRemote) yield* runVerifier(vm, type, file);
     return file;
   } catch (error) {
@@ -73,11 +72,14 @@ function install(vm: Vm, type: JavaClass, file: ClassFile, moved: Map<Address, A
   for (const [position, info] of file.fields.all.entries()) fields[position].info = info;
   for (const method of declaredMethods) {
     if (method.cells !== 0) moved.set(method.record, setAside(vm, method).record);
-    method.replaceBody(file.methods.find(method.name, method.descriptor) as MemberInfo);
+    const info = file.methods.find(method.name, method.descriptor);
+    if (info) method.replaceBody(info);
+    else method.failWith(new JavaException('java/lang/NoSuchMethodError', `'${method}'`));
     vm.memory.zero(method.record, MethodRecord.SIZE);
     writeMethodRecord(vm.memory, method, method.record);
     if (method.intrinsic) vm.core.bindIntrinsic(method, method.intrinsic);
   }
+  if (vm.options.flags.AllowRedefinitionToAddDeleteMethods) type.matchMethodsToVersion();
   invalidateReflection(vm, type);
 }
 

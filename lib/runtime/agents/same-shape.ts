@@ -1,5 +1,5 @@
 /** A redefinition may change code, constants and most attributes, and nothing that other classes were linked against. */
-import { CLASS_FLAGS, FIELD_FLAGS, METHOD_FLAGS } from '../../classfile/access-flags.ts';
+import { Access, CLASS_FLAGS, FIELD_FLAGS, METHOD_FLAGS } from '../../classfile/access-flags.ts';
 import { readIndices, readRecordComponents } from '../../classfile/attributes.ts';
 import type { ClassFile } from '../../classfile/class-file.ts';
 import { JavaException } from '../../errors/java-exception.ts';
@@ -42,14 +42,22 @@ function refusal(change: string): JavaException {
   );
 }
 
-export function checkSameShape(old: ClassFile, next: ClassFile): void {
+/** With `mayAddAndDelete`, methods that take no part in dispatch may come and go. */
+export function checkSameShape(old: ClassFile, next: ClassFile, mayAddAndDelete: boolean): void {
   for (const [part, change] of FIXED_PARTS) {
     if (JSON.stringify(part(old)) !== JSON.stringify(part(next))) throw refusal(change);
   }
+  const isOptional = (flags: number): boolean =>
+    mayAddAndDelete && (flags & Access.PRIVATE) !== 0 && (flags & (Access.STATIC | Access.FINAL)) !== 0;
   for (const { name, descriptor, accessFlags } of next.methods.all) {
     const earlier = old.methods.find(name, descriptor);
-    if (!earlier) throw refusal('add a method');
-    if ((earlier.accessFlags ^ accessFlags) & METHOD_FLAGS) throw refusal('change method modifiers');
+    if (!earlier && !isOptional(accessFlags)) throw refusal('add a method');
+    // An agent wraps a native method by giving it a body.
+    if (earlier && (earlier.accessFlags ^ accessFlags) & METHOD_FLAGS & ~Access.NATIVE) {
+      throw refusal('change method modifiers');
+    }
   }
-  if (old.methods.all.length > next.methods.all.length) throw refusal('delete a method');
+  for (const { name, descriptor, accessFlags } of old.methods.all) {
+    if (!next.methods.find(name, descriptor) && !isOptional(accessFlags)) throw refusal('delete a method');
+  }
 }

@@ -103,6 +103,8 @@ export class JavaClass {
   readonly syntheticMethods: JavaMethod[] = [];
   /** Entries in the dispatch table. */
   selections = 0;
+  /** By name and descriptor, once a redefinition has made them differ from those of the first version. */
+  private currentMethods: Map<string, JavaMethod> | undefined;
   private currentState: ClassState;
   private knownLayout: FieldLayout | undefined;
   private fieldsByName: Map<string, JavaField> | undefined;
@@ -303,7 +305,20 @@ export class JavaClass {
   }
 
   get declaredMethods(): JavaMethod[] {
+    if (this.currentMethods) return [...this.currentMethods.values()];
     return this.file?.methods.all.map((_, position) => this.methodAt(position)) ?? [];
+  }
+
+  /** Makes the methods that the current version adds, at new positions, and stops declaring those that it lacks. */
+  matchMethodsToVersion(): void {
+    const current = (this.file as ClassFile).methods.all.map(({ name, descriptor }, position) => {
+      const known = this.declaredMethod(name, descriptor);
+      if (known) return known;
+      const added = this.members.makeMethod(this, position);
+      this.methods.push(added);
+      return added;
+    });
+    this.currentMethods = new Map(current.map((method) => [method.key, method]));
   }
 
   /** The position of a method with this name and descriptor, or -1. */
@@ -316,6 +331,7 @@ export class JavaClass {
   }
 
   declaredMethod(name: string, descriptor: string): JavaMethod | undefined {
+    if (this.currentMethods) return this.currentMethods.get(name + descriptor);
     const position = this.positionOfMethod(name, descriptor);
     return position < 0 ? undefined : this.methodAt(position);
   }

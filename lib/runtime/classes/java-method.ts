@@ -11,7 +11,7 @@ import type { JavaClass } from './java-class.ts';
 
 /** What a method does that has neither bytecode nor a native. */
 export type SyntheticBody =
-  /** Selection failed, and a call throws. */
+  /** Selection failed, or an agent has deleted the method, and a call throws. */
   | { readonly kind: 'failure'; readonly error: JavaException }
   /** `invokeBasic` or a `linkTo` method with one exact signature, for a method handle to call. */
   | { readonly kind: 'polymorphic' };
@@ -20,7 +20,7 @@ const NATIVE_METHOD_LINE = -2;
 
 /** A method. Its record is made with it, and its cells when it is first called. */
 export class JavaMethod {
-  readonly accessFlags: number;
+  accessFlags: number;
   readonly type: MethodType;
   /** With the receiver, if there is one. */
   readonly argumentKinds: readonly Kind[];
@@ -46,7 +46,7 @@ export class JavaMethod {
     readonly descriptor: string,
     accessFlags: number,
     public info?: MemberInfo,
-    readonly synthetic?: SyntheticBody,
+    public synthetic?: SyntheticBody,
   ) {
     this.accessFlags = name === '<clinit>' ? Access.STATIC : accessFlags & METHOD_FLAGS;
     this.version = holder.version;
@@ -110,8 +110,22 @@ export class JavaMethod {
   replaceBody(info: MemberInfo): void {
     this.info = info;
     this.version = this.holder.version;
+    if (this.isNative !== ((info.accessFlags & Access.NATIVE) !== 0)) {
+      this.accessFlags ^= Access.NATIVE;
+      this.native = undefined;
+    }
     this.parsedCode = undefined;
     this.annotationTypes = undefined;
+    this.cells = 0;
+  }
+
+  /** From now on it throws the error, for the sake of callers that have resolved it already. */
+  failWith(error: JavaException): void {
+    this.synthetic = { kind: 'failure', error };
+    this.accessFlags |= Access.NATIVE;
+    this.native = undefined;
+    this.intrinsic = undefined;
+    this.parsedCode = undefined;
     this.cells = 0;
   }
 
