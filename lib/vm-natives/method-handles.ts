@@ -69,8 +69,10 @@ function* resolve(vm: Vm, member: JavaObject, callerMirror: Nullable): Task<void
   } else if (checked) {
     yield* checkMember(vm, checked, named, method);
   }
-  if (kind === ReferenceKind.InvokeSpecial && caller && !method.isAbstract)
-    method = selectSpecial(vm, caller, named, method);
+  if (kind === ReferenceKind.InvokeSpecial) {
+    if (caller) method = selectSpecial(vm, caller, named, method);
+    if (method.isAbstract) throw new JavaException('java/lang/AbstractMethodError', `'${method}'`);
+  }
   describeMethod(vm, member, method, isVirtual ? 'virtual' : 'direct', named);
 }
 

@@ -80,9 +80,11 @@ function nanoTimeAdjustment(_: Vm, offsetSeconds: bigint): bigint {
   // The wall clock has only milliseconds, so the rest come from the monotonic one for as long as the two agree.
   const precise = performance.timeOrigin + uptimeMillis();
   const millis = Math.min(Math.max(precise, Date.now()), Date.now() + 0.999);
-  const nanos = BigInt(Math.floor(millis * 1000)) * 1000n - offsetSeconds * NANOS_PER_SECOND;
-  const seconds = nanos / NANOS_PER_SECOND;
-  return seconds >= MAX_ADJUSTMENT_SECONDS || seconds <= -MAX_ADJUSTMENT_SECONDS ? -1n : nanos;
+  const now = BigInt(Math.floor(millis * 1000)) * 1000n;
+  const seconds = now / NANOS_PER_SECOND - offsetSeconds;
+  return seconds >= MAX_ADJUSTMENT_SECONDS || seconds <= -MAX_ADJUSTMENT_SECONDS
+    ? -1n
+    : now - offsetSeconds * NANOS_PER_SECOND;
 }
 
 export function availableProcessors({ options: { flags } }: Vm): number {

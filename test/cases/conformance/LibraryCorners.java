@@ -1,5 +1,6 @@
 // Places where the library leans on the VM or its natives in ways that ordinary programs seldom show.
 // stderr: ignore
+// flags: --add-exports java.base/jdk.internal.misc=ALL-UNNAMED
 import java.lang.ref.WeakReference;
 import java.net.InetAddress;
 
@@ -39,6 +40,18 @@ public class LibraryCorners {
         consumer.interrupt();
     }
 
+    /** The library asks for the time as a distance from a second of its choice, which may be less than 2^32 seconds away. */
+    static void clockLimit() throws Exception {
+        var adjustment = Class.forName("jdk.internal.misc.VM").getMethod("getNanoTimeAdjustment", long.class);
+        long second;
+        Object answer;
+        do {
+            second = System.currentTimeMillis() / 1000;
+            answer = adjustment.invoke(null, second + (1L << 32));
+        } while (second != System.currentTimeMillis() / 1000);
+        System.out.println("too far: " + answer);
+    }
+
     public static class Intruder implements Runnable {
         public void run() {
             try {
@@ -65,6 +78,7 @@ public class LibraryCorners {
 
     public static void main(String[] args) throws Exception {
         System.out.println("threads in the main group: " + Thread.activeCount());
+        clockLimit();
         staleVariables();
         staleVariableOfAnotherThread();
         underSecurityManager();

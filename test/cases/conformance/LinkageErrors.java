@@ -117,6 +117,9 @@ public class LinkageErrors {
     public static class RefersToTaker extends Task { public void run() { java.util.function.Consumer<Token> taker = Classes::take; } }
 
     static void handleConstants() {
+        check("special handle of an abstract method", () -> java.lang.invoke.MethodHandles
+            .privateLookupIn(Omits.class, java.lang.invoke.MethodHandles.lookup())
+            .findSpecial(Partly.class, "act", java.lang.invoke.MethodType.methodType(void.class), Omits.class));
         check("handle of the wrong sort", () -> new Copier(edit("RefersToClass", "$Classes", "$Outline"), "RefersToClass").run("RefersToClass"));
         check("handle of a missing method", () -> new Copier(edit("RefersToTaker", "$Token", "$Taken"), "RefersToTaker").run("RefersToTaker"));
     }
