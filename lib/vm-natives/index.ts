@@ -16,11 +16,13 @@ import { METHOD_HANDLE_NATIVES } from './method-handles.ts';
 import { REFLECTION_NATIVES } from './reflection.ts';
 import { STACK_INSPECTION_NATIVES } from './stack-inspection.ts';
 import { STACK_WALKER_NATIVES } from './stack-walker.ts';
+import { STRICT_MATH_NATIVES } from './strict-math.ts';
 import { SYSTEM_NATIVES } from './system.ts';
 import { THREAD_NATIVES } from './threads.ts';
 import { UNSAFE_NATIVES } from './unsafe.ts';
 
 export const VM_NATIVES: readonly VmNatives[] = [
+  STRICT_MATH_NATIVES,
   SYSTEM_NATIVES,
   CLASS_NATIVES,
   LOADER_NATIVES,

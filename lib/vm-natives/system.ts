@@ -112,43 +112,6 @@ function* newCounter(vm: Vm, bytes: number): Task<JavaObject> {
   return yield* vm.callStatic<JavaObject>('java/nio/ByteBuffer', 'allocate(I)Ljava/nio/ByteBuffer;', bytes);
 }
 
-/** Java's `IEEEremainder`, which rounds the quotient to the nearest even integer where `%` truncates it. */
-function ieeeRemainder(_: Vm, dividend: number, divisor: number): number {
-  const modulus = Math.abs(divisor);
-  let rest = Math.abs(modulus < Number.MAX_VALUE / 2 ? dividend % (2 * modulus) : dividend % Number.POSITIVE_INFINITY);
-  if (Number.isNaN(divisor)) return divisor;
-  if (2 * rest > modulus) {
-    rest -= modulus;
-    if (2 * rest >= modulus) rest -= modulus;
-  }
-  return dividend < 0 || Object.is(dividend, -0) ? -rest : rest;
-}
-
-/** Far from the x axis on its negative side, fdlibm subtracts from pi and is an ulp off, which V8 has since mended. */
-function atan2(_: Vm, y: number, x: number): number {
-  const highWord = (value: number): number => new Int32Array(Float64Array.of(Math.abs(value)).buffer)[1];
-  const isSteep = x < 0 && Number.isFinite(y) && (highWord(y) - highWord(x)) >> 20 > 60;
-  // The part of pi that a double cannot hold.
-  const piRemainder = Math.sin(Math.PI);
-  return isSteep ? Math.sign(y) * (Math.PI - (Math.PI / 2 + piRemainder / 2 - piRemainder)) : Math.atan2(y, x);
-}
-
-const STRICT_FUNCTIONS = [
-  'sin',
-  'cos',
-  'tan',
-  'asin',
-  'acos',
-  'atan',
-  'log',
-  'log10',
-  'log1p',
-  'expm1',
-  'sinh',
-  'cosh',
-  'tanh',
-] as const;
-
 export const SYSTEM_NATIVES: VmNatives = {
   'java/lang/Object': {
     'getClass()Ljava/lang/Class;': (vm, self: JavaObject) => vm.mirrorOf(self.type),
@@ -162,11 +125,6 @@ export const SYSTEM_NATIVES: VmNatives = {
     'intern()Ljava/lang/String;': (vm, self: JavaObject) => vm.heap.strings.internObject(self),
   },
   // V8 has the same fdlibm algorithms that these are specified by. From 21 on the library has them in Java.
-  'java/lang/StrictMath': {
-    ...Object.fromEntries(STRICT_FUNCTIONS.map((name) => [`${name}(D)D`, (_: Vm, x: number) => Math[name](x)])),
-    'atan2(DD)D': atan2,
-    'IEEEremainder(DD)D': ieeeRemainder,
-  },
   'java/lang/System': {
     'arraycopy(Ljava/lang/Object;ILjava/lang/Object;II)V': failingArraycopy,
     'mapLibraryName(Ljava/lang/String;)Ljava/lang/String;': (_, name: Nullable) => libraryFileName(nonNull(name).text),
