@@ -19,7 +19,7 @@ export class LaunchError extends Error {
     return new LaunchError({ stderr: text + joinLines(COULD_NOT_CREATE) });
   }
 
-  /** An option that the VM knows and no longer supports. HotSpot tells of these on standard output. */
+  /** A refusal that HotSpot prints on standard output, such as that of an option that it no longer supports. */
   static unsupported(...lines: string[]): LaunchError {
     return new LaunchError({ stdout: joinLines(lines), stderr: joinLines(COULD_NOT_CREATE) });
   }

@@ -92,7 +92,7 @@ export const MODULE_OPTIONS: readonly JavaOption[] = [
     extra: true,
     configure: (vm, value) => {
       const [module, path] = value.split(/=(.*)/s);
-      if (path === undefined) throw LaunchError.badOption("Missing '=' after module name");
+      if (path === undefined) throw LaunchError.unsupported("Missing '=' in --patch-module specification");
       if (module === 'java.base' && vm.patches.has(module)) {
         throw LaunchError.duringInitialization('Cannot specify java.base more than once to --patch-module');
       }
