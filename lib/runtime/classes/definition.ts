@@ -143,11 +143,11 @@ function checkPackage(loader: Loader, name: string): void {
 
 function* loadSupertypes(vm: Vm, request: DefineRequest, name: string, file: ClassFile): Task<Supertypes> {
   const { loader, protectionDomain } = request;
-  const packages = vm.state(PackageAccess);
+  const packages = isLibraryCode(request) ? undefined : vm.state(PackageAccess);
   const derivation = new Derivation(vm, loader, name);
   const load = (supertype: string): Task<JavaClass> => {
     derivation.needs(supertype);
-    return packages.isRestricted
+    return packages?.isRestricted
       ? packages.load(loader, protectionDomain, supertype)
       : loadClass(vm, loader, supertype);
   };

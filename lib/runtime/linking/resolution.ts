@@ -9,9 +9,8 @@ import { kindName, whereIsWithParent } from '../classes/describe.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { JavaField } from '../classes/java-field.ts';
 import { JavaMethod } from '../classes/java-method.ts';
-import { loadClass, loadedClass } from '../classes/loading.ts';
-import { protectionDomainField } from '../classes/mirrors.ts';
-import { PackageAccess } from '../classes/package-access.ts';
+import { loadedClass } from '../classes/loading.ts';
+import { isRestricted, loadClassFor } from '../classes/package-access.ts';
 import { detach, isInstance } from '../exceptions/throwables.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
@@ -55,10 +54,8 @@ export function* resolveClass(vm: Vm, user: ClassVersion, index: number): Task<J
 function* linkClass(vm: Vm, { holder: user, pool }: ClassVersion, index: number): Task<JavaClass> {
   const name = pool.classNameAt(index);
   if (name === user.file?.name) return user;
-  const packages = user.isTrusted ? undefined : vm.state(PackageAccess);
-  const type = packages?.isRestricted
-    ? yield* packages.load(user.loader, vm.mirrorOf(user).getObject(protectionDomainField(vm)), name)
-    : (user.loader.classes.get(name) ?? (yield* loadClass(vm, user.loader, name)));
+  const loaded = isRestricted(vm, user) ? undefined : user.loader.classes.get(name);
+  const type = loaded ?? (yield* loadClassFor(vm, user, name));
   if (!user.isTrusted) checkClassAccess(vm, user, type);
   return type;
 }

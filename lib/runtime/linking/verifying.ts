@@ -7,7 +7,7 @@ import { Verification } from '../../verifier/verification.ts';
 import type { ConsultedClasses } from '../archive-interface.ts';
 import type { JavaClass } from '../classes/java-class.ts';
 import type { Loader } from '../classes/loader.ts';
-import { loadClass } from '../classes/loading.ts';
+import { loadClassFor } from '../classes/package-access.ts';
 import type { Task } from '../task.ts';
 import type { Vm } from '../vm.ts';
 
@@ -51,7 +51,7 @@ export function* runVerifier(vm: Vm, type: JavaClass, file = type.file): Task<Co
   };
   const verification = new Verification(new Subject(type, shared.table, loaded, vm.release, file));
   for (let name = verification.proceed(); name !== undefined; name = verification.proceed()) {
-    yield* loadClass(vm, loader, name);
+    yield* loadClassFor(vm, type, name);
   }
   return [...consulted];
 }
@@ -62,7 +62,7 @@ function* passedBefore(vm: Vm, type: JavaClass): Task<boolean> {
   const verifiedAgainst = vm.archive.verifiedAgainst(type);
   if (!verifiedAgainst) return false;
   for (const [name, id] of verifiedAgainst) {
-    const found = loader.classes.get(name) ?? (yield* loadClass(vm, loader, name));
+    const found = loader.classes.get(name) ?? (yield* loadClassFor(vm, type, name));
     if (found.id !== id) return false;
   }
   return true;

@@ -73,6 +73,8 @@ public class LibraryCorners {
         System.out.println(InetAddress.getLoopbackAddress());
         System.out.println("in use before the manager: " + sun.misc.Signal.class);
         intruder.run();
+        // The library's own classes in restricted packages extend one another.
+        System.out.println(java.nio.charset.Charset.forName("x-MacGreek"));
         intruder.run();
     }
 
