@@ -29,6 +29,8 @@ export class CommandLine {
   action: Action | undefined;
   program: Program | undefined;
   javaHome: string | undefined;
+  /** The JDK tool that is run, if any. */
+  tool: string | undefined;
   isDryRun = false;
   /** An error, but the release decides whether a fault of the jar is told first. */
   mixesJarAndSource = false;
@@ -82,6 +84,7 @@ export class CommandLine {
     if (!Object.hasOwn(TOOLS, name)) {
       throw new OwnError(`there is no tool named ${name}. The tools are ${Object.keys(TOOLS).join(', ')}.`);
     }
+    this.tool = name;
     this.unread = toolCommandLine(TOOLS[name], this.unread.toReversed(), this.env).reverse();
   }
 

@@ -8,7 +8,7 @@ const MARKER = `----${TRACE_VARIABLE}----`;
 
 /** `argv` is the command and its expanded arguments. */
 export function launchTrace(argv: readonly string[], line: CommandLine, build: LibraryBuild): string {
-  const { program, vmArguments } = line;
+  const { program, vmArguments, tool } = line;
   const numbered = (words: readonly string[], label: string): string[] =>
     words.map((word, index) => `    ${label}[${String(index).padStart(2)}] = '${word}'`);
   const programLines = program && [
@@ -20,6 +20,9 @@ export function launchTrace(argv: readonly string[], line: CommandLine, build: L
     MARKER,
     'Launcher state:',
     `\tFirst application arg index: ${program ? argv.length - program.args.length : -1}`,
+    '\tdebug:on',
+    `\tjavargs:${tool ? 'on' : 'off'}`,
+    `\tprogram name:${tool ?? 'java'}`,
     `\tlauncher name:${build.launcherName}`,
     `\tfullversion:${build.version}`,
     'Command line args:',

@@ -90,10 +90,11 @@ function* declaredFields(vm: Vm, type: JavaClass, onlyPublic: boolean): Task<Jav
 }
 
 function* declaringClass(vm: Vm, type: JavaClass): Task<Nullable> {
-  const index = type.isHidden ? 0 : type.innerClassEntry?.outerIndex;
+  const index = type.innerClassEntry?.outerIndex;
   if (!index) return null;
   const outer = yield* resolveClass(vm, type.version, index);
-  const entries = outer.file ? readInnerClasses(outer.attributes) : [];
+  // No entry can name a hidden class.
+  const entries = outer.file && !type.isHidden ? readInnerClasses(outer.attributes) : [];
   if (entries.some(({ innerIndex }) => outer.pool.classNameAt(innerIndex) === type.name)) return vm.mirrorOf(outer);
   throw incompatibleChange(`${outer.binaryName} and ${type.binaryName} disagree on InnerClasses attribute`);
 }

@@ -1,4 +1,5 @@
 /** `MethodHandleNatives`: how the library's method handles find members. */
+
 import { ReferenceKind } from '../classfile/constant-pool.ts';
 import { JavaException } from '../errors/java-exception.ts';
 import { isInstance } from '../runtime/exceptions/throwables.ts';
@@ -12,7 +13,7 @@ import {
   targetOf,
 } from '../runtime/invoke/member-names.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
-import { checkClassAccess } from '../runtime/linking/access.ts';
+import { checkClassAccess, checkMemberAccess } from '../runtime/linking/access.ts';
 import { link } from '../runtime/linking/initialization.ts';
 import { checkInvokeKind, selectSpecial } from '../runtime/linking/quickening.ts';
 import {
@@ -30,6 +31,9 @@ import { reflectedField, reflectedMethod } from './reflected-members.ts';
 
 const MEMBER = 'Ljava/lang/invoke/MemberName;';
 
+/** The mode of `MethodHandles.publicLookup`. The library's own lookup, which has every bit set, has no caller to check. */
+const UNCONDITIONAL = 0x20;
+
 /** A `MemberName`'s type may be a `MethodType`, a `Class` or a descriptor. */
 function descriptorOf(vm: Vm, type: JavaObject): string {
   if (type.type.name === 'java/lang/String') return type.text;
@@ -38,7 +42,7 @@ function descriptorOf(vm: Vm, type: JavaObject): string {
   return `(${parameters.map((each) => vm.classOf(each).descriptor).join('')})${vm.classOf(type.requireObject('rtype')).descriptor}`;
 }
 
-function* resolve(vm: Vm, member: JavaObject, callerMirror: Nullable): Task<void> {
+function* resolve(vm: Vm, member: JavaObject, callerMirror: Nullable, mode: number): Task<void> {
   const [mirror, name, type] = [member.getObject('clazz'), member.getText('name'), member.getObject('type')];
   if (!mirror || name === undefined || !type) throw illegalArgument('nothing to resolve');
   const named = vm.classOf(mirror);
@@ -67,7 +71,8 @@ function* resolve(vm: Vm, member: JavaObject, callerMirror: Nullable): Task<void
       throw new JavaException('java/lang/NoSuchMethodError', 'method resolution failed');
     method = polymorphicInstance(vm, method, reference.descriptor);
   } else if (checked) {
-    yield* checkMember(vm, checked, named, method);
+    // A public lookup is not tied to the loader of its lookup class.
+    yield* (mode & UNCONDITIONAL ? checkMemberAccess : checkMember)(vm, checked, named, method);
   }
   if (kind === ReferenceKind.InvokeSpecial) {
     if (caller) method = selectSpecial(vm, caller, named, method);
@@ -93,11 +98,11 @@ export const METHOD_HANDLE_NATIVES: VmNatives = {
       vm: Vm,
       member: JavaObject,
       caller: Nullable,
-      _mode: number,
+      mode: number,
       isSpeculative: boolean,
     ) {
       try {
-        if (targetOf(member) === 0) yield* resolve(vm, member, caller);
+        if (targetOf(member) === 0) yield* resolve(vm, member, caller, mode);
         return member;
       } catch (error) {
         if (isSpeculative && isInstance(vm, error, 'java/lang/LinkageError')) return null;

@@ -117,6 +117,9 @@ public class LinkageErrors {
     public static class RefersToTaker extends Task { public void run() { java.util.function.Consumer<Token> taker = Classes::take; } }
 
     static void handleConstants() {
+        check("public lookup from another loader", () -> java.lang.invoke.MethodHandles.publicLookup()
+            .in(new Copier("Token").load("Token"))
+            .findVirtual(Source.class, "make", java.lang.invoke.MethodType.methodType(Token.class)));
         check("special handle of an abstract method", () -> java.lang.invoke.MethodHandles
             .privateLookupIn(Omits.class, java.lang.invoke.MethodHandles.lookup())
             .findSpecial(Partly.class, "act", java.lang.invoke.MethodType.methodType(void.class), Omits.class));
@@ -191,6 +194,12 @@ public class LinkageErrors {
 
     /** In a descriptor, the name of a hidden class means the ordinary class of that name. */
     static void hiddenTwin() throws Exception {
+        byte[] nested = read(Token.class.getName()).getBytes(StandardCharsets.ISO_8859_1);
+        try {
+            System.out.println(java.lang.invoke.MethodHandles.lookup().defineHiddenClass(nested, true).lookupClass().getDeclaringClass());
+        } catch (LinkageError e) {
+            System.out.println("outer class of a hidden class: " + e.getClass());
+        }
         try {
             java.lang.invoke.MethodHandles.lookup().defineHiddenClass(read(Twin.class.getName()).getBytes(StandardCharsets.ISO_8859_1), true);
         } catch (VerifyError e) {
