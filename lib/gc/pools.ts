@@ -4,6 +4,8 @@ import type { HeapPool, HeapUsage } from './collector.ts';
 import { hasGenerations } from './flags.ts';
 import type { RegionHeap } from './region-heap.ts';
 
+export const YOUNG_POOL = 'Shenandoah Young Gen';
+
 export class Pool implements HeapPool {
   lastCycle: HeapPool['lastCycle'];
   private peakUsedBytes = 0;
@@ -56,5 +58,5 @@ export function createPools(heap: RegionHeap, flags: VmFlags, wholeHeap: () => H
     return share(usedBytes - heap.oldBytes, committedBytes - heap.oldOccupiedBytes);
   };
   const old = (): HeapUsage => share(heap.oldBytes, heap.oldOccupiedBytes);
-  return [new Pool('Shenandoah Young Gen', young), new Pool('Shenandoah Old Gen', old)];
+  return [new Pool(YOUNG_POOL, young), new Pool('Shenandoah Old Gen', old)];
 }

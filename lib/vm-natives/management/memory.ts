@@ -1,6 +1,7 @@
 /** The memory, pool and collector beans, under the names that HotSpot's Shenandoah gives them. */
 
 import type { CollectionTotals, HeapPool, HeapUsage } from '../../gc/collector.ts';
+import { YOUNG_POOL } from '../../gc/pools.ts';
 import { uptimeMillis } from '../../host/clock.ts';
 import type { JavaObject } from '../../runtime/java-object.ts';
 import type { Nullable, VmNatives } from '../../runtime/native-arguments.ts';
@@ -45,8 +46,8 @@ function* bean(vm: Vm, name: string): Task<JavaObject> {
 }
 
 function createBean(vm: Vm, name: string): Task<JavaObject> {
-  // A threshold of 0 is off, and one of -1 is not supported.
-  const thresholds = [0n, name === CLASS_POOL ? BigInt(UNDEFINED) : 0n];
+  // A threshold of 0 is off. Programs take the one heap pool that has a usage threshold for the old generation.
+  const thresholds = [YOUNG_POOL, CLASS_POOL].map((lacking) => BigInt(name === lacking ? UNDEFINED : 0));
   if (poolNames(vm).includes(name)) {
     return vm.callStatic(
       HELPER,

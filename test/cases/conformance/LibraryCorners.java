@@ -80,6 +80,8 @@ public class LibraryCorners {
 
     public static void main(String[] args) throws Exception {
         System.out.println("threads in the main group: " + Thread.activeCount());
+        System.out.println("heap pools with a usage threshold: " + java.lang.management.ManagementFactory.getMemoryPoolMXBeans().stream()
+            .filter(pool -> pool.getType() == java.lang.management.MemoryType.HEAP && pool.isUsageThresholdSupported()).count());
         clockLimit();
         staleVariables();
         staleVariableOfAnotherThread();
