@@ -4,6 +4,7 @@ import { FlagError } from '../flags/flag-error.ts';
 import { changedFlagsLine, flagTable } from '../flags/flag-listing.ts';
 import { uptimeMillis } from '../host/clock.ts';
 import { KB } from '../memory/address-map.ts';
+import { isInstance, throwableOf } from '../runtime/exceptions/throwables.ts';
 import type { JavaObject } from '../runtime/java-object.ts';
 import { illegalArgument } from '../runtime/native-arguments.ts';
 import { isTask, type Task, UNWIND } from '../runtime/task.ts';
@@ -56,6 +57,16 @@ export function setFlag({ options }: Vm, name: string, value: string | undefined
   } catch (error) {
     if (error instanceof FlagError) return `${error.message}\n`;
     throw error;
+  }
+}
+
+/** As on HotSpot, a security manager's refusal is this command's output. */
+function* systemProperties(vm: Vm): Task<string> {
+  try {
+    return yield* serializedProperties(vm, 'Properties');
+  } catch (error) {
+    if (!isInstance(vm, error, 'java/lang/SecurityException')) throw error;
+    return `${(yield* vm.callVirtual<JavaObject>(yield* throwableOf(vm, error), 'toString()Ljava/lang/String;')).text}\n`;
   }
 }
 
@@ -176,7 +187,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     help: 'Show the system properties.',
     impact: 'Low',
     permission: toReadProperty('*'),
-    run: (vm) => serializedProperties(vm, 'Properties'),
+    run: systemProperties,
   },
   'VM.uptime': {
     help: 'Show for how long this VM has run.',

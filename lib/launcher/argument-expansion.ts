@@ -57,7 +57,7 @@ class Expansion {
     const match = findOption(word);
     const namesProgram = match?.option.namesProgram ?? false;
     this.expectsValue = match?.option.needs !== undefined && match.value === undefined && !namesProgram;
-    this.hasReachedProgram = namesProgram && match?.value !== undefined;
+    this.hasReachedProgram = namesProgram && Boolean(match?.value);
     if (word === '--disable-@files') this.readsFiles = false;
   }
 }

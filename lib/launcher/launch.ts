@@ -78,7 +78,9 @@ function carryOut(args: readonly string[], env: NodeJS.ProcessEnv, runVm: RunVm)
 
   const library = findLibrary(line.javaHome, env);
   if (env[TRACE_VARIABLE] !== undefined) {
-    writeFully(STDOUT, launchTrace(ownCommand(words, library), line, buildOf(library)));
+    // A start script's own option is no part of the user's command line.
+    const shown = args[0] === '--java-home' ? words.toSpliced(words.indexOf(args[0]), 2) : words;
+    writeFully(STDOUT, launchTrace([ownCommand(args, library)[0], ...shown], line, buildOf(library)));
   }
   if (program?.kind === 'jar' && (library.feature === 17 || !line.mixesJarAndSource)) checkJar(program.name);
   if (line.mixesJarAndSource) throw notWithSource('-jar');
