@@ -66,7 +66,8 @@ function* systemProperties(vm: Vm): Task<string> {
     return yield* serializedProperties(vm, 'Properties');
   } catch (error) {
     if (!isInstance(vm, error, 'java/lang/SecurityException')) throw error;
-    return `${(yield* vm.callVirtual<JavaObject>(yield* throwableOf(vm, error), 'toString()Ljava/lang/String;')).text}\n`;
+    const refusal = yield* vm.callVirtual<JavaObject>(yield* throwableOf(vm, error), 'toString()Ljava/lang/String;');
+    return `${refusal.text}\n`;
   }
 }
 

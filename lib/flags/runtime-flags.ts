@@ -73,5 +73,6 @@ export const RUNTIME_FLAGS = {
   PrintVMOptions: booleanFlag(false, 'Print each -XX option as it is read.'),
   PrintGC: booleanFlag(false, 'An old form of -Xlog:gc.'),
   PrintGCDetails: booleanFlag(false, 'An old form of -Xlog:gc*.'),
+  DisplayVMOutputToStderr: booleanFlag(false, "Report a failure of the class library's start on standard error."),
   PrintWarnings: booleanFlag(true, "Print the VM's warnings."),
 } satisfies FlagTable;

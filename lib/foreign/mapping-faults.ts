@@ -59,12 +59,21 @@ export class MappingFaults {
   /** `repair` is to make every mapping show its file again. */
   startCatching(repair: () => void): void {
     if (this.repair) return;
+    this.repair = repair;
+    try {
+      this.installHandler();
+    } catch (error) {
+      // Mapping must still work on a processor that we have no code for, or where executable memory is forbidden.
+      if (!(error instanceof JavaException)) throw error;
+    }
+  }
+
+  private installHandler(): void {
     const c = this.vm.state(CRuntime);
     const action = Buffer.alloc(SigAction.SIZE);
     action.writeBigInt64LE(makeHandler(c), SigAction.handler);
     action.writeInt32LE(SA_SIGINFO, SigAction.flags);
     c.declare('int sigaction(int, void *, int64_t)')(SIGBUS, action, 0);
-    this.repair = repair;
   }
 
   /** Clears the running thread's mark, and gives the error that it is to throw. */

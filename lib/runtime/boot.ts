@@ -1,7 +1,7 @@
 /** Brings up the class library, in the order that it expects of a VM. */
 
 import { JavaException } from '../errors/java-exception.ts';
-import { STDOUT, writeFully } from '../host/write-fully.ts';
+import { STDERR, STDOUT, writeFully } from '../host/write-fully.ts';
 import { KB } from '../memory/address-map.ts';
 import { Control } from '../memory/layout.ts';
 import { Agents } from './agents/agents.ts';
@@ -23,8 +23,9 @@ export function* bootLibrary(vm: Vm): Task<boolean> {
   for (const name of ['java/lang/StackOverflowError', 'java/lang/OutOfMemoryError']) yield* vm.initialize(name);
   // As on HotSpot, method handles read their properties now. On 25, reflection waits for the second class to be ready.
   for (const name of ['MethodHandle', 'MethodHandleNatives']) yield* vm.initialize(`java/lang/invoke/${name}`);
+  const usesStderr = vm.options.flags.DisplayVMOutputToStderr;
   const printsTrace = vm.options.log.channel('init').isEnabled('debug');
-  return (yield* vm.callStatic<number>(SYSTEM, 'initPhase2(ZZ)I', false, printsTrace)) === 0;
+  return (yield* vm.callStatic<number>(SYSTEM, 'initPhase2(ZZ)I', usesStderr, printsTrace)) === 0;
 }
 
 /** False if the library could not start, in which case the reason has been printed. */
@@ -38,7 +39,8 @@ export function* boot(vm: Vm, firstPhases: Task<boolean>): Task<boolean> {
     return true;
   } catch (error) {
     if (!(error instanceof JavaException)) throw error;
-    writeFully(STDOUT, `Error occurred during initialization of VM\n${yield* describe(vm, error)}\n`);
+    const stream = vm.options.flags.DisplayVMOutputToStderr ? STDERR : STDOUT;
+    writeFully(stream, `Error occurred during initialization of VM\n${yield* describe(vm, error)}\n`);
     return false;
   }
 }
