@@ -47,6 +47,9 @@ export class StandInVm {
   /** Node's event loop brings the same events, a little later. */
   addEventPoller(): void {}
 
+  /** The probes truncate no file that they have mapped. */
+  catchMappingFaults(): void {}
+
   /** Drives a native's result to its end. */
   async finish<T>(result: T | Task<T>): Promise<T> {
     if (!isTask(result)) return result;
