@@ -7,6 +7,8 @@ import { ArrayHeader } from '../../lib/memory/layout.ts';
 import { MODES, Node, Reference, SyntheticVm } from './synthetic-vm.ts';
 
 const MOST_CHURN = 4_000_000;
+const MOST_TABLES = 4;
+const MOST_CYCLES_TO_AGE = 40;
 const END_OF_CYCLE = /Young: .* Old: /;
 const END_OF_OLD_MARKING = /Concurrent cleanup \(Old\).*ms$/;
 
@@ -45,15 +47,29 @@ function newNode(vm, local, value) {
   vm.memory.setWord(vm.local(local) + Node.value, value);
 }
 
-/** Puts a humongous array of numbered nodes in local 0, and waits until the array and its middle node are old. */
-function newOldTable(vm, heap, length) {
+/** Puts a humongous array of numbered nodes in local 0. */
+function newTable(vm, length) {
   vm.setLocal(0, vm.allocate(vm.types.objects, length));
   for (let index = 0; index < length; index++) {
     newNode(vm, 1, index);
     vm.store(element(vm.local(0), index), vm.local(1));
   }
   vm.setLocal(1, 0);
-  while (!isOld(heap, vm.local(0)) || !isOld(heap, nodeAt(vm, length / 2))) churnUntil(vm, END_OF_CYCLE);
+}
+
+/**
+ * The same, and waits until the array and its middle node are old. The partial mode promotes only dense regions, so a
+ * node that the workers happen to leave in a sparse one may stay young for good. Then a new table is made.
+ */
+function newOldTable(vm, heap, length) {
+  for (let attempt = 0; attempt < MOST_TABLES; attempt++) {
+    newTable(vm, length);
+    for (let cycles = 0; cycles < MOST_CYCLES_TO_AGE; cycles++) {
+      if (isOld(heap, vm.local(0)) && isOld(heap, nodeAt(vm, length / 2))) return;
+      churnUntil(vm, END_OF_CYCLE);
+    }
+  }
+  throw new Error('no table became old');
 }
 
 const nodeAt = (vm, index) => vm.load(element(vm.local(0), index));
